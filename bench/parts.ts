@@ -1,8 +1,8 @@
 // Microbenchmarks: each sampler, each vector function and the interpreter, on data in the cache.
 import { Law } from "../assembly/protocol.js";
 import { compile } from "../src/expression/compile.js";
-import { Instance } from "../src/kernel/instance.js";
-import { kernelModule } from "../src/kernel/module.js";
+import { Instance } from "../src/wasm/instance.js";
+import { kernelModule } from "../src/wasm/module.js";
 import { uploadProgram } from "../src/kernel/upload.js";
 import { readModel } from "../src/problem/model.js";
 import { Role } from "../src/scheme/plan.js";

@@ -47,7 +47,11 @@ await generate(process.argv.includes("--names"));
 rmSync("dist", { recursive: true, force: true });
 await build({
   ...common,
-  entryPoints: { index: "src/index.ts", cli: "src/cli/main.ts", cluster: "src/cluster/index.ts" },
+  entryPoints: {
+    index: "src/index.ts",
+    cli: "src/cli/main.ts",
+    cluster: "src/executors/cluster/index.ts",
+  },
   platform: "node",
   splitting: true,
   // Names stay, for stack traces. The rest only slows the import.

@@ -12,7 +12,9 @@ const NUMERICAL_SOURCES = [
   "src/scheme",
   "src/kernel",
   "src/statistics",
-  "src/run",
+  "src/wasm",
+  "src/executors/block.ts",
+  "src/sampling",
 ];
 
 function hashOf(paths: string[], extra = ""): string {
@@ -51,7 +53,7 @@ async function generateKernel(keepNames: boolean): Promise<void> {
 
 async function generateWorker(): Promise<void> {
   const { outputFiles } = await build({
-    entryPoints: ["src/threads/worker.ts"],
+    entryPoints: ["src/executors/threads/worker.ts"],
     bundle: true,
     minify: true,
     format: "iife",

@@ -3,9 +3,8 @@ import { InputError } from "../errors.js";
 import { isRecord } from "../fields.js";
 import { BUILD_ID } from "../generated/build.js";
 import type { Model } from "../problem/model.js";
-import type { Options } from "../run/options.js";
-import type { Ledger } from "../run/schedule.js";
-import type { Run } from "../run/state.js";
+import type { AskedSettings } from "../scheme/asked.js";
+import type { Ledger, Schedule } from "../sampling/schedule.js";
 import { type Plan, hasStratum } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
@@ -19,16 +18,33 @@ import {
   checksumOf,
 } from "./format.js";
 import { differingField, identityOf } from "./identity.js";
-import { checkSettings } from "../run/stored-settings.js";
+import { checkSettings } from "../scheme/stored-settings.js";
 
-export interface Restored {
+/** With the model and the target, these fix the numbers that each block gives. */
+interface Source {
   settings: Settings;
   seed: number;
   stream: number;
+}
+
+interface Saved extends Source {
+  model: Model;
+  target: Target;
+  schedule: Schedule;
+}
+
+export interface Restored extends Source {
   ledgerFor(plan: Plan): Ledger;
 }
 
-export function checkpointOf({ model, target, settings, seed, stream, schedule }: Run): Checkpoint {
+export function checkpointOf({
+  model,
+  target,
+  settings,
+  seed,
+  stream,
+  schedule,
+}: Saved): Checkpoint {
   const { strata, queue, merged } = schedule.ledger;
   const content: Omit<StoredRun, "checksum"> = {
     format: FORMAT,
@@ -78,7 +94,12 @@ function open(input: unknown): StoredRun {
   return outcome.data;
 }
 
-export function restore(input: unknown, model: Model, target: Target, options: Options): Restored {
+export function restore(
+  input: unknown,
+  model: Model,
+  target: Target,
+  options: AskedSettings & { seed?: number; samples?: number },
+): Restored {
   const stored = open(input);
   const field = differingField(stored, identityOf(model, target));
   if (field) {

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import type { Checkpoint } from "../checkpoint/format.js";
 import { InputError, messageOf, quote } from "../errors.js";
-import type { Options } from "../run/options.js";
+import type { Options } from "../api/options.js";
 import { readText } from "./input/text.js";
 import { count } from "./output/numbers.js";
 import { OutputFile } from "./output/file.js";

@@ -1,6 +1,6 @@
 // branchpde worker, and the --redis flag of solve. The cluster's code loads only when it is used.
 import type { Command } from "commander";
-import type { Cluster } from "../run/cluster.js";
+import type { Cluster } from "../executors/remote.js";
 import { optionsOf } from "./flags.js";
 import { note } from "./output/terminal.js";
 
@@ -21,7 +21,7 @@ export function addWorkerCommand(program: Command): void {
     .addHelpText("after", HELP)
     .action(async (flags: { redis: string; threads?: string }) => {
       const { threads } = optionsOf(flags);
-      const { startWorker } = await import("../cluster/index.js");
+      const { startWorker } = await import("../executors/cluster/index.js");
       const worker = await startWorker(flags.redis, { threads, onNotice: note });
       for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => void worker.close());
     });
@@ -38,7 +38,7 @@ export async function withCluster<Value>(
   work: (cluster?: Cluster) => Promise<Value>,
 ): Promise<Value> {
   if (url === undefined) return work();
-  const { connect } = await import("../cluster/index.js");
+  const { connect } = await import("../executors/cluster/index.js");
   const cluster = await connect(url, { onNotice: note });
   try {
     return await work(cluster);

@@ -1,6 +1,6 @@
 // The flags that `solve` and `compare` share. Their values stay text: the library checks them.
 import { type Command, Option } from "commander";
-import { type Options, checkOptions } from "../run/options.js";
+import { type Options, checkOptions } from "../api/options.js";
 import { SCHEMES } from "../scheme/settings.js";
 
 const GROUPS = {

@@ -1,8 +1,8 @@
 // branchpde solve
 import type { Command } from "commander";
-import type { Options } from "../run/options.js";
-import type { Result } from "../run/result.js";
-import { solve, solveAt } from "../solve.js";
+import type { Options } from "../api/options.js";
+import type { Result } from "../api/result.js";
+import { solve, solveAt } from "../api/solve.js";
 import { CheckpointFile } from "./checkpoint-file.js";
 import { withCluster } from "./cluster.js";
 import { EXIT, isSound } from "./exit.js";

@@ -1,5 +1,5 @@
 // What someone at a terminal has during a run: a progress line, and Ctrl-C.
-import type { Progress } from "../run/result.js";
+import type { Progress } from "../api/result.js";
 import { count, duration, withError } from "./output/numbers.js";
 import { showStatus } from "./output/terminal.js";
 

@@ -1,6 +1,6 @@
 // Evaluates an instruction whose arguments are all constants.
 import { Op } from "../../assembly/protocol.js";
-import { applyOp } from "../kernel/scalar.js";
+import { applyOp } from "../wasm/scalar.js";
 import { invert, multiplyVector } from "./linear-algebra.js";
 
 const FOLDS = new Map([

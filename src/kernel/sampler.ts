@@ -2,7 +2,7 @@
 import { Count, Motion } from "../../assembly/protocol.js";
 import type { Coefficient } from "../problem/scope.js";
 import type { Plan, Role } from "../scheme/plan.js";
-import { Instance } from "./instance.js";
+import { Instance } from "../wasm/instance.js";
 import { TILING, type Tiling, type Uploaded, uploadPlan } from "./upload.js";
 
 /** Why a batch could not be finished. Plain data, so that it can leave a worker. */

@@ -2,7 +2,7 @@
 import { Motion, Word } from "../../assembly/protocol.js";
 import type { Program } from "../expression/compile.js";
 import { type Brood, type Plan, Role, type Species } from "../scheme/plan.js";
-import type { Instance } from "./instance.js";
+import type { Instance } from "../wasm/instance.js";
 
 /** How many doubles a cohort may hold. These are part of what fixes the random numbers. */
 export interface Tiling {

@@ -4,7 +4,7 @@ import type { Graph } from "../expression/graph.js";
 import type { Node } from "../expression/node.js";
 import { type Expansion, expand } from "../expression/polynomial.js";
 import { LIMITS } from "../limits.js";
-import { type Diffusion, readDiffusion } from "./diffusion.js";
+import { type Diffusion, readDiffusion } from "./diffusions/diffusion.js";
 import type { Problem } from "./problem.js";
 import { nodesOf, readNumber, readPoint, readScalar } from "./read.js";
 import { checkProblem } from "./schema.js";

@@ -11,7 +11,7 @@
 import { Law } from "../../assembly/protocol.js";
 import { type Node, isAll, range } from "../expression/node.js";
 import { formsIn, isForm } from "../expression/polynomial.js";
-import { power } from "../kernel/scalar.js";
+import { power } from "../wasm/scalar.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
 import { Layout, type Planner } from "./planner.js";

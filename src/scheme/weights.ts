@@ -7,7 +7,7 @@ import { Level, Motion, Space } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { DIAGONAL, type Node, range } from "../expression/node.js";
 import { diagonalMatrix } from "../expression/value.js";
-import type { InverseMixer } from "../problem/mixer.js";
+import type { InverseMixer } from "../problem/diffusions/mixer.js";
 import type { Model } from "../problem/model.js";
 
 export interface Weights {

@@ -1,5 +1,5 @@
 // Measures of how far a standard error can be believed. docs/accuracy.md explains the thresholds.
-import { log, power } from "../kernel/scalar.js";
+import { log, power } from "../wasm/scalar.js";
 import { momentsAt } from "./moments.js";
 import { type Shape, type Summary, varianceOf, watchedColumns } from "./summary.js";
 import { fittedCount, largestDeviations } from "./tails.js";

@@ -3,9 +3,9 @@ import { formsOf } from "../expression/polynomial.js";
 import { LIMITS } from "../limits.js";
 import { nonlinearityAt } from "../problem/evaluate.js";
 import { type Model, orderOf } from "../problem/model.js";
-import type { Options } from "../run/options.js";
+import type { AskedSettings } from "../scheme/asked.js";
 import { MIRRORS, type Settings } from "../scheme/settings.js";
-import { untunedSettings } from "./defaults.js";
+import { untunedSettings } from "../scheme/defaults.js";
 
 /** Changes one aspect of a candidate, by a `stride` of about 1 or less. */
 type Move = (from: Settings, stride: number) => Partial<Settings>;
@@ -29,7 +29,7 @@ export class Candidates {
 
   constructor(
     private readonly model: Model,
-    private readonly options: Options,
+    private readonly asked: AskedSettings,
   ) {
     const terms = "terms" in model.expansion ? model.expansion.terms : [];
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
@@ -46,8 +46,8 @@ export class Candidates {
 
   /** What did well on a wide range of equations. Short runs get no further. */
   first(scheme: Settings["scheme"]): Settings {
-    const { model, options, hasDerivatives } = this;
-    const base = untunedSettings(model, { ...options, scheme });
+    const { model, asked, hasDerivatives } = this;
+    const base = untunedSettings(model, { ...asked, scheme });
     const mirror = hasDerivatives ? "all" : "root";
     // An estimate of the whole gradient has noise in all d directions, which f may square or clip.
     const averaging = model.dimension < 16 ? 2 : model.dimension < 64 ? 4 : 8;
@@ -55,9 +55,9 @@ export class Candidates {
       return this.complete(base, { mirror, nesting: hasDerivatives ? 2 * averaging : 1 });
     if (scheme !== "symmetric") return base;
     const nesting =
-      options.nesting ?? (this.hasQuadraticForm ? averaging : this.multipliesDerivatives ? 2 : 1);
+      asked.nesting ?? (this.hasQuadraticForm ? averaging : this.multipliesDerivatives ? 2 : 1);
     const rate =
-      options.rate ??
+      asked.rate ??
       Math.min(FIRST_GROWTH / this.growthOf({ rate: 1, nesting }), 0.8 / model.maturity);
     return this.complete(base, { mirror, nesting, rate, shift: rate / 2 - this.linear });
   }
@@ -69,7 +69,7 @@ export class Candidates {
     const shift = 0 - this.linear;
     const others =
       expansion.terms.filter((term) => term.factors.length > 0).length - Number(shift !== 0);
-    return others === 0 && (this.options.shift ?? shift) === shift ? { ...from, shift } : undefined;
+    return others === 0 && (this.asked.shift ?? shift) === shift ? { ...from, shift } : undefined;
   }
 
   /**
@@ -101,7 +101,7 @@ export class Candidates {
   escalations(from: Settings): Settings[] {
     if (from.scheme !== "symmetric") return [];
     const withRate = (factor: number, change: Partial<Settings> = {}): Settings => {
-      const rate = this.options.rate ?? factor * from.rate;
+      const rate = this.asked.rate ?? factor * from.rate;
       const share = Math.min(Math.max((from.shift + this.linear) / from.rate, 0), 1);
       const shift = this.hasDerivatives
         ? share * rate - this.linear
@@ -114,7 +114,7 @@ export class Candidates {
       ? []
       : [1.3 * from.rate, 1.9 * from.rate, ...LOG_TREE_SIZES.map((size) => size / generation)];
     const unweighted = rates.map((rate) =>
-      this.complete(from, { rate, shift: this.options.rate ?? rate }),
+      this.complete(from, { rate, shift: this.asked.rate ?? rate }),
     );
     const all = [withRate(1.3), withRate(0.68, { nesting: 2 * from.nesting }), ...unweighted];
     return all.filter((settings) => this.growthOf(settings) > 1.05 * this.growthOf(from));
@@ -125,7 +125,7 @@ export class Candidates {
     const both = (make: (sign: number) => Move): Move[] => [make(1), make(-1)];
     const mirror: Move[] = this.hasDerivatives ? [] : MIRRORS.map((to) => () => ({ mirror: to }));
     const nest = (from: Settings, sign: number): number =>
-      this.options.nesting ?? (sign > 0 ? 2 * from.nesting : Math.ceil(from.nesting / 2));
+      this.asked.nesting ?? (sign > 0 ? 2 * from.nesting : Math.ceil(from.nesting / 2));
     // A shift can hide work in levels below the pilot's, so `picard` takes only those of `shifted`.
     if (scheme === "picard")
       return [mirror, both((sign) => (from) => ({ nesting: nest(from, sign) }))];
@@ -133,7 +133,7 @@ export class Candidates {
 
     // λ − k is the rate at which weights grow, and is held while λ changes.
     const withRate = (from: Settings, rate: number): Partial<Settings> =>
-      this.options.rate === undefined ? { rate, shift: from.shift + rate - from.rate } : {};
+      this.asked.rate === undefined ? { rate, shift: from.shift + rate - from.rate } : {};
     const shift = both((sign) => (from, stride) => ({
       shift:
         from.shift +
@@ -147,7 +147,7 @@ export class Candidates {
       const changed = nest(from, sign);
       const factor = sign > 0 ? 0.55 : 1.8;
       const scaled =
-        this.options.rate === undefined
+        this.asked.rate === undefined
           ? { rate: factor * from.rate, shift: factor * (from.shift + this.linear) - this.linear }
           : {};
       return changed === from.nesting ? {} : { nesting: changed, ...scaled };
@@ -168,22 +168,22 @@ export class Candidates {
 
   /** Applies a change as far as the limits and the user's own choices allow. */
   complete(from: Settings, change: Partial<Settings>): Settings {
-    const { options, model, degree } = this;
+    const { asked, model, degree } = this;
     const wanted = { ...from, ...change };
     const mostNesting =
       from.scheme === "picard"
         ? MOST_NESTING
         : Math.min(MOST_NESTING, Math.floor(MOST_CHILDREN / degree));
-    const nesting = options.nesting ?? Math.min(wanted.nesting, mostNesting);
+    const nesting = asked.nesting ?? Math.min(wanted.nesting, mostNesting);
     // Below this rate, branchings under the root would be too rare to show their variance.
     const slowest = 0.15 / (nesting * degree * model.maturity);
     const fastest = LIMITS.rateTimesMaturity / (4 * model.maturity);
     return {
       ...wanted,
       nesting,
-      rate: options.rate ?? round(Math.min(Math.max(wanted.rate, slowest), fastest)),
-      shift: options.shift ?? round(wanted.shift),
-      mirror: options.mirror ?? wanted.mirror,
+      rate: asked.rate ?? round(Math.min(Math.max(wanted.rate, slowest), fastest)),
+      shift: asked.shift ?? round(wanted.shift),
+      mirror: asked.mirror ?? wanted.mirror,
     };
   }
 

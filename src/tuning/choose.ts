@@ -1,21 +1,23 @@
 // Fills in the settings that the user left open.
 import { LIMITS } from "../limits.js";
 import { type Model, orderOf } from "../problem/model.js";
-import type { Executor } from "../run/executor.js";
-import type { Interruption } from "../run/interruption.js";
-import type { Options } from "../run/options.js";
+import type { Executor } from "../executors/executor.js";
+import type { Interruption } from "../sampling/interruption.js";
+import type { StopRules } from "../sampling/stop.js";
+import type { AskedSettings } from "../scheme/asked.js";
 import { makePlan } from "../scheme/schemes.js";
 import { type Scheme, type Settings, isPaperScheme } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import { Candidates } from "./candidates.js";
-import { untunedSettings } from "./defaults.js";
+import { untunedSettings } from "../scheme/defaults.js";
 import { Pilots } from "./pilot.js";
 import { Search } from "./search.js";
 
 interface Task {
   model: Model;
   target: Target;
-  options: Options;
+  asked: AskedSettings;
+  stop: StopRules;
   seed: number;
   executor: Executor;
   interruption: Interruption;
@@ -30,37 +32,37 @@ const MOST_HALVINGS = 8;
 
 export async function chooseSettings(task: Task): Promise<Settings> {
   const { model, interruption } = task;
-  const untuned = untunedSettings(model, task.options);
+  const untuned = untunedSettings(model, task.asked);
   if (model.maturity === 0) return untuned;
   let opened: Pilots | undefined;
   const pilots = (): Pilots => (opened ??= openPilots(task, untuned));
 
-  const needsStep = untuned.timeStep !== undefined && task.options.timeStep === undefined;
+  const needsStep = untuned.timeStep !== undefined && task.asked.timeStep === undefined;
   const timeStep = needsStep
     ? await interruption.unlessInterrupted(chooseStep(model, pilots(), untuned))
     : untuned.timeStep;
-  const options = { ...task.options, timeStep, refine: untuned.refine };
-  const candidates = new Candidates(model, options);
+  const asked = { ...task.asked, timeStep, refine: untuned.refine };
+  const candidates = new Candidates(model, asked);
   const first = candidates.first(untuned.scheme);
   if (isPaperScheme(first.scheme)) return first;
 
   const absorbing = candidates.absorbing(first);
   const start = absorbing ?? first;
   const open = [
-    options.nesting,
-    options.shift,
-    options.mirror,
-    ...(start.scheme === "picard" ? [] : [options.rate]),
+    asked.nesting,
+    asked.shift,
+    asked.mirror,
+    ...(start.scheme === "picard" ? [] : [asked.rate]),
   ];
-  if (!open.includes(undefined) || (options.samples ?? Infinity) <= UNTUNED_SAMPLES) return start;
+  if (!open.includes(undefined) || (task.stop.samples ?? Infinity) <= UNTUNED_SAMPLES) return start;
 
   const rivals = absorbing
     ? []
-    : rivalsOf(model, options, first.scheme, candidates.degree).map((scheme) =>
+    : rivalsOf(model, asked, first.scheme, candidates.degree).map((scheme) =>
         candidates.first(scheme),
       );
-  const fixed = absorbing ? { ...options, ...absorbing, mirror: options.mirror } : options;
-  const search = new Search(start, rivals, new Candidates(model, fixed), pilots(), options);
+  const fixed = absorbing ? { ...asked, ...absorbing, mirror: asked.mirror } : asked;
+  const search = new Search(start, rivals, new Candidates(model, fixed), pilots(), task.stop);
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
   await interruption.untilHalfway(search.run());
   return search.settings;
@@ -73,11 +75,11 @@ function openPilots({ model, target, seed, executor }: Task, untuned: Settings):
   return new Pilots(model, { points: [middle], gradient: false, hessian: false }, executor, seed);
 }
 
-function rivalsOf(model: Model, options: Options, leader: Scheme, degree: number): Scheme[] {
-  if ((options.scheme ?? "auto") !== "auto" || leader === "picard") return [];
+function rivalsOf(model: Model, asked: AskedSettings, leader: Scheme, degree: number): Scheme[] {
+  if ((asked.scheme ?? "auto") !== "auto" || leader === "picard") return [];
   const order = orderOf(model);
   // Picard iteration amplifies the noise in a derivative that f multiplies, and has no rate.
-  const picard: Scheme[] = order === 0 && options.rate === undefined ? ["picard"] : [];
+  const picard: Scheme[] = order === 0 && asked.rate === undefined ? ["picard"] : [];
   // `symmetric` gives every branching as many children as the highest power needs.
   const paper: Scheme[] = degree > 3 && model.maturity <= 10 ? ["antithetic"] : [];
   return [...picard, ...paper];

@@ -1,9 +1,9 @@
 // A short run of one candidate, and the score that it earns. Its samples are thrown away.
 import { Count } from "../../assembly/protocol.js";
-import { power } from "../kernel/scalar.js";
+import { power } from "../wasm/scalar.js";
 import type { Model } from "../problem/model.js";
-import type { Executor } from "../run/executor.js";
-import { errorFor } from "../run/faults.js";
+import type { Executor } from "../executors/executor.js";
+import { errorFor } from "../sampling/faults.js";
 import { type Plan, Role, branchesByChance } from "../scheme/plan.js";
 import { makePlan } from "../scheme/schemes.js";
 import type { Settings } from "../scheme/settings.js";

@@ -2,7 +2,7 @@
 // than the last, and the search ends when it would no longer be a small part of the run.
 //
 // Under a heavy tail a pilot's variance means little, so the search then only looks for a way out.
-import { type Options, wantedError } from "../run/options.js";
+import { type StopRules, wantedError } from "../sampling/stop.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Candidates } from "./candidates.js";
 import { type Pilots, SAFE_MARGIN, type Score, TOO_LARGE } from "./pilot.js";
@@ -53,7 +53,7 @@ export class Search {
     private readonly rivals: Settings[],
     private readonly candidates: Candidates,
     private readonly pilots: Pilots,
-    private readonly options: Options,
+    private readonly stop: StopRules,
   ) {
     this.best = { settings: start, score: TOO_LARGE };
   }
@@ -95,9 +95,9 @@ export class Search {
 
   private canAfford(pilots: number): boolean {
     const { score } = this.best;
-    const { samples = Infinity, timeLimit = Infinity } = this.options;
+    const { samples = Infinity, timeLimit = Infinity } = this.stop;
     const error = wantedError(
-      this.options,
+      this.stop,
       score.margin > HOPELESS_MARGIN ? Math.abs(score.value) : 0,
     );
     const needed =
@@ -128,7 +128,7 @@ export class Search {
   /** How many times too long the time limit's worth of trees would be. */
   private shortageOf({ largestWork }: Score): number {
     return (
-      (FEWEST_TREES * largestWork) / ((this.options.timeLimit ?? Infinity) * WORK_PER_SECOND) || 0
+      (FEWEST_TREES * largestWork) / ((this.stop.timeLimit ?? Infinity) * WORK_PER_SECOND) || 0
     );
   }
 

@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect } from "vitest";
-import { startWorker } from "../../src/cluster/index.js";
+import { startWorker } from "../../src/executors/cluster/index.js";
 import { solve } from "../../src/index.js";
 import { caseNamed } from "../support/cases.js";
 import { repeatable } from "../support/repeatable.js";

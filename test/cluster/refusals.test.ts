@@ -15,7 +15,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { describe, expect } from "vitest";
-import { connect, startWorker } from "../../src/cluster/index.js";
+import { connect, startWorker } from "../../src/executors/cluster/index.js";
 import { BUILD_ID } from "../../src/generated/build.js";
 import { InputError, RunError, solve } from "../../src/index.js";
 import { DIST, announceMissingRedis, eventually, redisTest, test } from "./rig.js";

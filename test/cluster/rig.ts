@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { fileURLToPath } from "node:url";
 import { Redis } from "ioredis";
 import { test as base, vi } from "vitest";
-import { connect } from "../../src/cluster/index.js";
+import { connect } from "../../src/executors/cluster/index.js";
 
 export const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
 

@@ -1,8 +1,8 @@
 // The kernel's parts on their own.
 import { expect } from "vitest";
 import { compile } from "../../src/expression/compile.js";
-import { Instance } from "../../src/kernel/instance.js";
-import { kernelModule } from "../../src/kernel/module.js";
+import { Instance } from "../../src/wasm/instance.js";
+import { kernelModule } from "../../src/wasm/module.js";
 import { uploadProgram } from "../../src/kernel/upload.js";
 import { Role } from "../../src/scheme/plan.js";
 

@@ -1,12 +1,12 @@
 // How a batch is cut up, or paused, must not change what it computes.
 import { describe, expect, test } from "vitest";
 import { Count } from "../../assembly/protocol.js";
-import { kernelModule } from "../../src/kernel/module.js";
+import { kernelModule } from "../../src/wasm/module.js";
 import { Sampler } from "../../src/kernel/sampler.js";
 import { readModel } from "../../src/problem/model.js";
 import { makePlan } from "../../src/scheme/schemes.js";
 import { targetOf } from "../../src/scheme/target.js";
-import { untunedSettings } from "../../src/tuning/defaults.js";
+import { untunedSettings } from "../../src/scheme/defaults.js";
 
 const DIFFUSIONS = {
   constant: { drift: 0.1, volatility: [0.5, 0.6, 0.7], correlation: 0.3 },

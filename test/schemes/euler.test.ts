@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
-import { kernelModule } from "../../src/kernel/module.js";
+import { kernelModule } from "../../src/wasm/module.js";
 import { Sampler } from "../../src/kernel/sampler.js";
 import { readModel } from "../../src/problem/model.js";
-import { runBlock } from "../../src/run/block.js";
+import { runBlock } from "../../src/executors/block.js";
 import { makePlan } from "../../src/scheme/schemes.js";
 import { targetOf } from "../../src/scheme/target.js";
 import { varianceOf } from "../../src/statistics/summary.js";
-import { untunedSettings } from "../../src/tuning/defaults.js";
+import { untunedSettings } from "../../src/scheme/defaults.js";
 import { caseNamed, expectCovers } from "../support/cases.js";
 
 // Ornstein–Uhlenbeck: n Euler steps give the mean 2·(1 − 1/n)ⁿ in place of 2/e.

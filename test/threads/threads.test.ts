@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
 import { solve } from "../../src/index.js";
-import { hire } from "../../src/threads/pool.js";
+import { hire } from "../../src/executors/threads/pool.js";
 import { caseNamed } from "../support/cases.js";
 
 const { problem } = caseNamed("A-d4-T1");

@@ -1,5 +1,5 @@
 // A comparison as a table, as CSV and as a plot.
-import type { Comparison } from "../../compare.js";
+import type { Comparison } from "../../api/compare.js";
 import type { Problem } from "../../problem/problem.js";
 import { equationReport } from "./equation.js";
 import { csv, paragraphs, table } from "./layout.js";

@@ -1,5 +1,5 @@
 // The problem as it was understood, which heads every readable report.
-import { describe } from "../../describe.js";
+import { describe } from "../../api/describe.js";
 import { printable } from "../../errors.js";
 import type { Problem } from "../../problem/problem.js";
 import { paragraphs, wrapped } from "./layout.js";

@@ -1,6 +1,7 @@
 // The readable report of a solve.
 import type { Problem } from "../../problem/problem.js";
-import type { Derivative, Result, StopReason } from "../../run/result.js";
+import type { Derivative, Result } from "../../api/result.js";
+import type { StopReason } from "../../sampling/stop.js";
 import { isPaperScheme } from "../../scheme/settings.js";
 import type { Estimate } from "../../statistics/strata.js";
 import { equationReport } from "./equation.js";

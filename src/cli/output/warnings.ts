@@ -1,4 +1,4 @@
-import type { Result } from "../../run/result.js";
+import type { Result } from "../../api/result.js";
 import { withFlags } from "../flags.js";
 import { wrapped } from "./layout.js";
 import { note } from "./terminal.js";

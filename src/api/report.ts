@@ -1,0 +1,138 @@
+// Turns the state of a run into results and progress reports.
+import { Count } from "../../assembly/protocol.js";
+import { range } from "../expression/node.js";
+import { losesParabolicity } from "../problem/parabolicity.js";
+import { type Estimate } from "../statistics/strata.js";
+import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
+import type { Derivative, Level, Progress, Result, TreeStatistics } from "./result.js";
+import type { Run } from "./state.js";
+import type { Schedule } from "../sampling/schedule.js";
+import type { Warning } from "../sampling/warning.js";
+import { type StopReason, accuracyOf, hasTolerance, totalError } from "../sampling/stop.js";
+
+const NORMAL_95 = 1.959963984540054;
+/** Checking parabolicity is cheap beside a run, but not for each of thousands of points. */
+const MOST_CHECKED_POINTS = 64;
+
+function intervalOf({ value, stdError, bias }: Estimate): [number, number] {
+  const halfWidth = NORMAL_95 * stdError + bias;
+  return [value - halfWidth, value + halfWidth];
+}
+
+/** `pace` is the counted work done in a second. */
+export function progressOf({ schedule, stop }: Run, seconds: number, pace: number): Progress {
+  const { trees, work } = schedule;
+  const estimate = schedule.estimate(schedule.hardestPoint);
+  const { error, wanted } = accuracyOf(schedule, stop);
+  const growth = Math.min(
+    (stop.samples ?? Infinity) / trees,
+    wanted > 0 ? (error / wanted) ** 2 : Infinity,
+  );
+  const left = Math.min((work * (growth - 1)) / pace, (stop.timeLimit ?? Infinity) - seconds);
+  const progress = { ...estimate, interval: intervalOf(estimate), samples: trees, seconds };
+  return Number.isFinite(left) ? { ...progress, secondsLeft: Math.max(left, 0) } : progress;
+}
+
+export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Result[] {
+  const { model, target, schedule, judge, settings, stop } = run;
+  const { plan } = schedule;
+  const { dimension } = model;
+  const { wanted } = accuracyOf(schedule, stop);
+  const checkEvery = Math.ceil(plan.points / MOST_CHECKED_POINTS);
+  let isIllPosed = false;
+
+  return range(plan.points).map((point) => {
+    const estimateAt = (row: number): Estimate => schedule.estimate(row * plan.points + point);
+    const estimate = estimateAt(0);
+    if (point % checkEvery === 0) isIllPosed = losesParabolicity(model, target.points[point]);
+    const objections = stopReason === "overflow" ? [OVERFLOW] : judge.objections(point);
+    if (isIllPosed) objections.unshift(NOT_PARABOLIC);
+    const isMissed = hasTolerance(stop) && schedule.trees > 0 && !(totalError(estimate) <= wanted);
+
+    const result: Result = {
+      ...estimate,
+      interval: intervalOf(estimate),
+      reliable: objections.length === 0,
+      warnings: [
+        ...objections,
+        ...(isMissed ? [missedTolerance(schedule, estimate, wanted)] : []),
+      ].map((w) => ({ ...w })),
+      samples: schedule.trees,
+      seconds,
+      tuningSeconds: run.tuningSeconds,
+      seed: run.seed,
+      scheme: settings.scheme,
+      stopReason,
+      settings: { ...settings },
+      trees: treeStatistics(schedule),
+      diagnostics: judge.diagnostics(point),
+    };
+    if (schedule.counted.length > 1) result.levels = levelsOf(schedule, point);
+    const vectorAt = (first: number): Derivative<number[]> =>
+      gather(range(dimension).map((k) => estimateAt(first + k)));
+    if (target.gradient) result.gradient = vectorAt(1);
+    if (target.hessian) {
+      const first = target.gradient ? 1 + dimension : 1;
+      result.hessian = gather(range(dimension).map((row) => vectorAt(first + row * dimension)));
+    }
+    return result;
+  });
+}
+
+function gather<Entry>(entries: Derivative<Entry>[]): Derivative<Entry[]> {
+  return {
+    value: entries.map(({ value }) => value),
+    stdError: entries.map(({ stdError }) => stdError),
+    bias: entries.map(({ bias }) => bias),
+  };
+}
+
+function treeStatistics({ counted }: Schedule): TreeStatistics {
+  const trees = counted.reduce((sum, { summary }) => sum + summary.trees, 0);
+  const counts = counted.map(({ summary }) => summary.counts).reduce(mergeCounts);
+  const mean = (count: Count): number => counts[count] / Math.max(trees, 1);
+  return {
+    particles: mean(Count.Particles),
+    branchings: mean(Count.Branchings),
+    evaluations: mean(Count.Points),
+    work: mean(Count.Work),
+    maxDepth: counts[Count.Depth],
+  };
+}
+
+function levelsOf({ counted }: Schedule, point: number): Level[] {
+  return counted.map(({ level, rung, summary }) => ({
+    level,
+    halvings: rung,
+    samples: summary.trees,
+    value: meanOf(summary, point),
+    stdError: Math.sqrt(varianceOf(summary, point) / summary.trees),
+  }));
+}
+
+function missedTolerance({ ladder }: Schedule, estimate: Estimate, wanted: number): Warning {
+  const error = totalError(estimate);
+  let remedy = `It would take about ${Number(((error / wanted) ** 2).toPrecision(2))} times the work: allow that, or loosen the tolerance.`;
+  if (!Number.isFinite(error / wanted)) remedy = "Allow more work, or give an absolute tolerance.";
+  else if (ladder.rungs === "measured" && estimate.bias > wanted) {
+    remedy = "The bias of the Euler step alone is larger: give a smaller timeStep, or none.";
+  } else if (Math.abs(estimate.value) < 3 * estimate.stdError) {
+    remedy += " For a value near 0, give an absolute tolerance.";
+  }
+  const finding = `The error is ${error.toPrecision(2)}, above the tolerance of ${wanted.toPrecision(2)}.`;
+  return { code: "tolerance-missed", message: `${finding} ${remedy}` };
+}
+
+const OVERFLOW: Warning = {
+  code: "overflow",
+  message:
+    "The estimates grew beyond what a double holds, so the value means nothing. The solution probably " +
+    "blows up before the maturity: shorten it. If u really is that large, rescale g and f.",
+};
+
+const NOT_PARABOLIC: Warning = {
+  code: "not-parabolic",
+  message:
+    "Near the point, where g applies, the D2u terms of f outweigh the diffusion with the wrong sign. " +
+    "The equation is not parabolic there and may have no stable solution. Check their sign, or raise the volatility.",
+};

@@ -1,0 +1,152 @@
+// One run from start to end: choose the settings, make the plan, sample until a rule says stop.
+import { type Restored, checkpointOf, restore } from "../checkpoint/checkpoint.js";
+import { InputError } from "../errors.js";
+import type { Model } from "../problem/model.js";
+import type { Target } from "../scheme/target.js";
+import { makePlan } from "../scheme/schemes.js";
+import { localExecutor } from "../executors/threads/local.js";
+import { chooseSettings } from "../tuning/choose.js";
+import {
+  type Cluster,
+  type ClusterExecutor,
+  type ClusterInternals,
+  OPEN_EXECUTOR,
+} from "../executors/remote.js";
+import { drive } from "../sampling/drive.js";
+import type { Executor } from "../executors/executor.js";
+import { errorFor } from "../sampling/faults.js";
+import { Interruption } from "../sampling/interruption.js";
+import { Judge } from "../sampling/judge.js";
+import { DEFAULT_SEED, type Hooks, type Options, type Request, requestOf } from "./options.js";
+import { progressOf, resultsOf } from "./report.js";
+import type { Result } from "./result.js";
+import { Schedule } from "../sampling/schedule.js";
+import type { Run } from "./state.js";
+import { type StopReason, stopReasonOf } from "../sampling/stop.js";
+
+/** Sees the run after every merged block. */
+type Observer = (run: Run, seconds: number) => void;
+
+const PROGRESS_SECONDS = 0.1;
+const CHECKPOINT_SECONDS = 1;
+
+export async function execute(
+  model: Model,
+  target: Target,
+  options: Options,
+  start: number,
+  observe?: Observer,
+): Promise<Result[]> {
+  const request = requestOf(options);
+  const { asked, stop, hooks, seed, threads, checkpoint, cluster } = request;
+  hooks.signal?.throwIfAborted();
+  if (cluster && model.scope.functions.length > 0) {
+    const reason =
+      "is a JavaScript function, and a cluster's jobs are data. Write it as an expression.";
+    throw new InputError(model.scope.functions[0].field, reason);
+  }
+  const restored =
+    checkpoint === undefined
+      ? undefined
+      : restore(checkpoint, model, target, { ...asked, seed, samples: stop.samples });
+  const interruption = new Interruption({ ...hooks, timeLimit: stop.timeLimit }, start);
+  const openLocal = (): Executor => localExecutor(threads, model.scope.functions);
+  let executor = openLocal();
+  try {
+    const run = await prepare({ ...request, model, target }, restored, executor, interruption);
+    const remote = cluster && clusterExecutor(cluster, run);
+    // Tuning that the clock has ended leaves pilots running, and closing is what stops them.
+    if (remote || interruption.isPastHalfway) {
+      await executor.close();
+      executor = remote ?? openLocal();
+    }
+    const stopReason = await sample(run, executor, interruption, { ...hooks, observe });
+    if (stopReason === "timeLimit") remote?.explainIdleness();
+    return resultsOf(run, stopReason, interruption.seconds);
+  } finally {
+    interruption.dispose();
+    await executor.close();
+  }
+}
+
+async function prepare(
+  task: Pick<Run, "model" | "target"> & Request,
+  restored: Restored | undefined,
+  executor: Executor,
+  interruption: Interruption,
+): Promise<Run> {
+  const { model, target, asked, stop } = task;
+  const seed = restored?.seed ?? task.seed ?? DEFAULT_SEED;
+  const before = interruption.seconds;
+  const settings =
+    restored?.settings ??
+    (await chooseSettings({ model, target, asked, stop, seed, executor, interruption }));
+  const tuningSeconds = interruption.seconds - before;
+  const plan = makePlan(model, settings, target);
+  const schedule = new Schedule(
+    plan,
+    settings.refine ?? false,
+    stop.samples,
+    restored?.ledgerFor(plan),
+  );
+  const judge = new Judge(model, settings, schedule);
+  const stream = restored?.stream ?? 0;
+  return { model, target, stop, settings, seed, stream, schedule, judge, tuningSeconds };
+}
+
+function clusterExecutor(cluster: Cluster, { model, settings, target }: Run): ClusterExecutor {
+  if (!(OPEN_EXECUTOR in cluster)) {
+    throw new InputError(
+      "cluster",
+      'is not a cluster. Pass the result of connect from "branchpde/cluster".',
+    );
+  }
+  const points = target.points.map((point) => Array.from(point));
+  return (cluster as ClusterInternals)[OPEN_EXECUTOR]({
+    ...target,
+    points,
+    problem: model.problem,
+    settings,
+  });
+}
+
+async function sample(
+  run: Run,
+  executor: Executor,
+  interruption: Interruption,
+  { onProgress, onCheckpoint, observe }: Hooks & { observe?: Observer },
+): Promise<StopReason> {
+  const { schedule, judge, stop, seed, stream } = run;
+  const begin = { seconds: interruption.seconds, work: schedule.work };
+  const due = { progress: 0, checkpoint: 0 };
+  const notify = (isLast: boolean): void => {
+    const { seconds } = interruption;
+    if (onProgress && schedule.trees > 1 && (isLast || seconds >= due.progress)) {
+      // Early reports come more often, while the estimate still moves quickly.
+      due.progress = seconds + Math.min(PROGRESS_SECONDS, seconds / 4);
+      onProgress(
+        progressOf(run, seconds, (schedule.work - begin.work) / (seconds - begin.seconds)),
+      );
+    }
+    // Settings whose tuning was cut short are not those of an uninterrupted run.
+    const isWorthSaving = schedule.trees > 0 || !interruption.reason;
+    if (onCheckpoint && isWorthSaving && (isLast || seconds >= due.checkpoint)) {
+      due.checkpoint = seconds + CHECKPOINT_SECONDS;
+      onCheckpoint(checkpointOf(run));
+    }
+  };
+  const check = (): StopReason | undefined => {
+    const reason = stopReasonOf(schedule, judge, stop);
+    observe?.(run, interruption.seconds);
+    if (!reason) notify(false);
+    return reason;
+  };
+
+  const ending = await drive({ schedule, executor, interruption, seed, stream, check });
+  const error = typeof ending === "string" ? undefined : errorFor(run.model, ending);
+  if (error) throw error;
+  // Overflowed sums are of no use to a later run.
+  if (typeof ending !== "string" || ending === "overflow") return "overflow";
+  notify(true);
+  return ending;
+}

@@ -1,0 +1,19 @@
+import type { Model } from "../problem/model.js";
+import type { Settings } from "../scheme/settings.js";
+import type { Target } from "../scheme/target.js";
+import type { Judge } from "../sampling/judge.js";
+import type { StopRules } from "../sampling/stop.js";
+import type { Schedule } from "../sampling/schedule.js";
+
+/** A run whose settings are chosen. Only its schedule changes from here on. */
+export interface Run {
+  model: Model;
+  target: Target;
+  stop: StopRules;
+  settings: Settings;
+  seed: number;
+  stream: number;
+  schedule: Schedule;
+  judge: Judge;
+  tuningSeconds: number;
+}

@@ -1,0 +1,40 @@
+// A worker builds its own plan from the solver's recipe, with the readers that users' input meets.
+import * as z from "zod/mini";
+import { STORED_SETTINGS, checkSettings } from "../../scheme/stored-settings.js";
+import { InputError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { readModel } from "../../problem/model.js";
+import { readPoint } from "../../problem/read.js";
+import type { Block } from "../block.js";
+import type { Recipe } from "../remote.js";
+import { type Plan, hasStratum } from "../../scheme/plan.js";
+import { makePlan } from "../../scheme/schemes.js";
+import { targetOf } from "../../scheme/target.js";
+import { JOB, decode, loadBlock } from "./messages.js";
+
+const RECIPE = z.object({
+  problem: z.unknown(),
+  settings: STORED_SETTINGS,
+  points: z.array(z.array(z.number())).check(z.minLength(1), z.maxLength(LIMITS.points)),
+  gradient: z.boolean(),
+  hessian: z.boolean(),
+});
+
+export function encodeRecipe({ problem, settings, points, gradient, hessian }: Recipe): string {
+  return JSON.stringify({ problem, settings, points, gradient, hessian });
+}
+
+export function planFrom(text: string): Plan {
+  const recipe = decode(RECIPE, text);
+  if (!recipe) throw new InputError("recipe", "is damaged.");
+  const model = readModel(recipe.problem);
+  checkSettings(model, recipe.settings);
+  const points = recipe.points.map((point) => readPoint(model.scope, "point", point));
+  return makePlan(model, recipe.settings, targetOf(model, points, recipe));
+}
+
+export function blockFrom(data: unknown, plan: Plan): Block {
+  const job = JOB.safeParse(data).data;
+  if (!job || !hasStratum(plan, job)) throw new InputError("job", "is no block of this run.");
+  return loadBlock(job);
+}

@@ -1,0 +1,113 @@
+// Reads μ and σ, and finds out whether the diffusion has a transition that needs no time steps.
+import { Level, Motion, Op, Space } from "../../../assembly/protocol.js";
+import { InputError } from "../../errors.js";
+import { type Node, range } from "../../expression/node.js";
+import { factorsOfPosition } from "./lognormal.js";
+import {
+  type Mixer,
+  correlationMixer,
+  identityMixer,
+  matrixMixer,
+  uniformCorrelationMixer,
+} from "./mixer.js";
+import type { Problem, ProblemValue } from "../problem.js";
+import { nodesOf, readValue, readVector } from "../read.js";
+import type { Scope } from "../scope.js";
+
+/** dX = drift dt + diag(scale) · mixer · dW */
+export interface Diffusion {
+  motion: Motion;
+  drift: Node;
+  scale: Node;
+  mixer: Mixer;
+  /** Everything that μ and σ were typed as, for finding the cause of a NaN. */
+  sources: { field: string; nodes: Node[] }[];
+  /** The constant drift and scale of x, or of log x in the lognormal case. */
+  exact?: { drift: Float64Array; scale: Float64Array };
+}
+
+type Volatility = Pick<Diffusion, "scale" | "mixer"> & { nodes: Node[]; fullRows?: Node[] };
+
+export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
+  const { graph, dimension } = scope;
+  const drift = readVector(scope, "drift", problem.drift ?? 0, "t and x");
+  const { scale, mixer, nodes, fullRows } = readVolatility(scope, problem);
+  const sources = [
+    { field: "drift", nodes: [drift] },
+    { field: "volatility", nodes },
+  ];
+  for (const { field, nodes: parts } of sources) {
+    if (parts.some((part) => part.values?.some((entry) => !Number.isFinite(entry)))) {
+      readValue(
+        scope,
+        field,
+        (field === "drift" ? problem.drift : problem.volatility) ?? 0,
+        "nothing",
+      );
+    }
+  }
+  const general = { drift, scale, mixer, sources };
+  if (!mixer.isConstant) return { motion: Motion.Euler, ...general };
+
+  const [constantDrift, constantScale] = [drift, scale].map(
+    (node) => graph.broadcast(node, dimension).values,
+  );
+  if (constantDrift && constantScale) {
+    return {
+      motion: Motion.Constant,
+      ...general,
+      exact: { drift: constantDrift, scale: constantScale },
+    };
+  }
+  const [rates, volatilities] = [drift, scale].map((node) =>
+    factorsOfPosition(node, dimension, (k) => k),
+  );
+  if (!rates || !volatilities) return { motion: Motion.Euler, ...general };
+  const variance = (k: number): number =>
+    fullRows
+      ? (graph.apply(Op.Dot, fullRows[k], fullRows[k]).values?.[0] ?? NaN)
+      : volatilities[k] * volatilities[k];
+  const logDrift = rates.map((rate, k) => rate - variance(k) / 2);
+  return { motion: Motion.Lognormal, ...general, exact: { drift: logDrift, scale: volatilities } };
+}
+
+function readVolatility(scope: Scope, problem: Problem): Volatility {
+  const { graph, dimension } = scope;
+  const value = readValue(scope, "volatility", problem.volatility ?? 1, "t and x");
+  const nodes = nodesOf(scope, "volatility", value);
+  if (nodes.length === 1)
+    return { scale: nodes[0], mixer: readCorrelation(scope, problem.correlation), nodes };
+  if (problem.correlation !== undefined) {
+    throw new InputError(
+      "correlation",
+      "cannot go with a volatility matrix, which has its own. Make the volatility a vector.",
+    );
+  }
+  // Rows that are constant multiples of their coordinate leave a constant matrix behind x.
+  const factors = nodes.map((row, k) => factorsOfPosition(row, dimension, () => k));
+  if (!nodes.every((row) => row.values) && factors.every((row) => row !== undefined)) {
+    const fullRows = factors.map((row) => graph.constant(row));
+    const scale = graph.input(Space.Position, 0, dimension, Level.Point);
+    return { scale, mixer: matrixMixer(graph, fullRows), nodes, fullRows };
+  }
+  return { scale: graph.number(1), mixer: matrixMixer(graph, nodes), nodes };
+}
+
+function readCorrelation(scope: Scope, input: ProblemValue | undefined): Mixer {
+  const { graph, dimension } = scope;
+  const value = readValue(scope, "correlation", input ?? 0, "nothing");
+  if (value.shape === "matrix")
+    return correlationMixer(
+      graph,
+      range(dimension).map((k) => value.row(k)),
+    );
+  if (value.node.size > 1) {
+    throw new InputError(
+      "correlation",
+      "is a vector. Give one number for all pairs, or a list of rows.",
+    );
+  }
+  const correlation = value.node.values?.[0] ?? 0;
+  const mixer = uniformCorrelationMixer(graph, dimension, correlation);
+  return correlation === 0 || dimension === 1 ? identityMixer(graph, dimension) : mixer;
+}

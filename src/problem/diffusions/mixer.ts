@@ -1,0 +1,141 @@
+// The matrix M in σ = diag(scale)·M, which makes correlated noise from independent noise.
+import { Op } from "../../../assembly/protocol.js";
+import { InputError } from "../../errors.js";
+import type { Graph } from "../../expression/graph.js";
+import { cholesky, invert, transpose } from "../../expression/linear-algebra.js";
+import { type Node, range } from "../../expression/node.js";
+import {
+  type Matrix,
+  matrix,
+  matrixOfRows,
+  transform,
+  unitMatrix,
+} from "../../expression/value.js";
+import { LIMITS } from "../../limits.js";
+
+export interface Mixer {
+  /** M z */
+  mix(z: Node): Node;
+  /** Nothing if M is singular. Only derivative weights need it, so it is made on demand. */
+  inverse(): InverseMixer | undefined;
+  isConstant: boolean;
+}
+
+export interface InverseMixer {
+  /** M⁻ᵀ z */
+  unmix(z: Node): Node;
+  /** (M Mᵀ)⁻¹ */
+  precision: Matrix;
+}
+
+export function identityMixer(graph: Graph, dimension: number): Mixer {
+  const inverse = (): InverseMixer => ({
+    unmix: (z) => z,
+    precision: unitMatrix(graph, dimension),
+  });
+  return { mix: (z) => z, inverse, isConstant: true };
+}
+
+/** With one correlation for all pairs, every power of the matrix is aI + b11ᵀ and costs d, not d². */
+export function uniformCorrelationMixer(
+  graph: Graph,
+  dimension: number,
+  correlation: number,
+): Mixer {
+  const across = 1 - correlation;
+  const along = 1 + (dimension - 1) * correlation;
+  if (across < 0 || along < -1e-12 || correlation < -1) {
+    const least = dimension > 2 ? `−1/${dimension - 1}` : "−1";
+    throw new InputError(
+      "correlation",
+      `is ${correlation}. In dimension ${dimension}, give a number from ${least} to 1.`,
+    );
+  }
+  const withEigenvalues =
+    (a: number, b: number) =>
+    (z: Node): Node =>
+      graph.add(graph.scale(z, a), graph.scale(graph.apply(Op.Sum, z), (b - a) / dimension));
+  const inverse = (): InverseMixer => {
+    const unit = unitMatrix(graph, dimension);
+    const applyPrecision = withEigenvalues(1 / across, 1 / along);
+    const precision = matrix(
+      (index) => applyPrecision(unit.row(index)),
+      () => graph.broadcast(graph.slice(applyPrecision(unit.row(0)), 0), dimension),
+    );
+    return { unmix: withEigenvalues(1 / Math.sqrt(across), 1 / Math.sqrt(along)), precision };
+  };
+  return {
+    mix: withEigenvalues(Math.sqrt(across), Math.sqrt(Math.max(along, 0))),
+    inverse: () => (Math.min(across, along) > 1e-12 ? inverse() : undefined),
+    isConstant: true,
+  };
+}
+
+export function correlationMixer(graph: Graph, rows: Node[]): Mixer {
+  const size = rows.length;
+  const entries = graph.concat(rows).values ?? new Float64Array();
+  entries.forEach((entry, at) => {
+    const [row, column] = [Math.floor(at / size), at % size];
+    const expected = row === column ? 1 : entries[column * size + row];
+    if (Math.abs(entry - expected) <= 1e-9) return;
+    const rule = row === column ? "has 1 on its diagonal" : "is symmetric";
+    throw new InputError(
+      `correlation[${row + 1}][${column + 1}]`,
+      `is ${entry}, but a correlation matrix ${rule}. Make it ${expected}.`,
+    );
+  });
+  const factor = cholesky(entries);
+  if (!factor) {
+    throw new InputError(
+      "correlation",
+      "is not positive semidefinite, so no noise has these correlations. Move the entries toward 0.",
+    );
+  }
+  return matrixMixer(graph, splitRows(graph, graph.constant(factor), size));
+}
+
+export function matrixMixer(graph: Graph, rows: Node[]): Mixer {
+  const size = rows.length;
+  const entries = graph.concat(rows);
+  if (!entries.values && size > LIMITS.variableMatrixDimension) {
+    throw new InputError(
+      "volatility",
+      `is a matrix that varies, which is limited to dimension ${LIMITS.variableMatrixDimension}. ` +
+        'Give a vector of volatilities and a constant "correlation".',
+    );
+  }
+  // Nodes last for one plan, but the factorisation serves all of them.
+  let factorised: [Float64Array | undefined] | undefined;
+  const invertTranspose = (): Node | undefined => {
+    if (entries.values) {
+      const [inverse] = (factorised ??= [invert(transpose(entries.values))]);
+      return inverse && graph.constant(inverse);
+    }
+    const columns = range(size).flatMap((column) => rows.map((row) => graph.slice(row, column)));
+    return graph.apply(Op.Invert, graph.concat(columns));
+  };
+  const makeInverse = (): InverseMixer | undefined => {
+    const inverse = invertTranspose();
+    if (!inverse) return undefined;
+    const inverseRows = splitRows(graph, inverse, size);
+    const unmix = (z: Node): Node =>
+      inverse.values
+        ? graph.apply(Op.Transform, z, inverse)
+        : transform(graph, matrixOfRows(graph, inverseRows), z);
+    const diagonal = (): Node =>
+      graph.concat(inverseRows.map((row) => graph.apply(Op.Dot, row, row)));
+    return { unmix, precision: matrix((index) => unmix(inverseRows[index]), diagonal) };
+  };
+  return {
+    mix: (z) =>
+      entries.values
+        ? graph.apply(Op.Transform, z, entries)
+        : transform(graph, matrixOfRows(graph, rows), z),
+    inverse: makeInverse,
+    isConstant: entries.values !== undefined,
+  };
+}
+
+function splitRows(graph: Graph, entries: Node, size: number): Node[] {
+  return range(size).map((row) => graph.slice(entries, row * size, size));
+}

@@ -1,0 +1,99 @@
+// The stop rules that depend on the estimate. They read merged blocks only, so they are repeatable.
+import { type Estimate, stepRemainder } from "../statistics/strata.js";
+import { watchedColumns } from "../statistics/summary.js";
+import type { Judge } from "./judge.js";
+import type { Schedule } from "./schedule.js";
+
+export interface StopRules {
+  /** Stop after exactly this many trees. */
+  samples?: number;
+  /** Stop when √(stdError² + bias²) is this small, and the diagnostics support it. */
+  tolerance?: number;
+  /** The same, as a fraction of |value|. */
+  relativeTolerance?: number;
+  /** Stop after this many seconds, with the estimate so far. */
+  timeLimit?: number;
+}
+
+/**
+ * Why a run ended. `interrupted` is `stopSignal` or Ctrl-C. `stalled` means that more work could
+ * not have met the tolerance, and `overflow` that the estimates outgrew a double. Later releases may
+ * add reasons.
+ */
+export type StopReason =
+  "samples" | "tolerance" | "timeLimit" | "interrupted" | "stalled" | "overflow";
+
+/** With nothing else to end it, a run that has earned no trust by this much counted work gives up. */
+const PATIENCE = 6e10;
+const GRACE = 3e8;
+/** Fourth powers of the samples overflow beyond this. */
+const LARGEST_ERROR = 1e60;
+
+interface Accuracy {
+  /** The largest √(stdError² + bias²) among the points. */
+  error: number;
+  /** 0 if no tolerance was given. A relative one refers to the largest |value| among the points. */
+  wanted: number;
+}
+
+/** The error that the rules ask for, or 0 if they ask for none. */
+export function wantedError(
+  { tolerance = 0, relativeTolerance = 0 }: StopRules,
+  magnitude: number,
+): number {
+  return Math.max(tolerance, relativeTolerance * magnitude || 0);
+}
+
+export function totalError({ stdError, bias }: Estimate): number {
+  return Math.sqrt(stdError * stdError + bias * bias);
+}
+
+export function accuracyOf(schedule: Schedule, rules: StopRules): Accuracy {
+  let [error, magnitude] = [0, 0];
+  for (let point = 0; point < schedule.plan.points; point++) {
+    const estimate = schedule.estimate(point);
+    error = Math.max(error, totalError(estimate));
+    magnitude = Math.max(magnitude, Math.abs(estimate.value));
+  }
+  return { error, wanted: wantedError(rules, magnitude) };
+}
+
+export function hasTolerance({ tolerance, relativeTolerance }: StopRules): boolean {
+  return (tolerance ?? relativeTolerance) !== undefined;
+}
+
+export function stopReasonOf(
+  schedule: Schedule,
+  judge: Judge,
+  rules: StopRules,
+): StopReason | undefined {
+  const { strata, ladder } = schedule;
+  const point = schedule.hardestPoint;
+  const { value, stdError } = schedule.estimate(point);
+  const isSampled = strata.every(({ summary }) => summary.trees > 1);
+  if (isSampled && !(Math.abs(value) < Infinity && stdError < LARGEST_ERROR)) return "overflow";
+  if (!hasTolerance(rules)) return undefined;
+
+  const { error, wanted } = accuracyOf(schedule, rules);
+  if (error <= wanted && judge.objections(point).length === 0) {
+    // Other points, such as those far from a payoff, get a while longer to earn trust.
+    const hasWaited = 4 * error <= wanted && schedule.work > GRACE;
+    const others = watchedColumns(schedule.plan).filter(
+      (other) => other < schedule.plan.points && other !== point,
+    );
+    if (hasWaited || others.every((other) => judge.objections(other).length === 0))
+      return "tolerance";
+  }
+  if (ladder.rungs === "measured" && stdError <= wanted / 2) {
+    // A fixed step's bias does not fall with more samples.
+    const { signal, size } = stepRemainder(strata, ladder, point);
+    const isCertain = size < 1.1 * signal;
+    if (isCertain && signal > wanted && judge.objections(point).length === 0) return "stalled";
+  }
+  const isOpenEnded = (rules.timeLimit ?? rules.samples) === undefined;
+  if (!isOpenEnded || schedule.work < PATIENCE) return undefined;
+  const isHopeless = judge
+    .objections(point)
+    .some(({ code }) => !code.startsWith("few-") || schedule.work > 4 * PATIENCE);
+  return isHopeless ? "stalled" : undefined;
+}

@@ -1,0 +1,36 @@
+// The settings as a user may give them: any of them, with the rest left to be chosen.
+import * as z from "zod/mini";
+import { type Check, POSITIVE, SWITCH, numberThat, wholeNumber } from "../checks.js";
+import { MIRRORS, type Mirror, SCHEMES, type Scheme } from "./settings.js";
+
+export interface AskedSettings {
+  /** The estimator. Default `auto`, which picks one, and its settings, from short pilot runs. */
+  scheme?: Scheme | "auto";
+  /** Draws averaged for each factor. Default 1 for a named scheme. */
+  nesting?: number;
+  /** λ, the rate of the lifetime law. Default 0.4 for the paper's schemes, and otherwise tuned. */
+  rate?: number;
+  /** κ, the shape of the gamma lifetimes of `original`. Default 0.5. */
+  shape?: number;
+  /** k: discount by e^(−kΔ) and add k·u to f. Default 0 for the paper's schemes, and otherwise tuned. */
+  shift?: number;
+  /** Which particles of `symmetric` and `picard` get a ghost that no derivative needs. Default: tuned. */
+  mirror?: Mirror;
+  /** The Euler step, for a drift or volatility that has no exact transition. Default: chosen. */
+  timeStep?: number;
+  /** Whether to add corrections from ever finer steps. Default: true unless `timeStep` is given. */
+  refine?: boolean;
+}
+
+export const SCHEME_NAMES = ["auto", ...SCHEMES] as const;
+
+export const SETTING_CHECKS: Record<keyof AskedSettings, Check> = {
+  scheme: () => z.optional(z.enum(SCHEME_NAMES, `one of ${SCHEME_NAMES.join(", ")}`)),
+  nesting: () => wholeNumber(1, 1000),
+  rate: POSITIVE,
+  shape: () => numberThat((value) => value >= 0.05 && value <= 100, "a number from 0.05 to 100"),
+  shift: () => numberThat(() => true, "a number"),
+  mirror: () => z.optional(z.enum(MIRRORS, `one of ${MIRRORS.join(", ")}`)),
+  timeStep: POSITIVE,
+  refine: SWITCH,
+};

@@ -1,0 +1,26 @@
+// Checks of an estimator that arrives as data, in a checkpoint or from a cluster.
+import * as z from "zod/mini";
+import type { Model } from "../problem/model.js";
+import { MIRRORS, SCHEMES, type Settings } from "./settings.js";
+import { untunedSettings } from "./defaults.js";
+import { checkGiven } from "../checks.js";
+import { SETTING_CHECKS } from "./asked.js";
+
+// A setting that is missing here would be dropped on the way, so the compiler asks for each.
+export const STORED_SETTINGS = z.lazy(() =>
+  z.object({
+    scheme: z.enum(SCHEMES),
+    nesting: z.int(),
+    rate: z.number(),
+    shape: z.number(),
+    shift: z.number(),
+    mirror: z.enum(MIRRORS),
+    timeStep: z.optional(z.number()),
+    refine: z.optional(z.boolean()),
+  } satisfies Record<keyof Settings, unknown>),
+);
+
+/** Throws what `solve` would if it were given these as options. */
+export function checkSettings(model: Model, settings: Settings): void {
+  untunedSettings(model, checkGiven(SETTING_CHECKS, settings));
+}
