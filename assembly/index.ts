@@ -1,23 +1,23 @@
 // The kernel's exports. src/kernel/ builds a plan with the `create…` functions and then samples it.
-import { allocateRow, mark, release } from "./arena";
+import { mark, release } from "./arena";
 import { counts, resetCounts } from "./meter";
 import { bind } from "./program/operand";
 import { Program, runProgram } from "./program/program";
 import { Space } from "./protocol";
-import { fillRow } from "./rows";
-import { createCloud } from "./tree/batch";
+import { createOrigin } from "./tree/batch";
 import { createTable } from "./tree/estimate";
 import { Brood } from "./tree/plan";
 import { raise } from "./tree/recursion";
 
 export { allocate, mark, release } from "./arena";
-export { setEulerSteps, useEulerMotion, useExactMotion } from "./diffusion/diffusion";
+export { setGait, setStepPrograms, useExactMotion, useSteps } from "./diffusion/diffusion";
 export { applyToScalars } from "./program/elementwise";
 export { createProgram } from "./program/program";
 export { fillUniforms, seedGenerator } from "./random/generator";
 export { createLifetime, drawLifetimes, fillLikelihoodWeights } from "./random/lifetime";
 export { fillNormals } from "./random/ziggurat";
 export { collectExtremes, computeMoments } from "./statistics";
+export { walk } from "./tree/move";
 export { createBranch, createBrood, createPart, createSpecies, createStencil } from "./tree/plan";
 export { configureRecursion } from "./tree/recursion";
 
@@ -39,11 +39,8 @@ export function sampleTrees(
 ): usize {
   const start = mark();
   resetCounts();
-  const stride = usize(points) << 3;
-  const remaining = allocateRow(1);
-  fillRow(remaining, 1, maturity);
-  const origin = createCloud(1, points, f64(points), remaining, position, stride);
-  const table = createTable(trees * roots.slotRows, stride);
+  const origin = createOrigin(position, points, maturity);
+  const table = createTable(trees * roots.slotRows, origin.stride);
   let brood: Brood | null = roots;
   while (brood != null) {
     brood.slots = trees;

@@ -39,6 +39,8 @@ export enum Op {
   Transform,
   /** The inverse of a matrix that differs from point to point. */
   Invert,
+  /** Piecewise polynomials of the first operand. The second is a constant table: see `Curve`. */
+  Curve,
   /** Repeats each particle's value for all of its ghosts. */
   Spread,
   /** A JavaScript coefficient. The first operand's row is the function's index. */
@@ -60,7 +62,7 @@ export enum Space {
   Output,
   /** Time left until g applies. */
   Remaining,
-  /** Length of the move or Euler step, and in a second row its square root. */
+  /** Length of the move or step, and in a second row its square root. */
   Step,
   Position,
   /** Standard normals, d rows for each draw. */
@@ -84,6 +86,19 @@ export enum Word {
   Size = 15,
 }
 
+/**
+ * The head of a curve's table. The pieces + 1 breaks follow, and then coefficients[piece][row][term],
+ * the highest power first, in a variable that runs from −1 to 1 across the piece.
+ */
+export enum Curve {
+  Rows,
+  Pieces,
+  Terms,
+  /** 1 if the pieces are equally long. */
+  IsEven,
+  Breaks,
+}
+
 /** The law of a particle's lifetime. */
 export enum Law {
   Exponential,
@@ -97,7 +112,8 @@ export enum Law {
 export enum Motion {
   Constant,
   Lognormal,
-  Euler,
+  /** A program makes each step. An exact move may be a single one. */
+  Steps,
 }
 
 /** Positions in the kernel's array of running counts. Part of the checkpoint format. */

@@ -12,6 +12,13 @@ export function fillRow(row: usize, count: i32, value: f64): void {
   }
 }
 
+export function scaleRow(row: usize, count: i32, factor: f64): void {
+  const both = f64x2.splat(factor);
+  for (const end = row + rowBytes(count); row < end; row += 16) {
+    v128.store(row, f64x2.mul(v128.load(row), both));
+  }
+}
+
 export function multiplyRows(a: usize, b: usize, count: i32, target: usize): void {
   const bytes = rowBytes(count);
   for (let at: usize = 0; at < bytes; at += 16) {

@@ -3,7 +3,7 @@ import { Law } from "../assembly/protocol.js";
 import { compile } from "../src/expression/compile.js";
 import { Instance } from "../src/wasm/instance.js";
 import { kernelModule } from "../src/wasm/module.js";
-import { uploadProgram } from "../src/kernel/upload.js";
+import { uploadProgram } from "../src/wasm/program.js";
 import { readModel } from "../src/problem/model.js";
 import { Role } from "../src/scheme/plan.js";
 import { printTable, short } from "./table.js";

@@ -15,6 +15,8 @@ const NUMERICAL_SOURCES = [
   "src/wasm",
   "src/executors/block.ts",
   "src/sampling",
+  "src/survey",
+  "src/transform",
 ];
 
 function hashOf(paths: string[], extra = ""): string {

@@ -2,6 +2,8 @@
 import { read } from "../arena";
 import { Program } from "../program/program";
 import { Motion } from "../protocol";
+import { fillNormals } from "../random/ziggurat";
+import { scaleRow } from "../rows";
 
 @unmanaged
 export class Diffusion {
@@ -18,19 +20,39 @@ export class Diffusion {
   /** Makes correlated noise from independent noise, unless σ is diagonal. */
   mixing: Program | null;
 
-  // Euler steps.
-  /** The increment of one step, for a stencil of one draw and of two. */
-  singleStep: Program;
-  doubleStep: Program;
-  dependsOnTime: bool;
+  // Steps.
   /** A span Δ is cut into ⌈Δ / timeStep⌉ · refinement equal steps. */
   timeStep: f64;
   refinement: i32;
-  /** Whether to follow the path that twice the refinement would draw, in steps twice as long. */
-  isCoarseTwin: bool;
+  /** Each step follows this many steps of a finer path, whose random numbers it draws. */
+  coarsening: i32;
+
+  /** Multiplies all noise. Only scouts, which look for what is rare, have more than 1. */
+  boldness: f64;
+}
+
+/** Programs that give the next position, for a stencil of one draw and of two. */
+@unmanaged
+class Stepper {
+  single: Program;
+  double: Program;
+  /**
+   * If there is this one, those two only set the ghosts of a derivative apart and take no time, and
+   * it makes the steps.
+   */
+  afterNudge: Program | null;
+  /** Whether a step takes its coefficients at a random time within it. */
+  drawsTimes: bool;
+  /** Rows that a step gives after the position, and that are added up along the path. */
+  sums: i32;
+  /** Whether the last of them is the logarithm of the discount factor. */
+  discounts: bool;
+  /** Makes the final position from the sums, which it reads as estimates, and from one more draw. */
+  closing: Program | null;
 }
 
 export const diffusion: Diffusion = changetype<Diffusion>(memory.data(offsetof<Diffusion>(), 8));
+export const stepper: Stepper = changetype<Stepper>(memory.data(offsetof<Stepper>(), 8));
 
 export function useExactMotion(
   motion: Motion,
@@ -48,21 +70,34 @@ export function useExactMotion(
   diffusion.mixing = mixing;
 }
 
-export function useEulerMotion(
-  dimension: i32,
-  singleStep: Program,
-  doubleStep: Program,
-  dependsOnTime: bool,
-): void {
-  diffusion.dependsOnTime = dependsOnTime;
-  diffusion.motion = Motion.Euler;
+export function useSteps(dimension: i32, timeStep: f64, drawsTimes: bool, discounts: bool): void {
+  diffusion.motion = Motion.Steps;
   diffusion.dimension = dimension;
-  diffusion.singleStep = singleStep;
-  diffusion.doubleStep = doubleStep;
+  diffusion.timeStep = timeStep;
+  stepper.drawsTimes = drawsTimes;
+  stepper.discounts = discounts;
 }
 
-export function setEulerSteps(timeStep: f64, refinement: i32, isCoarseTwin: bool): void {
-  diffusion.timeStep = timeStep;
+export function setStepPrograms(
+  single: Program,
+  double: Program,
+  afterNudge: Program | null,
+  closing: Program | null,
+): void {
+  stepper.single = single;
+  stepper.double = double;
+  stepper.afterNudge = afterNudge;
+  stepper.closing = closing;
+  stepper.sums = (afterNudge != null ? afterNudge : single).outputRows - diffusion.dimension;
+}
+
+export function setGait(refinement: i32, coarsening: i32, boldness: f64): void {
   diffusion.refinement = refinement;
-  diffusion.isCoarseTwin = isCoarseTwin;
+  diffusion.coarsening = coarsening;
+  diffusion.boldness = boldness;
+}
+
+export function fillNoise(target: usize, count: i32): void {
+  fillNormals(target, count);
+  if (diffusion.boldness != 1) scaleRow(target, count, diffusion.boldness);
 }

@@ -146,6 +146,7 @@ export function applyToScalars(op: Op, a: f64, b: f64, c: f64): f64 {
   v128.store(scalars, f64x2.splat(a));
   v128.store(scalars, f64x2.splat(b), 16);
   v128.store(scalars, f64x2.splat(c), 32);
+  first.step = second.step = third.step = 0;
   first.address = scalars;
   second.address = scalars + 16;
   third.address = scalars + 32;

@@ -4,6 +4,7 @@ import { callFunction, notFinite } from "../host";
 import { add, highLane, lowLane, zero } from "../math/lanes";
 import { tally } from "../meter";
 import { Count, Level, Op, Space, Word } from "../protocol";
+import { runCurve } from "./curve";
 import { runElementwise } from "./elementwise";
 import { runInvert, runTransform } from "./matrix";
 import { baseOf, bind, first, second, strideOf, target, third } from "./operand";
@@ -81,6 +82,7 @@ export function runProgram(program: Program, particles: i32, ghosts: i32, output
     else if (op == Op.Spread) runSpread(rows, particles, ghosts);
     else if (op == Op.Transform) runTransform(rows, bytes);
     else if (op == Op.Invert) runInvert(rows, bytes);
+    else if (op == Op.Curve) runCurve(rows, bytes);
     else runCall(readInteger(words, Word.First + 1), particles, ghosts);
   }
 

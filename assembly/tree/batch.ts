@@ -26,6 +26,8 @@ export class Cloud {
   remaining: usize;
   position: usize;
   stride: usize;
+  /** A factor for each point, from the path that led to it. 0 if paths do not discount. */
+  discounts: usize;
 
   bindAsInput(): void {
     bind(Space.Remaining, this.remaining, 0);
@@ -49,6 +51,13 @@ export function createCloud(
   cloud.position = position;
   cloud.stride = stride;
   return cloud;
+}
+
+/** The parent of all roots: one particle whose ghosts are position[coordinate][point]. */
+export function createOrigin(position: usize, points: i32, maturity: f64): Cloud {
+  const remaining = allocateRow(1);
+  fillRow(remaining, 1, maturity);
+  return createCloud(1, points, f64(points), remaining, position, usize(points) << 3);
 }
 
 /** Children that are still to be simulated. A ticket is the byte offset of a child in three rows. */
@@ -79,7 +88,7 @@ export class Cohort {
   remainingAtBirth: usize;
   remainingAtDeath: usize;
   spans: usize;
-  /** The length of the move on which the stencil acts: the span, or its first Euler step. */
+  /** The length of the move on which the stencil acts: the span, or its first step. */
   firstSteps: usize;
   rootsOfSteps: usize;
   /** The remaining time at which that move takes its coefficients. */

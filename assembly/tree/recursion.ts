@@ -8,9 +8,8 @@
 // every random number below it, because draws are made per particle and never per ghost.
 import { allocateRow, mark, read, readInteger, release, rowBytes } from "../arena";
 import { diffusion } from "../diffusion/diffusion";
-import { moveByEulerSteps, setFirstSteps, sortByStepCount } from "../diffusion/euler";
-import { moveExactly } from "../diffusion/exact";
 import { birthplaces } from "../diffusion/placement";
+import { sortByStepCount } from "../diffusion/steps";
 import { tooDeep, traceParticle } from "../host";
 import { pauseIfDue, recordDepth, tally } from "../meter";
 import { bind } from "../program/operand";
@@ -18,10 +17,10 @@ import { Program, runProgram } from "../program/program";
 import { Count, Limit, Motion, Space } from "../protocol";
 import { restoreGenerator, saveGenerator } from "../random/generator";
 import { fillLikelihoodWeights } from "../random/lifetime";
-import { fillNormals } from "../random/ziggurat";
-import { fillRow, subtractRows } from "../rows";
+import { fillRow, multiplyRows, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue, allocateCloud, createCloud, createCohort } from "./batch";
-import { Table, Weights, allocateWeights, computeWeights, createTable, deliver } from "./estimate";
+import { Table, createTable, deliver } from "./estimate";
+import { move } from "./move";
 import { Branch, Brood, Species } from "./plan";
 import { drawFates, groupAtRandom } from "./tickets";
 
@@ -81,7 +80,7 @@ function simulateAll(
 ): void {
   if (count == 0) return;
   const species = brood.species;
-  if (diffusion.motion == Motion.Euler) sortByStepCount(queue, first, count);
+  if (diffusion.motion == Motion.Steps) sortByStepCount(queue, first, count);
   const points = f64(branch != null ? species.branchPoints : species.leafPoints);
   const fitting = i32(points / (parent.unslicedGhosts * f64(species.stencil.ghosts)));
   const size = isTracing ? 1 : max(fitting & ~1, 1);
@@ -121,6 +120,7 @@ function simulate(
   const values = allocateRow(points);
   if (branch != null) evaluateInSlices(branch, cloud, values, depth);
   else evaluateTerminal(cloud, values);
+  if (cloud.discounts) multiplyRows(values, cloud.discounts, points, values);
   if (branch == null && species.subtractsBirth) subtractBirthValues(cohort, values);
 
   const likelihoods = allocateRow(count);
@@ -143,25 +143,6 @@ function simulate(
     Count.Work,
     WORK_PER_COHORT + WORK_PER_PARTICLE * f64(count) + WORK_PER_POINT * f64(points),
   );
-}
-
-/** Fills the cloud with the positions at death. Returns the derivative weights of that move. */
-function move(cohort: Cohort, program: Program | null, cloud: Cloud): Weights | null {
-  const weights = program != null ? allocateWeights(program, cohort) : null;
-  const start = mark();
-  const isEuler = diffusion.motion == Motion.Euler;
-  if (isEuler) setFirstSteps(cohort);
-  cohort.takeRootsOfSteps();
-  const normals = i32(rowBytes(cohort.count) >> 3) * diffusion.dimension * cohort.stencil.draws;
-  // Where each normal becomes one coordinate, it can do so in place, which halves the cache needed.
-  const isInPlace = !isEuler && cloud.ghosts == 1 && cohort.stencil.draws == 1;
-  cohort.noise = isInPlace ? cloud.position : allocateRow(normals);
-  fillNormals(cohort.noise, normals);
-  if (program != null && weights != null) computeWeights(program, cohort, weights);
-  if (isEuler) moveByEulerSteps(cohort, cloud);
-  else moveExactly(cohort, cloud);
-  release(start);
-  return weights;
 }
 
 function evaluateTerminal(cloud: Cloud, values: usize): void {

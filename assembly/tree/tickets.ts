@@ -52,7 +52,7 @@ export function drawFates(
   return fates;
 }
 
-function createQueue(births: usize, spans: usize, routes: usize, room: i32): Queue {
+export function createQueue(births: usize, spans: usize, routes: usize, room: i32): Queue {
   const queue = create<Queue>();
   queue.births = births;
   queue.spans = spans;

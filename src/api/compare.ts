@@ -65,7 +65,7 @@ export async function compare(
   const settings = readVariants(variants);
   const runs = settings.map((variant) => ({ ...shared, ...stopRules, ...variant }));
   // A variant that cannot treat the problem should say so before the others have taken their time.
-  for (const run of runs) makePlan(model, untunedSettings(model, run), target);
+  for (const run of runs) makePlan(model, untunedSettings(model, run, target), target);
 
   // Otherwise the first variant would pay for compiling the kernel and starting the workers.
   const { threads, signal, stopSignal } = shared;
@@ -73,7 +73,7 @@ export async function compare(
   await execute(
     model,
     target,
-    { ...untunedSettings(model, runs[0]), threads, signal, stopSignal, timeLimit },
+    { ...untunedSettings(model, runs[0], target), threads, signal, stopSignal, timeLimit },
     performance.now(),
   );
 

@@ -2,6 +2,7 @@ import { Motion } from "../../assembly/protocol.js";
 import { parse } from "../expression/parse.js";
 import { formsOf } from "../expression/polynomial.js";
 import { print } from "../expression/print.js";
+import { transitionOf } from "../problem/diffusions/transition.js";
 import { type Model, readModel } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 
@@ -25,7 +26,6 @@ const SHOWN_ENTRIES = 6;
 const MOTIONS = {
   [Motion.Constant]: "The drift and volatility are constant, so moves are exact.",
   [Motion.Lognormal]: "The diffusion is lognormal, so moves are exact.",
-  [Motion.Euler]: "The drift or volatility varies, so moves take Euler steps.",
 };
 
 /** Checks a problem without solving it. Throws an `InputError` if it cannot be read. */
@@ -48,7 +48,7 @@ export function describe(problem: Problem): Description {
     equation: isInitial ? `∂ₜu = ${operator},  u(0, ·) = g` : `∂ₜu + ${operator} = 0,  u(T, ·) = g`,
     answer: `u(${isInitial ? "T" : "0"}, x) at x = ${textOf(point.every((x) => x === point[0]) ? point[0] : point)}`,
     symbols: symbols.map(([name, value]) => ({ name, text: textOf(value) })),
-    notes: [noteOnNonlinearity(model), MOTIONS[model.diffusion.motion]],
+    notes: [noteOnNonlinearity(model), noteOnMoves(model)],
     dimension,
     maturity,
     point,
@@ -61,6 +61,14 @@ function textOf(value: unknown): string {
   if (!Array.isArray(value)) return String(value);
   const shown = value.slice(0, SHOWN_ENTRIES).map(textOf);
   return `[${[...shown, ...(value.length > SHOWN_ENTRIES ? ["…"] : [])].join(", ")}]`;
+}
+
+function noteOnMoves(model: Model): string {
+  const { motion } = model.diffusion;
+  if (motion !== Motion.Steps) return MOTIONS[motion];
+  return transitionOf(model)
+    ? "The diffusion is Gaussian in x or in log x, so moves are exact."
+    : "The drift or volatility varies, so moves take Euler steps.";
 }
 
 function noteOnNonlinearity({ nonlinearity, expansion }: Model): string {

@@ -1,7 +1,6 @@
 // Turns the state of a run into results and progress reports.
 import { Count } from "../../assembly/protocol.js";
 import { range } from "../expression/node.js";
-import { losesParabolicity } from "../problem/parabolicity.js";
 import { type Estimate } from "../statistics/strata.js";
 import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
 import type { Derivative, Level, Progress, Result, TreeStatistics } from "./result.js";
@@ -11,8 +10,6 @@ import type { Warning } from "../sampling/warning.js";
 import { type StopReason, accuracyOf, hasTolerance, totalError } from "../sampling/stop.js";
 
 const NORMAL_95 = 1.959963984540054;
-/** Checking parabolicity is cheap beside a run, but not for each of thousands of points. */
-const MOST_CHECKED_POINTS = 64;
 
 function intervalOf({ value, stdError, bias }: Estimate): [number, number] {
   const halfWidth = NORMAL_95 * stdError + bias;
@@ -38,16 +35,14 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
   const { plan } = schedule;
   const { dimension } = model;
   const { wanted } = accuracyOf(schedule, stop);
-  const checkEvery = Math.ceil(plan.points / MOST_CHECKED_POINTS);
-  let isIllPosed = false;
 
   return range(plan.points).map((point) => {
     const estimateAt = (row: number): Estimate => schedule.estimate(row * plan.points + point);
     const estimate = estimateAt(0);
-    if (point % checkEvery === 0) isIllPosed = losesParabolicity(model, target.points[point]);
     const objections = stopReason === "overflow" ? [OVERFLOW] : judge.objections(point);
-    if (isIllPosed) objections.unshift(NOT_PARABOLIC);
-    const isMissed = hasTolerance(stop) && schedule.trees > 0 && !(totalError(estimate) <= wanted);
+    const hasErrorBar =
+      schedule.trees > 0 && objections.every(({ code }) => code !== "zero-variance");
+    const isMissed = hasTolerance(stop) && hasErrorBar && !(totalError(estimate) <= wanted);
 
     const result: Result = {
       ...estimate,
@@ -110,12 +105,18 @@ function levelsOf({ counted }: Schedule, point: number): Level[] {
   }));
 }
 
-function missedTolerance({ ladder }: Schedule, estimate: Estimate, wanted: number): Warning {
+function missedTolerance(
+  { ladder, canRefine }: Schedule,
+  estimate: Estimate,
+  wanted: number,
+): Warning {
   const error = totalError(estimate);
   let remedy = `It would take about ${Number(((error / wanted) ** 2).toPrecision(2))} times the work: allow that, or loosen the tolerance.`;
   if (!Number.isFinite(error / wanted)) remedy = "Allow more work, or give an absolute tolerance.";
   else if (ladder.rungs === "measured" && estimate.bias > wanted) {
     remedy = "The bias of the Euler step alone is larger: give a smaller timeStep, or none.";
+  } else if (ladder.rungs === "added" && !canRefine && estimate.bias > wanted) {
+    remedy = "The bias of the shortest step within the limit is larger: loosen the tolerance.";
   } else if (Math.abs(estimate.value) < 3 * estimate.stdError) {
     remedy += " For a value near 0, give an absolute tolerance.";
   }
@@ -128,11 +129,4 @@ const OVERFLOW: Warning = {
   message:
     "The estimates grew beyond what a double holds, so the value means nothing. The solution probably " +
     "blows up before the maturity: shorten it. If u really is that large, rescale g and f.",
-};
-
-const NOT_PARABOLIC: Warning = {
-  code: "not-parabolic",
-  message:
-    "Near the point, where g applies, the D2u terms of f outweigh the diffusion with the wrong sign. " +
-    "The equation is not parabolic there and may have no stable solution. Check their sign, or raise the volatility.",
 };

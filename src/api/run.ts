@@ -5,6 +5,7 @@ import type { Model } from "../problem/model.js";
 import type { Target } from "../scheme/target.js";
 import { makePlan } from "../scheme/schemes.js";
 import { localExecutor } from "../executors/threads/local.js";
+import { surveyOf } from "../survey/survey.js";
 import { chooseSettings } from "../tuning/choose.js";
 import {
   type Cluster,
@@ -81,15 +82,19 @@ async function prepare(
   const settings =
     restored?.settings ??
     (await chooseSettings({ model, target, asked, stop, seed, executor, interruption }));
-  const tuningSeconds = interruption.seconds - before;
   const plan = makePlan(model, settings, target);
+  const ledger = restored?.ledgerFor(plan);
+  // Stored trees are judged by the survey, so for them it cannot be cut short.
+  const isOver = (): boolean => interruption.reason !== undefined && !restored;
+  const survey = await surveyOf({ model, settings, target, plan }, isOver);
+  const tuningSeconds = restored ? 0 : interruption.seconds - before;
   const schedule = new Schedule(
     plan,
-    settings.refine ?? false,
+    { ...survey, refines: settings.refine ?? false },
     stop.samples,
-    restored?.ledgerFor(plan),
+    ledger,
   );
-  const judge = new Judge(model, settings, schedule);
+  const judge = new Judge(model, settings, schedule, survey);
   const stream = restored?.stream ?? 0;
   return { model, target, stop, settings, seed, stream, schedule, judge, tuningSeconds };
 }

@@ -9,6 +9,7 @@ import { type Plan, hasStratum } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import { loadSummary, storeSummary } from "../statistics/stored.js";
+import { withDiscount } from "../transform/discount.js";
 import {
   type Checkpoint,
   FORMAT,
@@ -108,7 +109,8 @@ export function restore(
       "Undo the change, or start a new checkpoint.",
     );
   }
-  const { settings, seed, gradient, hessian } = stored;
+  const { seed, gradient, hessian } = stored;
+  const settings = stored.version === 1 ? asInFormat1(stored.settings, model) : stored.settings;
   const given: Record<string, unknown> = {
     ...options,
     gradient: target.gradient,
@@ -116,6 +118,7 @@ export function restore(
   };
   for (const [name, value] of Object.entries({ ...settings, seed, gradient, hessian })) {
     if (given[name] === undefined || given[name] === value || given[name] === "auto") continue;
+    if (given[name] === "euler" && value === "plain-euler") continue;
     refuse(
       `was made with ${name} ${value}, not ${given[name]}.`,
       "Use the same settings, or start a new checkpoint.",
@@ -131,6 +134,16 @@ export function restore(
   // Other code may use the same random numbers differently, so it goes on with fresh ones.
   const stream = stored.stream + Number(stored.build !== BUILD_ID);
   return { settings, seed, stream, ledgerFor: (plan) => ledgerOf(stored, plan) };
+}
+
+/** Format 1 had one kind of step, and no discounting along the path. */
+function asInFormat1(settings: Settings, model: Model): Settings {
+  const hasRate = model.graph.temporarily(() => withDiscount(model) !== undefined);
+  return {
+    ...settings,
+    ...(settings.timeStep !== undefined && { moves: "plain-euler" }),
+    ...(hasRate && { discount: false }),
+  };
 }
 
 function ledgerOf({ strata, queue, merged }: StoredRun, plan: Plan): Ledger {

@@ -5,7 +5,7 @@ import { STORED_SETTINGS } from "../scheme/stored-settings.js";
 
 export const FORMAT = "branchpde-checkpoint";
 /** Any change raises it, even a new field or scheme: earlier releases would call the file damaged. */
-export const VERSION = 1;
+export const VERSION = 2;
 
 /**
  * A run that can be resumed: plain data that survives `JSON.stringify`. Store it whole. Only the
@@ -22,7 +22,7 @@ export interface Checkpoint {
 export const STORED_RUN = z.lazy(() =>
   z.object({
     format: z.literal(FORMAT),
-    version: z.literal(VERSION),
+    version: z.literal([1, VERSION]),
     samples: COUNT,
     /** As the user gave it, without its labels, its point and its JavaScript functions. */
     problem: z.record(z.string(), z.unknown()),

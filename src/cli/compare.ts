@@ -99,7 +99,7 @@ function schemesFor(model: Model, options: Options): Scheme[] {
   const target = targetOf(model, [model.point], options);
   const able = SCHEMES.filter((scheme) => {
     try {
-      makePlan(model, untunedSettings(model, { ...options, scheme }), target);
+      makePlan(model, untunedSettings(model, { ...options, scheme }, target), target);
       return true;
     } catch (error) {
       if (error instanceof InputError) return false;

@@ -1,7 +1,7 @@
 // The flags that `solve` and `compare` share. Their values stay text: the library checks them.
 import { type Command, Option } from "commander";
 import { type Options, checkOptions } from "../api/options.js";
-import { SCHEMES } from "../scheme/settings.js";
+import { MOVES, SCHEMES } from "../scheme/settings.js";
 
 const GROUPS = {
   "Stop rules (the first that is met ends a run):": {
@@ -17,6 +17,8 @@ const GROUPS = {
     shape: ["<kappa>", "shape of the gamma lifetimes of original"],
     shift: ["<k>", "discount at the rate k, and add k*u to f"],
     mirror: ["<which>", "all, root or none: the particles that get a spare ghost"],
+    moves: ["<how>", `auto (default), ${MOVES.join(", ")}`],
+    discount: ["", "discount a term -r(t, x)*u along the path (default: chosen)"],
     timeStep: ["<step>", "Euler step, where drift or volatility needs one"],
     refine: ["", "correct for the Euler step (default without --time-step)"],
   },
@@ -54,7 +56,7 @@ export function flagOf(option: string): string | undefined {
 export function withFlags(advice: string): string {
   return advice
     .replace(/\b(timeStep|timeLimit|relativeTolerance)\b/g, spell)
-    .replace(/the scheme "([a-z-]+)"/g, "--scheme $1");
+    .replace(/the (scheme|moves) "([a-z-]+)"/g, "--$1 $2");
 }
 
 /** `lists` has the help of those options that this command takes several values for. */
@@ -69,6 +71,7 @@ export function addSharedFlags(command: Command, lists: Record<string, string> =
     for (const [name, [argument, help]] of Object.entries(group)) {
       if (name in lists) command.option(`${spell(name)} <list>`, lists[name], collect);
       else command.option(`${spell(name)} ${argument}`.trim(), help);
+      if (name === "discount") command.option("--no-discount", "branch for that term");
       if (name === "refine") command.option("--no-refine", "keep one step, and report its bias");
     }
   }

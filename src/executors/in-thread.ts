@@ -32,6 +32,13 @@ function shouldYield(): boolean {
   return performance.now() > sliceEnd;
 }
 
+/** Lets the event loop turn, if the thread has been busy for a while. */
+export async function breathe(): Promise<void> {
+  if (!shouldYield()) return;
+  await nextTurn();
+  sliceEnd = performance.now() + SLICE_MILLISECONDS;
+}
+
 /** Fresh memory is slow on its first use, so a sampler is kept for the next solve unless it is large. */
 let spare: Sampler | undefined;
 const LARGEST_SPARE_BYTES = 32 << 20;
@@ -66,10 +73,7 @@ export class InThreadExecutor implements Executor {
 
   private async finish(steps: Generator<void, Outcome>): Promise<Outcome> {
     for (;;) {
-      if (shouldYield()) {
-        await nextTurn();
-        sliceEnd = performance.now() + SLICE_MILLISECONDS;
-      }
+      if (shouldYield()) await breathe();
       if (this.isClosed) return new Promise(() => {});
       const step = steps.next();
       if (step.done) return step.value;

@@ -1,21 +1,9 @@
 // Turns nodes into the kernel's bytecode.
 import { Level, Op, Space } from "../../assembly/protocol.js";
+import type { Program } from "../wasm/program.js";
 import { type Node, isOp, lookUp, reachable } from "./node.js";
 import { type Location, Registers } from "./registers.js";
-
-/** Plain data; assembly/program/program.ts runs it. */
-export interface Program {
-  code: Int32Array;
-  /** Each constant is stored twice, so that it loads as a vector. */
-  constants: Float64Array;
-  particleRows: number;
-  pointRows: number;
-  outputRows: number;
-  readsPosition: boolean;
-  /** Counted work, for each particle and for each point. */
-  particleWork: number;
-  pointWork: number;
-}
+import { readsPosition } from "./shape.js";
 
 const CHEAP_WORK = 0.3;
 const WORK = new Map([
@@ -30,6 +18,7 @@ const WORK = new Map([
   [Op.Cos, 1.8],
   [Op.SinCos, 2.2],
   [Op.Power, 14],
+  [Op.Curve, 4],
   [Op.Call, 60],
 ]);
 const UNUSED: Location = { space: Space.Constants, row: 0, size: 1 };
@@ -252,8 +241,4 @@ class Compiler {
 /** The node whose rows hold this one. */
 function holderOf(node: Node): Node {
   return node.kind === "slice" ? node.args[0] : node;
-}
-
-export function readsPosition(node: Node): boolean {
-  return node.kind === "call" || (node.kind === "input" && node.code === Space.Position);
 }

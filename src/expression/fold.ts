@@ -1,6 +1,7 @@
 // Evaluates an instruction whose arguments are all constants.
 import { Op } from "../../assembly/protocol.js";
 import { applyOp } from "../wasm/scalar.js";
+import { curveAt } from "./curve.js";
 import { invert, multiplyVector } from "./linear-algebra.js";
 
 const FOLDS = new Map([
@@ -18,6 +19,7 @@ export function fold(op: Op, args: Float64Array[], size: number): Float64Array {
     return fold(Op.Sum, [fold(Op.Multiply, args, Math.max(a.length, b.length))], 1);
   }
   if (op === Op.Dot || op === Op.Transform) return multiplyVector(b, a);
+  if (op === Op.Curve) return curveAt(b, a[0]);
   if (op === Op.Invert) return invert(a) ?? new Float64Array(size).fill(NaN);
 
   const entry = (values: Float64Array, row: number): number => values[values.length > 1 ? row : 0];

@@ -1,5 +1,5 @@
 // Builds nodes. Constants are folded, and trivial operations vanish.
-import { Level, Op, type Space } from "../../assembly/protocol.js";
+import { Curve, Level, Op, type Space } from "../../assembly/protocol.js";
 import { fold } from "./fold.js";
 import { multiplyVector, transpose } from "./linear-algebra.js";
 import { type Node, type Order, isAll, isOp, lookUp, reachable } from "./node.js";
@@ -60,6 +60,25 @@ export class Graph extends NodeTable {
 
   total(addends: readonly Node[]): Node {
     return addends.reduce((sum, addend) => this.add(sum, addend), this.number(0));
+  }
+
+  product(factors: readonly Node[]): Node {
+    return factors.reduce((product, factor) => this.multiply(product, factor), this.number(1));
+  }
+
+  square(a: Node): Node {
+    return this.multiply(a, a);
+  }
+
+  select(condition: Node, yes: Node, no: Node): Node {
+    return this.apply(Op.Select, condition, yes, no);
+  }
+
+  /** A scalar if all entries are equal, which makes whatever is computed from it cheaper. */
+  vector(values: Float64Array): Node {
+    return this.constant(
+      values.every((value) => value === values[0]) ? values.slice(0, 1) : values,
+    );
   }
 
   average(addends: readonly Node[]): Node {
@@ -226,6 +245,7 @@ export class Graph extends NodeTable {
 }
 
 function sizeOfResult(op: Op, args: Node[]): number {
+  if (op === Op.Curve) return args[1].values?.[Curve.Rows] ?? 1;
   return op === Op.Transform ? args[0].size : Math.max(...args.map((arg) => arg.size));
 }
 

@@ -16,6 +16,22 @@ export function multiplyVector(matrix: Float64Array, vector: Float64Array): Floa
   });
 }
 
+/** `square` times a matrix with as many rows. */
+export function multiplyMatrices(square: Float64Array, other: Float64Array): Float64Array {
+  const size = sideOf(square);
+  const width = other.length / size;
+  const product = new Float64Array(other.length);
+  for (let row = 0; row < size; row++) {
+    for (let k = 0; k < size; k++) {
+      const factor = square[row * size + k];
+      if (factor === 0) continue;
+      for (let column = 0; column < width; column++)
+        product[row * width + column] += factor * other[k * width + column];
+    }
+  }
+  return product;
+}
+
 export function transpose(matrix: Float64Array): Float64Array {
   const size = sideOf(matrix);
   return matrix.map((_, at) => matrix[(at % size) * size + Math.floor(at / size)]);

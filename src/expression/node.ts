@@ -68,3 +68,9 @@ export function lookUp<Key, Value>(map: ReadonlyMap<Key, Value>, key: Key): Valu
 export function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }
+
+/** Up to `most` of the numbers below `count`, evenly spread, with both ends. */
+export function spreadOver(count: number, most: number): number[] {
+  const length = Math.min(count, most);
+  return Array.from({ length }, (_, k) => Math.round((k * (count - 1)) / Math.max(length - 1, 1)));
+}

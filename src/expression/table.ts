@@ -7,12 +7,18 @@ import { type Node, type Order, isAll } from "./node.js";
 type Blueprint = Pick<Node, "kind" | "size"> &
   Partial<Pick<Node, "code" | "index" | "args" | "level">>;
 
+interface Extent {
+  keys: number;
+  count: number;
+  storedNumbers: number;
+}
+
 export class NodeTable {
   private readonly nodes = new Map<string, Node>();
   private readonly constants = new Map<number, Node[]>();
   private count = 0;
   private storedNumbers = 0;
-  private settled = { keys: 0, count: 0, storedNumbers: 0 };
+  private settled: Extent = { keys: 0, count: 0, storedNumbers: 0 };
 
   constant(values: Float64Array): Node {
     const hash = hashOf(values);
@@ -27,12 +33,29 @@ export class NodeTable {
 
   /** Marks the nodes that `revert` keeps. */
   settle(): void {
-    this.settled = { keys: this.nodes.size, count: this.count, storedNumbers: this.storedNumbers };
+    this.settled = this.extent;
   }
 
   /** Forgets every node that was made since `settle`. None of them may be used again. */
   revert(): void {
-    const { keys, count, storedNumbers } = this.settled;
+    this.shrinkTo(this.settled);
+  }
+
+  /** Forgets the nodes that `work` makes, so it must return none of them. */
+  temporarily<Result>(work: () => Result): Result {
+    const before = this.extent;
+    try {
+      return work();
+    } finally {
+      this.shrinkTo(before);
+    }
+  }
+
+  private get extent(): Extent {
+    return { keys: this.nodes.size, count: this.count, storedNumbers: this.storedNumbers };
+  }
+
+  private shrinkTo({ keys, count, storedNumbers }: Extent): void {
     for (const key of [...this.nodes.keys()].slice(keys)) this.nodes.delete(key);
     for (const [hash, nodes] of this.constants) {
       const kept = nodes.filter(({ id }) => id < count);

@@ -1,6 +1,7 @@
 // What an expression stands for: a scalar, a vector of d entries, or a d × d matrix.
 import { Op } from "../../assembly/protocol.js";
 import { LIMITS } from "../limits.js";
+import { embed } from "./differentiate.js";
 import type { Graph } from "./graph.js";
 import { type Node, range } from "./node.js";
 
@@ -58,14 +59,8 @@ export function matrixOfRows(graph: Graph, rows: readonly Node[]): Matrix {
 }
 
 export function diagonalMatrix(graph: Graph, entries: Node): Matrix {
-  const zeros = (count: number): Node[] =>
-    count > 0 ? [graph.constant(new Float64Array(count))] : [];
   const row = (index: number): Node =>
-    graph.concat([
-      ...zeros(index),
-      graph.slice(entries, index),
-      ...zeros(entries.size - index - 1),
-    ]);
+    embed(graph, graph.slice(entries, index), index, entries.size);
   return matrix(row, () => entries, true);
 }
 

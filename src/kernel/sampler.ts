@@ -1,7 +1,8 @@
 // Samples a plan on a kernel instance of its own. A batch can be suspended at any depth.
-import { Count, Motion } from "../../assembly/protocol.js";
+import { Count } from "../../assembly/protocol.js";
 import type { Coefficient } from "../problem/scope.js";
 import type { Plan, Role } from "../scheme/plan.js";
+import { callCoefficient } from "../wasm/callback.js";
 import { Instance } from "../wasm/instance.js";
 import { TILING, type Tiling, type Uploaded, uploadPlan } from "./upload.js";
 
@@ -74,7 +75,8 @@ export class Sampler {
         const x = position === 0 ? undefined : this.pointAt(position, stride);
         fail({ kind: "not-finite", role, remaining, x, largestEstimate });
       },
-      callFunction: (...args) => this.callFunction(args),
+      callFunction: (...args) =>
+        callCoefficient(this.instance, this.functions, this.loaded?.plan.dimension ?? 0, args),
       traceParticle: (depth, order, remaining, points, position, stride) => {
         const ghosts = Array.from({ length: points }, (_, k) =>
           this.pointAt(position + 8 * k, stride),
@@ -102,9 +104,7 @@ export class Sampler {
     // An abandoned batch may have left the arena high.
     exports.release(arena);
     exports.seedGenerator(...batch.key);
-    if (plan.movement.motion === Motion.Euler) {
-      exports.setEulerSteps(plan.movement.timeStep, batch.refinement, Number(batch.isCoarseTwin));
-    }
+    exports.setGait(batch.refinement, batch.isCoarseTwin ? 2 : 1, 1);
     this.workLimit = batch.workLimit;
     for (;;) {
       const address = exports.sampleTrees(
@@ -189,32 +189,5 @@ export class Sampler {
 
   private pointAt(position: number, stride: number): number[] {
     return this.instance.column(position, stride, this.loaded?.plan.dimension ?? 0);
-  }
-
-  private callFunction([
-    index,
-    particles,
-    ghosts,
-    remaining,
-    position,
-    stride,
-    output,
-  ]: number[]): void {
-    const coefficient = this.functions.at(index);
-    const dimension = this.loaded?.plan.dimension ?? 0;
-    const memory = new Float64Array(this.instance.exports.memory.buffer);
-    const step = stride >>> 3;
-    // Each call gets an array of its own, to keep or change. Copying one is faster than growing one.
-    const blank = Array.from({ length: dimension }, () => NaN);
-    const [firstPoint, firstOutput] = [position >>> 3, output >>> 3];
-    for (let particle = 0, point = 0; particle < particles; particle++) {
-      const time = memory[(remaining >>> 3) + particle];
-      for (const end = point + ghosts; point < end; point++) {
-        const x = blank.slice();
-        for (let k = 0; k < dimension; k++) x[k] = memory[firstPoint + point + k * step];
-        const value = coefficient?.evaluate(time, x);
-        memory[firstOutput + point] = typeof value === "number" ? value : NaN;
-      }
-    }
   }
 }

@@ -1,6 +1,6 @@
 // Copies a plan into the kernel's memory.
-import { Motion, Word } from "../../assembly/protocol.js";
-import type { Program } from "../expression/compile.js";
+import { Motion } from "../../assembly/protocol.js";
+import { type Program, uploadProgram } from "../wasm/program.js";
 import { type Brood, type Plan, Role, type Species } from "../scheme/plan.js";
 import type { Instance } from "../wasm/instance.js";
 
@@ -22,27 +22,6 @@ export interface Uploaded {
   positions: number;
   /** The first brood of each level. */
   levels: number[];
-}
-
-export function uploadProgram(
-  instance: Instance,
-  program: Program,
-  role: Role,
-  estimateRows = 0,
-): number {
-  return instance.exports.createProgram(
-    role,
-    instance.copyIntegers(program.code),
-    program.code.length / Word.Size,
-    instance.copyDoubles(program.constants),
-    program.particleRows,
-    program.pointRows,
-    program.outputRows,
-    estimateRows,
-    Number(program.readsPosition),
-    program.particleWork,
-    program.pointWork,
-  );
 }
 
 export function uploadPlan(
@@ -132,14 +111,16 @@ function uploadEstimator(instance: Instance, species: Species): number[] {
   ];
 }
 
-function uploadMovement(instance: Instance, { movement, dimension }: Plan): void {
+export function uploadMovement(
+  instance: Instance,
+  { movement, dimension }: Pick<Plan, "movement" | "dimension">,
+): void {
   const upload = (program: Program): number => uploadProgram(instance, program, Role.Movement);
-  if (movement.motion === Motion.Euler) {
-    instance.exports.useEulerMotion(
-      dimension,
-      upload(movement.singleStep),
-      upload(movement.doubleStep),
-      Number(movement.dependsOnTime),
+  if (movement.motion === Motion.Steps) {
+    const { single, double, afterNudge, closing, timeStep, drawsTimes, discounts } = movement;
+    instance.exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
+    instance.exports.setStepPrograms(
+      ...[single, double, afterNudge, closing].map((program) => (program ? upload(program) : 0)),
     );
     return;
   }

@@ -25,6 +25,8 @@ export interface Model {
   nonlinearity: Node;
   expansion: Expansion;
   diffusion: Diffusion;
+  /** r, if a term −r·u has left f, and paths discount by e^(−∫r) instead. */
+  discountRate?: Node;
 }
 
 export function readModel(input: unknown): Model {

@@ -1,37 +1,63 @@
 // What can be told about a problem from its form.
-import { Motion, Op } from "../../assembly/protocol.js";
-import { readsPosition } from "../expression/compile.js";
-import { type Node, isAll, isOp, reachable } from "../expression/node.js";
+import { Op } from "../../assembly/protocol.js";
+import { type Node, isAll } from "../expression/node.js";
+import { degreeIn, dependents, isJump, readsPosition, readsTime } from "../expression/shape.js";
 import type { Model } from "./model.js";
 
-const RING_OPS = [
-  Op.Copy,
-  Op.Add,
-  Op.Subtract,
-  Op.Multiply,
-  Op.Sum,
-  Op.Dot,
-  Op.Product,
-  Op.Transform,
-];
-
 /**
- * Whether a rare region of space could hold what no tree has seen yet. Polynomials in x have no
- * such regions, and nothing has if the particles do not move.
+ * Whether a rare region of space or time could hold what no tree has seen yet. Polynomials have no
+ * such regions, and neither has g if the particles have no noise.
  */
-export function canHidePayoff(model: Model): boolean {
-  if (model.maturity === 0 || isAll(model.diffusion.scale, 0)) return false;
-  const moving = new Set<Node>();
-  for (const node of reachable([model.condition, model.nonlinearity])) {
-    if (node.kind === "call") return true;
-    if (!readsPosition(node) && !node.args.some((arg) => moving.has(arg))) continue;
-    moving.add(node);
-    const isScaling = isOp(node, Op.Divide) && !moving.has(node.args[1]);
-    if (node.kind === "op" && !RING_OPS.includes(node.code) && !isScaling) return true;
-  }
-  return false;
+export function canHide({ maturity, diffusion, condition }: Model, nodes: Node[]): boolean {
+  const hasNoise = !isAll(diffusion.scale, 0);
+  const varies = (node: Node): boolean => readsPosition(node) || readsTime(node);
+  const hides = (node: Node): boolean =>
+    node === condition
+      ? hasNoise && degreeIn(node, readsPosition) === Infinity
+      : degreeIn(node, varies) === Infinity;
+  return maturity > 0 && nodes.some(hides);
 }
 
-export function needsEulerSteps(model: Model): boolean {
-  return model.diffusion.motion === Motion.Euler;
+export function hasJumpingCoefficients({ diffusion }: Model): boolean {
+  const coefficients = diffusion.sources.flatMap(({ nodes }) => nodes);
+  return [...dependents(coefficients, readsPosition)].some(isJump);
+}
+
+const BOUNDED_OPS = [Op.Sin, Op.Cos, Op.Tanh, Op.Sign, Op.Less, Op.LessOrEqual, Op.Equal];
+
+/** Whether f may grow faster than u and its derivatives do. If not, the solution exists for all time. */
+export function canBlowUp({ nonlinearity }: Model): boolean {
+  const powers = new Map<Node, number>();
+  for (const node of dependents([nonlinearity], ({ kind }) => kind === "unknown")) {
+    const args = node.args.map((arg) => powers.get(arg) ?? 0);
+    powers.set(node, node.kind === "unknown" ? 1 : powerOfGrowth(node, args));
+  }
+  return (powers.get(nonlinearity) ?? 0) > 1;
+}
+
+function powerOfGrowth(node: Node, args: number[]): number {
+  const largest = args.reduce((most, power) => Math.max(most, power), 0);
+  if (node.kind !== "op") return largest;
+  const [a, b] = node.args;
+  if (BOUNDED_OPS.includes(node.code)) return 0;
+  switch (node.code) {
+    case Op.Multiply:
+    case Op.Dot:
+      return args[0] + args[1];
+    case Op.Sqrt:
+      return largest / 2;
+    case Op.Power:
+      return b.values ? args[0] * Math.max(...b.values, 0) : Infinity;
+    case Op.Exp:
+    case Op.Product:
+      return largest > 0 ? Infinity : 0;
+    case Op.Min:
+    case Op.Max: {
+      const isClamp =
+        b.unknowns === 0 && a.code === Op.Min + Op.Max - node.code && a.args[1]?.unknowns === 0;
+      return isClamp ? 0 : largest;
+    }
+    default:
+      return largest;
+  }
 }

@@ -1,11 +1,6 @@
 // Says which stratum the next block samples, and how many trees it has.
-import {
-  type Ladder,
-  type Stratum,
-  isCounted,
-  levelRemainder,
-  stepRemainder,
-} from "../statistics/strata.js";
+import { levelRemainder, stepRemainder } from "../statistics/remainder.js";
+import { type Ladder, type Stratum, doubtOf, isCounted } from "../statistics/strata.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
 
 /** What an allocation goes by. */
@@ -16,8 +11,8 @@ interface Outlook {
   planned: readonly number[];
   /** Those with enough trees to be part of the estimate. */
   inUse: readonly Stratum[];
-  /** The point by which the run is steered. */
-  point: number;
+  /** The outputs by which the run is steered: u at one point, and then some derivatives. */
+  columns: readonly number[];
   /** Merged so far. */
   work: number;
 }
@@ -28,6 +23,9 @@ const TAIL_TREES = 4000;
 const BATCH_TREES = 512;
 /** Every stratum gets this share of the work, in case its variance is still hidden. */
 const LEAST_WORK_SHARE = 0.01;
+
+/** Beside that of u, all the derivatives together count for this much. */
+const DERIVATIVES_WEIGHT = 0.25;
 
 /** Large blocks are faster, but a ladder that is still growing needs to be steered more finely. */
 const LADDER_PACE = { smallestWork: 5e5, blocksInRun: 64, mergesPerPlace: 12 };
@@ -76,11 +74,11 @@ export function neediestStratum(outlook: Outlook): number {
   if (all.length === 1 || planned[emptiest] < FEWEST_TREES) return emptiest;
 
   const isProbeFull = hasFullProbe(outlook);
-  const errorOf = squaredErrors(outlook);
+  const errors = sharesOfError(outlook);
   const gains = all.map((stratum, k) => {
     if (stratum.summary.trees < 2 || (isProbeFull && !isCounted(stratum, ladder))) return 0;
     if (isStarved(outlook, k)) return Infinity;
-    return errorOf(k) / (planned[k] * workPerTree(stratum.summary)) || 0;
+    return errors[k] / (planned[k] * workPerTree(stratum.summary)) || 0;
   });
   const best = Math.max(...gains);
   return best > 0 ? gains.indexOf(best) : emptiest;
@@ -105,21 +103,35 @@ function isStarved({ ladder, all, planned, work }: Outlook, k: number): boolean 
   return planned[k] * workPerTree(summary) < LEAST_WORK_SHARE * work;
 }
 
+/** Outputs have units of their own, so each counts by the share of its error that a stratum has. */
+function sharesOfError(outlook: Outlook): number[] {
+  const [ofValue, ...ofDerivatives] = outlook.columns.map((column) => {
+    const errors = squaredErrors(outlook, column);
+    const total = errors.reduce((sum, error) => sum + error, 0);
+    return errors.map((error) => error / total || 0);
+  });
+  const weight = DERIVATIVES_WEIGHT / ofDerivatives.length;
+  return ofValue.map((share, k) =>
+    ofDerivatives.reduce((sum, shares) => sum + weight * shares[k], share),
+  );
+}
+
 /** What each stratum will add to stdError² + bias², once its planned trees are in. */
-function squaredErrors({ ladder, all, planned, inUse, point }: Outlook): (k: number) => number {
+function squaredErrors({ ladder, all, planned, inUse }: Outlook, column: number): number[] {
   const { levels, rungs } = sizeOf(all);
-  const ofLevels = levelRemainder(inUse, ladder, point);
-  const ofSteps = stepRemainder(inUse, ladder, point);
-  return (k) => {
-    const { summary, level, rung } = all[k];
-    const variance = varianceOf(summary, point);
-    // A level that has given only zeros has no variance to go by, but it is a doubt in the bias.
-    if (level > 1 && variance === 0) return ofLevels.size * ofLevels.size;
+  const ofLevels = levelRemainder(inUse, ladder, column);
+  const ofSteps = stepRemainder(inUse, ladder, column);
+  return all.map((stratum, k) => {
+    const { summary, level, rung } = stratum;
+    if (summary.trees < 2) return 0;
     // The noise of the last terms is also noise in the bias.
     const inBias =
       (level === levels - 1 && rung === 0 ? ofLevels.multiplier : 0) +
       (rung === rungs - 1 ? ofSteps.multiplier : 0);
-    const weight = Number(isCounted(all[k], ladder)) + Math.min(inBias * inBias, 9);
+    const weight = Math.max(Number(isCounted(stratum, ladder)) + Math.min(inBias * inBias, 9), 1);
+    // Doubt falls like 1/trees², so a tree is worth twice as much against it.
+    const variance =
+      varianceOf(summary, column) + (2 * doubtOf(stratum, all, ladder, column)) / planned[k];
     return (weight * variance) / planned[k];
-  };
+  });
 }

@@ -14,6 +14,12 @@ type NotFinite = Extract<Fault, { kind: "not-finite" }>;
 /** Estimates beyond this have run away by themselves, and f is not to blame for what it makes of them. */
 const RUNAWAY = 1e8;
 
+const GUARD = "It must be finite wherever a path can go. If it is 0 there, say so with max or if.";
+/** abs would reflect the process, and change the result. */
+const KEEP_INSIDE =
+  "Paths have left the region where it is defined. A coordinate stays above 0 if its own volatility has the " +
+  "factor x or sqrt(x), and its drift does not point below 0 there. If so, give a smaller timeStep, or none.";
+
 /** Nothing if the estimates simply overflowed: that is an unreliable result, not a failure. */
 export function errorFor(model: Model, fault: Fault): RunError | undefined {
   if (fault.kind === "not-finite") return explain(model, fault);
@@ -50,12 +56,8 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
     if (typeof culprit !== "string") {
       return blameFunction(culprit.field, culprit.evaluate(remaining, [...x]), place);
     }
-    const advice =
-      role === Role.Movement
-        ? " Euler steps can leave the region where the exact process stays."
-        : "";
     return new RunError(
-      `${field}: ${culprit} at ${place}. It must be finite wherever a path can go: guard it with max, abs or if.${advice}`,
+      `${field}: ${culprit} at ${place}. ${role === Role.Movement ? KEEP_INSIDE : GUARD}`,
     );
   }
 

@@ -1,8 +1,8 @@
 // Decides whether a run's error bar can be trusted, and says why not.
 // The thresholds come from `npm run calibrate`; docs/accuracy.md has the table.
-import type { Model } from "../problem/model.js";
-import { canHidePayoff } from "../problem/structure.js";
-import { branchesByChance } from "../scheme/plan.js";
+import { type Model, orderOf } from "../problem/model.js";
+import { canBlowUp } from "../problem/structure.js";
+import { branchesByChance, hasChildren } from "../scheme/plan.js";
 import { type Settings, isPaperScheme } from "../scheme/settings.js";
 import {
   type Diagnostics,
@@ -10,8 +10,17 @@ import {
   diagnose,
   nearestWatched,
 } from "../statistics/diagnostics.js";
-import { levelRemainder, stepRemainder } from "../statistics/strata.js";
-import { chanceBranchings, watchedColumns } from "../statistics/summary.js";
+import { levelRemainder, stepRemainder } from "../statistics/remainder.js";
+import { type Stratum, doubtOf } from "../statistics/strata.js";
+import {
+  type Summary,
+  chanceBranchings,
+  meanOf,
+  varianceOf,
+  watchedColumns,
+} from "../statistics/summary.js";
+import type { Survey } from "../survey/survey.js";
+import { power } from "../wasm/scalar.js";
 import { FEWEST_TREES } from "./allocation.js";
 import type { Warning } from "./warning.js";
 import type { Schedule } from "./schedule.js";
@@ -20,20 +29,23 @@ const FEWEST_SAMPLES = 1000;
 const FEWEST_BRANCHINGS = 30;
 /** One outlier in a balanced tail only widens the error bar. In a one-sided tail, more are due. */
 const MOST_VARIANCE_ERROR = { balanced: 0.95, oneSided: 0.5 };
+/** An error bar above a fifth of the value is that of under 25 equal events. */
+const RARE = 5;
 /** A spread this small beside the value is rounding, not sampling. */
 const ROUNDING = 1e-13;
 /** Fourth powers of the samples underflow below this. */
 const SMALLEST = 1e-70;
 
 export class Judge {
-  private readonly canHidePayoff: boolean;
+  private readonly canBlowUp: boolean;
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     private readonly settings: Settings,
     private readonly schedule: Schedule,
+    private readonly survey: Survey,
   ) {
-    this.canHidePayoff = canHidePayoff(model);
+    this.canBlowUp = canBlowUp(model);
   }
 
   diagnostics(column: number): Diagnostics {
@@ -43,7 +55,22 @@ export class Judge {
 
   /** Every reason to distrust the estimates at one point. */
   objections(point: number): Warning[] {
-    const shortage = this.shortage();
+    const { illPosedAt } = this.survey.at(point);
+    return [...(illPosedAt ? [notParabolic(illPosedAt)] : []), ...this.objectionsToSamples(point)];
+  }
+
+  /** Whether the value rests on a handful of rare draws. Its error bar then holds, but is wide. */
+  isRare(point: number): boolean {
+    const { value, stdError } = this.schedule.estimate(point);
+    return (
+      RARE * stdError > Math.abs(value) &&
+      !this.isRounding(point, point) &&
+      this.excused(point).length > 0
+    );
+  }
+
+  private objectionsToSamples(point: number): Warning[] {
+    const shortage = this.shortage() ?? this.steepDiscount(point);
     if (shortage) return [shortage];
     const { value, stdError } = this.schedule.estimate(point);
     if (value !== 0 && Math.abs(value) + stdError < SMALLEST) {
@@ -54,7 +81,7 @@ export class Judge {
         },
       ];
     }
-    const spread = this.isRounding(point, point) ? this.zeroVariance() : this.tails(point, "");
+    const spread = this.isRounding(point, point) ? this.zeroVariance(point) : this.tails(point, "");
     return [...(spread.length > 0 ? spread : this.derivativeTails(point)), ...this.series(point)];
   }
 
@@ -66,13 +93,29 @@ export class Judge {
       .slice(0, 1);
   }
 
-  private diagnose(column: number): Diagnostics & TailFit {
+  private diagnose(column: number, excused: Summary[] = []): Diagnostics & TailFit {
     const { counted, plan } = this.schedule;
     return diagnose(
       counted.map(({ summary }) => summary),
       plan,
       column,
+      excused,
     );
+  }
+
+  /**
+   * Strata whose large values are of a size that was foreseen, and that their error bar allows for.
+   * Weights that multiply down a tree have no such size.
+   */
+  private excused(column: number): Summary[] {
+    const { counted, strata, ladder, plan } = this.schedule;
+    if (!this.survey.at(column % plan.points).isLight) return [];
+    const hasTameTrees = !this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0);
+    const isTame = ({ level, rung }: Stratum): boolean =>
+      hasTameTrees || rung > 0 || (level === 0 && plan.levels.length > 1);
+    return counted
+      .filter((stratum) => isTame(stratum) && doubtOf(stratum, strata, ladder, column) > 0)
+      .map(({ summary }) => summary);
   }
 
   private shortage(): Warning | undefined {
@@ -103,15 +146,36 @@ export class Judge {
     };
   }
 
-  private isRounding(column: number, point: number): boolean {
-    const { trees } = this.schedule;
-    const { value, stdError } = this.schedule.estimate(column);
-    const scale = Math.abs(value) + Math.abs(this.schedule.estimate(point).value);
-    return stdError * Math.sqrt(trees) <= ROUNDING * scale;
+  /** Under a discount much faster than the branching, only the rare early branchings carry any weight. */
+  private steepDiscount(point: number): Warning | undefined {
+    const { counted, plan } = this.schedule;
+    const { shift, rate, scheme } = this.settings;
+    const discount = shift + this.survey.at(point).discountRate;
+    const share = ((scheme === "picard" ? 0 : rate) + 1 / plan.maturity) / discount;
+    if (plan.branches.length === 0 || !(share > 0 && share < 1)) return undefined;
+    const trees = (counted.find(({ level }) => level === 1) ?? counted[0]).summary.trees;
+    // A product of two children needs three early branchings at once.
+    const generations = !hasChildren(plan) ? 1 : this.canBlowUp ? 3 : 2;
+    if (trees * power(share, generations) >= FEWEST_BRANCHINGS) return undefined;
+    return {
+      code: "few-samples",
+      message: `u relaxes at a rate of about ${Number(discount.toPrecision(2))}, so hardly any particle has branched soon enough to count. Allow more samples, or shorten the maturity to a few times the inverse of that.`,
+    };
   }
 
-  private zeroVariance(): Warning[] {
-    if (!this.canHidePayoff) return [];
+  private isRounding(column: number, point: number): boolean {
+    const { counted } = this.schedule;
+    const sizeOf = (at: number): number =>
+      counted.reduce((sum, { summary }) => sum + Math.abs(meanOf(summary, at)), 0);
+    const variance = counted.reduce((sum, { summary }) => sum + varianceOf(summary, column), 0);
+    return Math.sqrt(variance) <= ROUNDING * (sizeOf(column) + sizeOf(point));
+  }
+
+  /** Equal trees are no fault if their mirrors cancel, or if other points have shown what they may miss. */
+  private zeroVariance(point: number): Warning[] {
+    const { hardestPoint } = this.schedule;
+    const isHeard = this.survey.at(point).varies || !this.isRounding(hardestPoint, hardestPoint);
+    if (!this.survey.canHide || isHeard) return [];
     const message =
       "Every tree gave the same value, so the error bar says nothing: a payoff that no path has reached " +
       "would be missing from it. Allow more samples, or check that g and f vary within reach of the point.";
@@ -119,10 +183,11 @@ export class Judge {
   }
 
   private tails(column: number, subject: string): Warning[] {
-    const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(column);
-    const remedy = isPaperScheme(this.settings.scheme)
-      ? 'Use the scheme "auto", or raise the nesting or shorten the maturity.'
-      : "Allow more samples. If it stays, shorten the maturity: the solution may blow up, or lie beyond this method.";
+    const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(
+      column,
+      this.excused(column),
+    );
+    const remedy = this.remedyForTails();
     if (margin < 1) {
       const finding = `The samples${subject} have a heavy${tailImbalance > 0.5 ? ", one-sided" : ""} tail (index ${tailIndex.toFixed(2)})`;
       return [
@@ -148,20 +213,47 @@ export class Judge {
     ];
   }
 
+  private remedyForTails(): string {
+    if (!hasChildren(this.schedule.plan)) {
+      return "g or f takes very large values at rare places. Allow more samples, and if it stays, look for a pole or for growth as fast as exp(x^2).";
+    }
+    if (isPaperScheme(this.settings.scheme))
+      return 'Use the scheme "auto", or raise the nesting or shorten the maturity.';
+    const cause = this.canBlowUp
+      ? "the solution may blow up, or lie beyond this method"
+      : "f is too strong over this maturity for this method";
+    return `Allow more samples. If it stays, ${cause}.`;
+  }
+
   private series(point: number): Warning[] {
-    const { strata, ladder } = this.schedule;
+    const { strata, ladder, canRefine } = this.schedule;
     const warnings: Warning[] = [];
     if (!levelRemainder(strata, ladder, point).settles) {
-      const message =
-        "The Picard levels are not shrinking, so the bias is unknown. Allow more time for deeper levels, " +
-        "or shorten the maturity: the solution may blow up, or f may depend on D2u too strongly.";
+      const cause = this.canBlowUp
+        ? "the solution may blow up"
+        : `f depends on ${orderOf(this.model) > 1 ? "D2u" : "u"} too strongly over this maturity`;
+      const message = `The Picard levels are not shrinking, so the bias is unknown. Allow more time for deeper levels. If it stays, ${cause}.`;
       warnings.push({ code: "levels-not-settling", message });
     }
     if (!stepRemainder(strata, ladder, point).settles) {
-      const message =
-        "Halving the Euler step changes the result too much to estimate its bias. Give a smaller timeStep.";
+      const remedy =
+        ladder.rungs === "measured"
+          ? "Give a smaller timeStep, or none."
+          : canRefine
+            ? "Allow more time for shorter steps."
+            : "The drift may be too stiff for the limit on steps.";
+      const message = `The time steps are too long for their error to follow its rate, so the bias is unknown. ${remedy}`;
       warnings.push({ code: "steps-not-settling", message });
     }
     return warnings;
   }
+}
+
+function notParabolic(place: string): Warning {
+  return {
+    code: "not-parabolic",
+    message:
+      `At ${place}, which paths reach, the D2u terms of f outweigh the diffusion with the wrong sign. ` +
+      "The equation is not parabolic there and may have no stable solution. Check their sign, or raise the volatility.",
+  };
 }

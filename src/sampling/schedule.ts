@@ -3,26 +3,25 @@
 // Each block is planned from the blocks that were merged a fixed number of places before it, and
 // from counted work. So the sequence depends on the problem, the settings and the seed, but not on
 // threads or clocks, and a stop rule only says where it is cut.
-import { Count, Motion } from "../../assembly/protocol.js";
-import { type Plan, hasStratum } from "../scheme/plan.js";
+import { Count } from "../../assembly/protocol.js";
+import { type Plan, hasStratum, timeStepOf } from "../scheme/plan.js";
+import { estimateOf } from "../statistics/remainder.js";
 import {
   type Estimate,
+  type Foresight,
   type Ladder,
-  type Remainder,
   type Stratum,
-  estimateOf,
   isCounted,
-  levelRemainder,
-  stepRemainder,
 } from "../statistics/strata.js";
 import {
   type Summary,
   emptySummary,
   mergeSummaries,
   varianceOf,
-  workPerTree,
+  watchedColumns,
 } from "../statistics/summary.js";
 import { FEWEST_TREES, blockSize, neediestStratum, queueLength, sizeOf } from "./allocation.js";
+import { isWorthExtending } from "./extension.js";
 
 interface Planned {
   index: number;
@@ -39,8 +38,8 @@ export interface Ledger {
 }
 
 const FIRST_LEVELS = 3;
-/** A series is extended when its remainder passes this share of the standard error. */
-const TOLERATED_BIAS = 0.4;
+/** It takes two differences to see whether they follow their rate. */
+const FIRST_RUNGS = 3;
 
 export class Schedule {
   readonly ledger: Ledger;
@@ -50,20 +49,22 @@ export class Schedule {
 
   constructor(
     readonly plan: Plan,
-    refinesSteps: boolean,
+    { refines, ...foresight }: Foresight & { refines: boolean },
     private readonly samples = Infinity,
     ledger?: Ledger,
   ) {
-    const isEuler = plan.movement.motion === Motion.Euler && plan.maturity > 0;
+    const isEuler = timeStepOf(plan) !== undefined;
     this.ladder = {
+      ...foresight,
       isSeries: plan.isSeries,
-      rungs: !isEuler ? "none" : refinesSteps ? "added" : "measured",
+      rungs: !isEuler ? "none" : refines ? "added" : "measured",
     };
     this.ledger = ledger ?? { strata: [], queue: [], merged: 0 };
     this.planned = this.ledger.strata.map(({ summary }) => summary.trees);
     // A resumed run may have been asked for fewer samples than it had planned.
     for (const block of this.ledger.queue.splice(0)) this.enqueue(block.stratum, block.trees);
-    if (!ledger) this.extendTo(plan.isSeries ? FIRST_LEVELS : plan.levels.length, isEuler ? 2 : 1);
+    if (!ledger)
+      this.extendTo(plan.isSeries ? FIRST_LEVELS : plan.levels.length, isEuler ? FIRST_RUNGS : 1);
     this.topUp();
   }
 
@@ -82,7 +83,7 @@ export class Schedule {
     if (levels > FIRST_LEVELS && young.every(({ level }) => level === levels - 1)) {
       return strata.filter(({ level }) => level < levels - 1);
     }
-    const isNewRung = rungs > 2 && young.every(({ rung }) => rung === rungs - 1);
+    const isNewRung = rungs > FIRST_RUNGS && young.every(({ rung }) => rung === rungs - 1);
     return isNewRung ? strata.filter(({ rung }) => rung < rungs - 1) : strata;
   }
 
@@ -113,6 +114,18 @@ export class Schedule {
     return hardest;
   }
 
+  /** u at the hardest point, and the derivatives whose tails are watched. */
+  get steeringColumns(): number[] {
+    const { plan } = this;
+    return [this.hardestPoint, ...watchedColumns(plan).filter((column) => column >= plan.points)];
+  }
+
+  /** Whether a rung with shorter steps can still be added. */
+  get canRefine(): boolean {
+    const { rungs } = sizeOf(this.ledger.strata);
+    return this.ladder.rungs === "added" && hasStratum(this.plan, { level: 0, rung: rungs });
+  }
+
   /** Takes the summary of the first block in the queue. */
   merge(summary: Summary): void {
     const [{ stratum }] = this.ledger.queue.splice(0, 1);
@@ -134,46 +147,26 @@ export class Schedule {
     }
   }
 
-  /** Adds a level or a rung once the bias is no longer small beside the standard error. */
   private extendSeries(): void {
     const { ladder, plan } = this;
     const { strata } = this.ledger;
-    if (!ladder.isSeries && ladder.rungs !== "added") return;
+    if (!ladder.isSeries && ladder.rungs === "none") return;
     if (strata.some(({ summary }) => summary.trees < FEWEST_TREES)) return;
-    const point = this.hardestPoint;
     const { levels, rungs } = sizeOf(strata);
-    const { stdError } = this.estimate(point);
-    const isWanted = ({ signal, settles }: Remainder): boolean =>
-      signal > TOLERATED_BIAS * stdError || !settles;
-    const isAffordable = (last: Stratum[], growth: number): boolean =>
-      FEWEST_TREES * growth * last.reduce((sum, { summary }) => sum + workPerTree(summary), 0) <
-      this.work;
-
-    const lastLevel = strata.filter(({ level }) => level === levels - 1);
-    const hasNextLevel = ladder.isSeries && levels < plan.levels.length;
-    if (
-      hasNextLevel &&
-      isWanted(levelRemainder(strata, ladder, point)) &&
-      isAffordable(lastLevel, 5)
-    ) {
-      return this.extendTo(levels + 1, rungs);
-    }
-    if (ladder.rungs !== "added") return;
-    const lastRung = strata.filter(({ rung }) => rung === rungs - 1);
-    const hasNextRung = hasStratum(plan, { level: 0, rung: rungs });
-    if (
-      hasNextRung &&
-      isWanted(stepRemainder(strata, ladder, point)) &&
-      isAffordable(lastRung, 2)
-    ) {
-      this.extendTo(levels, rungs + 1);
+    const outlook = { ladder, strata, columns: this.steeringColumns, work: this.work };
+    if (ladder.isSeries && levels < plan.levels.length && isWorthExtending(outlook, "level")) {
+      this.extendTo(levels + 1, rungs);
+    } else if (ladder.rungs !== "none") {
+      // Runs that were stored in format 1 may have a single difference.
+      const isWanted = rungs < FIRST_RUNGS || (this.canRefine && isWorthExtending(outlook, "rung"));
+      if (isWanted) this.extendTo(levels, rungs + 1);
     }
   }
 
   private topUp(): void {
-    const { ladder, planned, work, strata: inUse, hardestPoint: point } = this;
+    const { ladder, planned, work, strata: inUse, steeringColumns: columns } = this;
     const { queue, merged, strata: all } = this.ledger;
-    const outlook = { ladder, all, planned, inUse, point, work };
+    const outlook = { ladder, all, planned, inUse, columns, work };
     while (queue.length < queueLength(ladder, all.length, merged) && this.unplannedSamples > 0) {
       const stratum = neediestStratum(outlook);
       this.enqueue(stratum, blockSize(outlook, stratum));

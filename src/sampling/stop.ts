@@ -1,5 +1,6 @@
 // The stop rules that depend on the estimate. They read merged blocks only, so they are repeatable.
-import { type Estimate, stepRemainder } from "../statistics/strata.js";
+import { stepRemainder } from "../statistics/remainder.js";
+import type { Estimate } from "../statistics/strata.js";
 import { watchedColumns } from "../statistics/summary.js";
 import type { Judge } from "./judge.js";
 import type { Schedule } from "./schedule.js";
@@ -25,7 +26,10 @@ export type StopReason =
 
 /** With nothing else to end it, a run that has earned no trust by this much counted work gives up. */
 const PATIENCE = 6e10;
+/** A run that has met its tolerance may go on to this much work, or to 16 times its own, for its loose ends. */
 const GRACE = 3e8;
+/** A derivative is not waited for if its bias is below this share of it. */
+const DERIVATIVE_BIAS = 0.005;
 /** Fourth powers of the samples overflow beyond this. */
 const LARGEST_ERROR = 1e60;
 
@@ -76,16 +80,17 @@ export function stopReasonOf(
 
   const { error, wanted } = accuracyOf(schedule, rules);
   if (error <= wanted && judge.objections(point).length === 0) {
-    // Other points, such as those far from a payoff, get a while longer to earn trust.
     const hasWaited = 4 * error <= wanted && schedule.work > GRACE;
-    const others = watchedColumns(schedule.plan).filter(
-      (other) => other < schedule.plan.points && other !== point,
-    );
-    if (hasWaited || others.every((other) => judge.objections(other).length === 0))
-      return "tolerance";
+    if (hasWaited || !hasLooseEnds(schedule, judge, point)) return "tolerance";
   }
-  if (ladder.rungs === "measured" && stdError <= wanted / 2) {
-    // A fixed step's bias does not fall with more samples.
+  if (
+    stdError <= ladder.precision * Math.abs(value) &&
+    stdError > wanted &&
+    judge.objections(point).length === 0
+  )
+    return "stalled";
+  if (ladder.rungs !== "none" && !schedule.canRefine && stdError <= wanted / 2) {
+    // The shortest step's bias does not fall with more samples.
     const { signal, size } = stepRemainder(strata, ladder, point);
     const isCertain = size < 1.1 * signal;
     if (isCertain && signal > wanted && judge.objections(point).length === 0) return "stalled";
@@ -96,4 +101,19 @@ export function stopReasonOf(
     .objections(point)
     .some(({ code }) => !code.startsWith("few-") || schedule.work > 4 * PATIENCE);
   return isHopeless ? "stalled" : undefined;
+}
+
+/** Whether a little more work may earn other points trust, find a rare payoff, or mend a derivative's bias. */
+function hasLooseEnds(schedule: Schedule, judge: Judge, point: number): boolean {
+  const { plan, strata, ladder } = schedule;
+  if (judge.isRare(point)) return true;
+  return watchedColumns(plan).some((column) => {
+    if (column < plan.points) return column !== point && judge.objections(column).length > 0;
+    const { value, stdError } = schedule.estimate(column);
+    const { signal, settles } = stepRemainder(strata, ladder, column);
+    return (
+      schedule.canRefine &&
+      (!settles || signal > Math.max(stdError, DERIVATIVE_BIAS * Math.abs(value)))
+    );
+  });
 }

@@ -1,7 +1,7 @@
 // The settings as a user may give them: any of them, with the rest left to be chosen.
 import * as z from "zod/mini";
 import { type Check, POSITIVE, SWITCH, numberThat, wholeNumber } from "../checks.js";
-import { MIRRORS, type Mirror, SCHEMES, type Scheme } from "./settings.js";
+import { MIRRORS, MOVES, type Mirror, type Moves, SCHEMES, type Scheme } from "./settings.js";
 
 export interface AskedSettings {
   /** The estimator. Default `auto`, which picks one, and its settings, from short pilot runs. */
@@ -16,7 +16,11 @@ export interface AskedSettings {
   shift?: number;
   /** Which particles of `symmetric` and `picard` get a ghost that no derivative needs. Default: tuned. */
   mirror?: Mirror;
-  /** The Euler step, for a drift or volatility that has no exact transition. Default: chosen. */
+  /** How particles move. Default `auto`: exactly where that can be done and no `timeStep` is given. */
+  moves?: Moves | "auto";
+  /** Whether a term −r(t, x)·u discounts along the path, and does not branch. Default: chosen. */
+  discount?: boolean;
+  /** The Euler step, unless drift and volatility are constant or lognormal. Default: chosen. */
   timeStep?: number;
   /** Whether to add corrections from ever finer steps. Default: true unless `timeStep` is given. */
   refine?: boolean;
@@ -31,6 +35,8 @@ export const SETTING_CHECKS: Record<keyof AskedSettings, Check> = {
   shape: () => numberThat((value) => value >= 0.05 && value <= 100, "a number from 0.05 to 100"),
   shift: () => numberThat(() => true, "a number"),
   mirror: () => z.optional(z.enum(MIRRORS, `one of ${MIRRORS.join(", ")}`)),
+  moves: () => z.optional(z.enum(["auto", ...MOVES], `one of auto, ${MOVES.join(", ")}`)),
+  discount: SWITCH,
   timeStep: POSITIVE,
   refine: SWITCH,
 };

@@ -2,15 +2,17 @@
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Model } from "../problem/model.js";
-import { needsEulerSteps } from "../problem/structure.js";
 import type { AskedSettings } from "./asked.js";
+import { modelUnder, movesFor } from "./moves.js";
 import { type Settings, isPaperScheme } from "./settings.js";
+import { absorbingShift } from "./terms.js";
+import { type Target, highestOrder } from "./target.js";
 
 const PAPER_RATE = 0.4;
 const PAPER_SHAPE = 0.5;
 const FIRST_STEPS = 4;
 
-export function untunedSettings(model: Model, options: AskedSettings): Settings {
+export function untunedSettings(model: Model, options: AskedSettings, target?: Target): Settings {
   const { maturity } = model;
   const {
     scheme: asked = "auto",
@@ -23,15 +25,24 @@ export function untunedSettings(model: Model, options: AskedSettings): Settings 
   const rate =
     options.rate ??
     (isPaperScheme(scheme) ? PAPER_RATE : Number((0.6 / (maturity || 1)).toPrecision(2)));
-  if (scheme !== "picard" && rate * maturity > LIMITS.rateTimesMaturity) {
+  const isShallow = (): boolean =>
+    scheme === "picard" ||
+    (scheme === "symmetric" &&
+      model.graph.temporarily(() => absorbingShift(modelUnder(model, options)) === shift));
+  if (rate * maturity > LIMITS.rateTimesMaturity && !isShallow()) {
     const reason = `is ${rate}, so trees would be about ${Math.round(rate * maturity)} generations deep.`;
     throw new InputError(
       "rate",
       `${reason} Keep rate × maturity below ${LIMITS.rateTimesMaturity}, or use the scheme "auto".`,
     );
   }
-  const settings: Settings = { scheme, nesting, rate, shape, shift, mirror };
-  if (!needsEulerSteps(model)) return settings;
+  const { takesSteps, ...moves } = movesFor(
+    model,
+    { ...options, scheme },
+    highestOrder(model, target),
+  );
+  const settings: Settings = { scheme, nesting, rate, shape, shift, mirror, ...moves };
+  if (!takesSteps) return settings;
 
   const { timeStep = maturity / FIRST_STEPS || 1, refine = options.timeStep === undefined } =
     options;

@@ -1,48 +1,115 @@
 // Compiles the diffusion for the kernel.
-import { Level, Motion, Space } from "../../assembly/protocol.js";
-import { type Program, compile } from "../expression/compile.js";
-import { type Node, range, reachable } from "../expression/node.js";
+import { Motion } from "../../assembly/protocol.js";
+import { InputError } from "../errors.js";
+import { compile } from "../expression/compile.js";
+import { dependsOn, readsTime } from "../expression/shape.js";
+import { eulerStep, plainEulerStep } from "../problem/diffusions/euler.js";
+import {
+  type Score,
+  type Step,
+  movedTo,
+  noiseOf,
+  positionOf,
+  remainingOf,
+  stepOf,
+} from "../problem/diffusions/move.js";
+import { nudgeOf } from "../problem/diffusions/nudge.js";
+import { transitionOf } from "../problem/diffusions/transition.js";
 import type { Model } from "../problem/model.js";
+import type { Program } from "../wasm/program.js";
+import { isRegular } from "./moves.js";
 import type { Movement } from "./plan.js";
+import type { Settings } from "./settings.js";
+import { type Target, highestOrder } from "./target.js";
 
-export function planMovement(model: Model, timeStep: number): Movement {
-  const { motion, exact, mixer } = model.diffusion;
-  if (motion === Motion.Euler || !exact) {
-    return {
-      motion: Motion.Euler,
-      singleStep: eulerStep(model, 1),
-      doubleStep: eulerStep(model, 2),
-      dependsOnTime: reachable(model.diffusion.sources.flatMap(({ nodes }) => nodes)).some(
-        readsTime,
-      ),
-      timeStep,
+/** A way to move, and the weights that go with it. Both are made only when they are asked for. */
+export interface Mover {
+  movement(): Movement;
+  score(): Score;
+}
+
+export function moverOf(model: Model, { moves, timeStep }: Settings, target: Target): Mover {
+  const { diffusion, discountRate } = model;
+  const { motion, exact, mixer } = diffusion;
+  if (moves === undefined && exact && motion !== Motion.Steps) {
+    const movement = (): Movement => {
+      const noise = noiseOf(model, 0);
+      const mixed = mixer.mix(noise);
+      return { motion, ...exact, mixing: mixed === noise ? undefined : compile([mixed], false) };
     };
+    return { movement, score: () => scoreOfVolatility(model) };
   }
-  const noise = noiseOf(model, 0);
-  const mixed = mixer.mix(noise);
-  return { motion, ...exact, mixing: mixed === noise ? undefined : compile([mixed], false) };
+
+  const transition = moves === "exact" ? transitionOf(model) : undefined;
+  const coefficients = [
+    ...diffusion.sources.flatMap(({ nodes }) => nodes),
+    ...(discountRate ? [discountRate] : []),
+  ];
+  const drawsTimes = !transition && dependsOn(coefficients, readsTime);
+  const programOf = (step: Step): Program => compileStep(model, step, drawsTimes);
+  const stepWith = (draws: number): Step =>
+    transition?.step(model, draws) ??
+    (moves === "euler" ? eulerStep(model) : plainEulerStep(model, draws));
+  const common = {
+    motion: Motion.Steps,
+    drawsTimes,
+    discounts: discountRate !== undefined,
+    timeStep: timeStep ?? (transition ? Infinity : model.maturity),
+  } as const;
+
+  const order = highestOrder(model, target);
+  const isNudged = order > 0 && timeStep !== undefined && moves !== "plain-euler";
+  const nudge = isNudged ? nudgeOf(model, order) : undefined;
+  return {
+    movement() {
+      const step = stepWith(1);
+      const first = (draws: number): Program =>
+        nudge
+          ? compile([nudge.positionAfter(draws)])
+          : programOf(draws === 1 ? step : stepWith(draws));
+      const single = first(1);
+      return {
+        ...common,
+        single,
+        double: order > 1 ? first(2) : single,
+        afterNudge: nudge && programOf(step),
+        closing: step.closing && compile([step.closing]),
+      };
+    },
+    score: () => nudge?.score ?? transition?.score(model) ?? scoreOfVolatility(model),
+  };
 }
 
-function readsTime({ kind, code }: Node): boolean {
-  return kind === "call" || (kind === "input" && code === Space.Remaining);
+/** Where the move does not know its discount, the trapezoid rule gives it. */
+function compileStep(
+  model: Model,
+  { position, sums = [], logDiscount }: Step,
+  drawsTimes: boolean,
+): Program {
+  const { graph, dimension, discountRate } = model;
+  const next = graph.broadcast(position, dimension);
+  if (!discountRate) return compile([next, ...sums]);
+  const { step } = stepOf(model);
+  const later = drawsTimes ? undefined : graph.subtract(remainingOf(model), step);
+  const rate = graph.average([discountRate, movedTo(model, discountRate, next, later)]);
+  return compile([next, ...sums, logDiscount ?? graph.scale(graph.multiply(rate, step), -1)]);
 }
 
-function noiseOf({ graph, dimension }: Model, draw: number): Node {
-  return graph.input(Space.Noise, draw * dimension, dimension, Level.Particle);
-}
-
-/** μ h + σ √h Σ shift·Z */
-function eulerStep(model: Model, draws: number): Program {
-  const { graph, dimension } = model;
-  const { drift, scale, mixer } = model.diffusion;
-  const step = graph.input(Space.Step, 0, 1, Level.Particle);
-  const rootOfStep = graph.input(Space.Step, 1, 1, Level.Particle);
-  const kicks = range(draws).map((draw) => {
-    const shift = graph.input(Space.Shift, draw, 1, Level.Point);
-    const size = graph.multiply(graph.multiply(shift, rootOfStep), scale);
-    return graph.multiply(size, mixer.mix(noiseOf(model, draw)));
-  });
-  return compile([
-    graph.broadcast(graph.total([...kicks, graph.multiply(drift, step)]), dimension),
-  ]);
+/** σ⁻ᵀZ/√h, for a move that is Gaussian with σ at its birthplace. */
+function scoreOfVolatility(model: Model): Score {
+  const { graph, diffusion, problem } = model;
+  const inverse = diffusion.mixer.inverse();
+  if (!inverse || !isRegular(model)) {
+    throw new InputError(
+      inverse || problem.correlation === undefined ? "volatility" : "correlation",
+      'is singular, but the moves "plain-euler" estimate derivatives of u through σ⁻¹. Leave the moves at "auto".',
+    );
+  }
+  const { step, root } = stepOf(model);
+  const inverseScale = graph.divide(graph.number(1), diffusion.scale);
+  const bend =
+    diffusion.motion === Motion.Lognormal
+      ? graph.divide(graph.number(1), positionOf(model))
+      : undefined;
+  return { ...inverse, inverseScale, root, square: step, bend };
 }

@@ -8,7 +8,7 @@
 // as in the method of E, Hutzenthaler, Jentzen and Kruse. Theirs draws Vₙ and Vₙ₋₁ independently.
 // Reusing the copies cancels their noise to first order, which leaves Dₙ far smaller.
 // The root's levels are V₀, D₀, D₁, …, and a run decides how many to take.
-import { Law } from "../../assembly/protocol.js";
+import { Law, Level, Space } from "../../assembly/protocol.js";
 import { type Node, isAll, range } from "../expression/node.js";
 import { formsIn, isForm } from "../expression/polynomial.js";
 import { power } from "../wasm/scalar.js";
@@ -81,4 +81,29 @@ export function planPicard(planner: Planner): Plan {
     levels.push(addRoot([branch]));
   }
   return planner.finish(levels, true);
+}
+
+/**
+ * A plan whose trees are single draws of what f needs. `forms` has the rows of each form, and
+ * `nonlinearity` reads those rows as further coordinates.
+ */
+export function planDraws(planner: Planner): { plan: Plan; forms: number[][]; nonlinearity: Node } {
+  const { graph, dimension, nonlinearity: f } = planner.model;
+  const layout = new Layout(formsIn(f));
+  const species = planner.addSpecies(
+    layout,
+    stencilsFor(planner.settings.mirror).child,
+    Law.Immortal,
+    [],
+  );
+  const plan = planner.finish([[{ ...planner.rootBrood(species), slotRows: layout.rows }]]);
+  return {
+    plan: { ...plan, rows: layout.rows },
+    forms: layout.forms.map((form) => range(form.size).map((k) => layout.rowOf(form) + k)),
+    nonlinearity: graph.substitute(f, (node) =>
+      isForm(node)
+        ? graph.input(Space.Position, dimension + layout.rowOf(node), node.size, Level.Point)
+        : undefined,
+    ),
+  };
 }

@@ -1,7 +1,7 @@
 // A plan is all that the kernel needs to sample an estimator, as plain data.
 // assembly/tree/plan.ts holds the same records, and says what their fields mean.
 import { Law, Motion } from "../../assembly/protocol.js";
-import type { Program } from "../expression/compile.js";
+import type { Program } from "../wasm/program.js";
 import { LIMITS } from "../limits.js";
 
 /** What a program computes, so that a NaN can be traced to the field that it came from. */
@@ -61,10 +61,14 @@ export type Movement =
       mixing?: Program;
     }
   | {
-      motion: Motion.Euler;
-      singleStep: Program;
-      doubleStep: Program;
-      dependsOnTime: boolean;
+      motion: Motion.Steps;
+      single: Program;
+      double: Program;
+      afterNudge?: Program;
+      closing?: Program;
+      drawsTimes: boolean;
+      discounts: boolean;
+      /** Infinite if every move is one exact step. */
       timeStep: number;
     };
 
@@ -94,10 +98,24 @@ export function branchesByChance({ species, branches, levels }: Plan): boolean {
   );
 }
 
+export function hasChildren({ branches }: Pick<Plan, "branches">): boolean {
+  return branches.some(({ broods }) => broods.length > 0);
+}
+
+/** Nothing if the moves have no bias. */
+export function timeStepOf({ movement, maturity }: Plan): number | undefined {
+  const takesSteps =
+    movement.motion === Motion.Steps && movement.timeStep < Infinity && maturity > 0;
+  return takesSteps ? movement.timeStep : undefined;
+}
+
 /** Whether a run of this plan can come to sample that level and rung. */
 export function hasStratum(plan: Plan, { level, rung }: { level: number; rung: number }): boolean {
-  const { movement, maturity, levels } = plan;
+  const { maturity, levels } = plan;
+  const step = timeStepOf(plan);
   if (level >= levels.length) return false;
-  if (movement.motion !== Motion.Euler) return rung === 0;
-  return rung <= 1 || (maturity / movement.timeStep) * 2 ** rung <= LIMITS.eulerSteps;
+  return (
+    rung === 0 ||
+    (step !== undefined && (rung <= 2 || (maturity / step) * 2 ** rung <= LIMITS.eulerSteps))
+  );
 }

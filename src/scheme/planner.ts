@@ -1,9 +1,10 @@
 // What all schemes share when they write a plan: species, branches and the root.
 import { Law, Level, Space } from "../../assembly/protocol.js";
-import { compile, readsPosition } from "../expression/compile.js";
+import { compile } from "../expression/compile.js";
+import { readsPosition } from "../expression/shape.js";
 import { type Node, type Order, lookUp, range, reachable } from "../expression/node.js";
 import type { Model } from "../problem/model.js";
-import { planMovement } from "./movement.js";
+import { type Mover, moverOf } from "./movement.js";
 import type { Branch, Brood, Lifetime, Part, Plan, Species } from "./plan.js";
 import type { Settings } from "./settings.js";
 import { type StencilFamily, restrict } from "./stencils.js";
@@ -33,6 +34,7 @@ export class Planner {
   /** u itself. */
   readonly value: Node;
   readonly rootLayout: Layout;
+  private readonly mover: Mover;
   private readonly species: Species[] = [];
   private readonly branches: Branch[] = [];
   private readonly estimators = new Map<
@@ -46,6 +48,7 @@ export class Planner {
     readonly target: Target,
   ) {
     const { graph, dimension } = model;
+    this.mover = moverOf(model, settings, target);
     this.value = graph.unknown(0, 0, 1);
     this.rootLayout = new Layout([
       this.value,
@@ -112,7 +115,7 @@ export class Planner {
       points: points.length,
       rows: this.rootLayout.rows,
       condition: compile([model.condition]),
-      movement: planMovement(model, this.settings.timeStep ?? maturity),
+      movement: this.mover.movement(),
       species,
       branches,
       levels,
@@ -125,7 +128,8 @@ export class Planner {
       (most, form) => (form.formOrder > most ? form.formOrder : most),
       0,
     );
-    const weights = order > 0 ? weightsFor(this.model, family[order].shifts.length) : undefined;
+    const terms =
+      order > 0 ? weightsFor(this.model, this.mover.score(), family[order].shifts.length) : [];
     const outputs: Node[] = [];
     const parts: (Omit<Part, "mix"> & { order: Order })[] = [];
     const addPart = (mixOrder: Order, forms: Node[], weigh?: (form: Node) => Node): void => {
@@ -142,9 +146,8 @@ export class Planner {
     const ofOrder = (wanted: Order): Node[] =>
       layout.forms.filter((form) => form.formOrder === wanted);
     addPart(0, ofOrder(0));
-    addPart(1, ofOrder(1), weights?.of);
-    addPart(2, ofOrder(2), weights?.of);
-    if (weights?.lognormalTermOf) addPart(1, ofOrder(2), weights.lognormalTermOf);
+    for (const { formOrder, mixOrder, weigh } of terms)
+      addPart(mixOrder, ofOrder(formOrder), weigh);
 
     const { shifts, mixes } = restrict(
       family[order],
@@ -154,7 +157,7 @@ export class Planner {
       shifts,
       order,
       parts: parts.map(({ order: mixOrder, ...part }) => ({ ...part, mix: mixes[mixOrder] })),
-      weights: weights && compile(outputs, reachable(outputs).some(readsPosition)),
+      weights: order > 0 ? compile(outputs, reachable(outputs).some(readsPosition)) : undefined,
       // A gradient needs something of mean zero taken off. Without ghosts, that is g at birth.
       subtractsBirth: order > 0 && shifts[0].length === 1,
     };

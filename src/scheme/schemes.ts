@@ -1,4 +1,5 @@
 import type { Model } from "../problem/model.js";
+import { modelUnder } from "./moves.js";
 import { planPaperScheme } from "./paper.js";
 import { planPicard } from "./picard.js";
 import type { Plan } from "./plan.js";
@@ -10,7 +11,7 @@ import type { Target } from "./target.js";
 export function makePlan(model: Model, settings: Settings, target: Target): Plan {
   // The order of nodes reaches the random numbers, so no earlier plan may leave any behind.
   model.graph.revert();
-  const planner = new Planner(model, settings, target);
+  const planner = new Planner(modelUnder(model, settings), settings, target);
   if (settings.scheme === "symmetric") return planSymmetric(planner);
   if (settings.scheme === "picard") return planPicard(planner);
   return planPaperScheme(planner, settings.scheme);

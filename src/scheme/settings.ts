@@ -8,6 +8,8 @@ const PAPER_SCHEMES = [
 export const SCHEMES = [...PAPER_SCHEMES, "symmetric", "picard"] as const;
 export const MIRRORS = ["all", "root", "none"] as const;
 
+export const MOVES = ["exact", "euler", "plain-euler"] as const;
+
 export type PaperScheme = (typeof PAPER_SCHEMES)[number];
 
 /** An estimator. docs/schemes.md describes each one, and later releases may add more. */
@@ -15,6 +17,9 @@ export type Scheme = (typeof SCHEMES)[number];
 
 /** Which particles of `symmetric` and `picard` get a mirrored ghost that no derivative needs. */
 export type Mirror = (typeof MIRRORS)[number];
+
+/** How particles move. docs/diffusions.md describes each way, and later releases may add more. */
+export type Moves = (typeof MOVES)[number];
 
 /** Everything that defines an estimator. Passed back as options, these repeat it without tuning. */
 export interface Settings {
@@ -24,9 +29,13 @@ export interface Settings {
   shape: number;
   shift: number;
   mirror: Mirror;
-  /** Only for a diffusion that needs Euler steps. */
+  /** Absent where drift and volatility are constant or lognormal, and there is nothing to choose. */
+  moves?: Moves;
+  /** Only if f has a term −r(t, x)·u whose rate varies. */
+  discount?: boolean;
+  /** Only for moves that take steps. */
   timeStep?: number;
-  /** Only for a diffusion that needs Euler steps. */
+  /** Only for moves that take steps. */
   refine?: boolean;
 }
 

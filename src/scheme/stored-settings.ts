@@ -1,7 +1,7 @@
 // Checks of an estimator that arrives as data, in a checkpoint or from a cluster.
 import * as z from "zod/mini";
 import type { Model } from "../problem/model.js";
-import { MIRRORS, SCHEMES, type Settings } from "./settings.js";
+import { MIRRORS, MOVES, SCHEMES, type Settings } from "./settings.js";
 import { untunedSettings } from "./defaults.js";
 import { checkGiven } from "../checks.js";
 import { SETTING_CHECKS } from "./asked.js";
@@ -15,6 +15,8 @@ export const STORED_SETTINGS = z.lazy(() =>
     shape: z.number(),
     shift: z.number(),
     mirror: z.enum(MIRRORS),
+    moves: z.optional(z.enum(MOVES)),
+    discount: z.optional(z.boolean()),
     timeStep: z.optional(z.number()),
     refine: z.optional(z.boolean()),
   } satisfies Record<keyof Settings, unknown>),

@@ -10,6 +10,16 @@ export interface Target {
   hessian: boolean;
 }
 
+/** The highest derivative that any particle estimates. */
+export function highestOrder(model: Model, target?: Target): number {
+  return Math.max(orderOf(model), target?.hessian ? 2 : Number(target?.gradient ?? false));
+}
+
+/** The one that stands for all points where a single choice must serve them. */
+export function middlePoint({ points }: Target): Float64Array {
+  return points[Math.floor(points.length / 2)];
+}
+
 export function targetOf(
   model: Model,
   points: Float64Array[],

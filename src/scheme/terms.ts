@@ -1,7 +1,7 @@
 // The monomials of f, for the schemes that need a polynomial.
 import { InputError, quote } from "../errors.js";
 import type { Node } from "../expression/node.js";
-import { type Monomial, expand } from "../expression/polynomial.js";
+import { type Monomial, expand, formsOf } from "../expression/polynomial.js";
 import { LIMITS } from "../limits.js";
 import type { Model } from "../problem/model.js";
 import type { Scheme } from "./settings.js";
@@ -25,4 +25,22 @@ export function termsOf(model: Model, nonlinearity: Node, scheme: Scheme): Monom
   const part = origin ? quote(origin.text.slice(origin.start, origin.end)) : "a part of it";
   const reason = `${part} is not a polynomial in u and its derivatives, which "${scheme}" needs.`;
   throw new InputError(origin?.field ?? "nonlinearity", `${reason} ${remedy}`, origin);
+}
+
+/** c in the term c·u of a polynomial f, if it is a constant. Otherwise 0. */
+export function linearCoefficient({ expansion }: Model): number {
+  const terms = "terms" in expansion ? expansion.terms : [];
+  const linear = terms.find(
+    (term) => formsOf(term).length === 1 && formsOf(term)[0].formOrder === 0,
+  );
+  return linear?.coefficient.values?.[0] ?? 0;
+}
+
+/** The shift that leaves nothing of f but a source, if there is one. No particle then has children. */
+export function absorbingShift(model: Model): number | undefined {
+  const { expansion } = model;
+  if (!("terms" in expansion)) return undefined;
+  const shift = 0 - linearCoefficient(model);
+  const withUnknowns = expansion.terms.filter((term) => term.factors.length > 0);
+  return withUnknowns.length === Number(shift !== 0) ? shift : undefined;
 }

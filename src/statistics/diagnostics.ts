@@ -3,6 +3,7 @@ import { log, power } from "../wasm/scalar.js";
 import { momentsAt } from "./moments.js";
 import { type Shape, type Summary, varianceOf, watchedColumns } from "./summary.js";
 import { fittedCount, largestDeviations } from "./tails.js";
+import { ENOUGH_CARRIERS } from "./unseen.js";
 
 /** What the sample says about its own tails. */
 export interface Diagnostics {
@@ -32,8 +33,6 @@ const LEAST_ONE_SIDED_INDEX = 2.3;
 /** A stratum with less of the variance than this must be wrong by more before it matters. */
 const MINOR_SHARE = 0.4;
 const NEGLIGIBLE_SHARE = 0.005;
-/** Rare events look like a heavy tail, but no heavy tail spreads its variance over this many values. */
-const ENOUGH_CARRIERS = 30;
 
 /** Hill's estimator, on signed deviations from the mean with the largest first. */
 export function fitTail(deviations: Float64Array, trees: number): TailFit {
@@ -62,11 +61,13 @@ export function nearestWatched(shape: Shape, column: number): number {
   );
 }
 
-/** For the sum of the summaries' means. A column without a tail of its own borrows the nearest. */
+/** For the sum of the summaries' means. A column without a tail of its own borrows the nearest.
+ * The error bar of an `excused` summary does not rest on its tail. */
 export function diagnose(
   summaries: readonly Summary[],
   shape: Shape & { isSeries?: boolean },
   column: number,
+  excused: readonly Summary[] = [],
 ): Diagnostics & TailFit {
   const watched = watchedColumns(shape);
   const nearest = watched.indexOf(nearestWatched(shape, column));
@@ -77,7 +78,7 @@ export function diagnose(
   let worst = LIGHT_TAIL;
   let excessFourths = 0;
   const shares: number[] = [];
-  for (const summary of summaries) {
+  for (const summary of summaries.filter((one) => !excused.includes(one))) {
     const { trees } = summary;
     const own = momentsAt(summary.moments, column);
     excessFourths +=
@@ -89,6 +90,7 @@ export function diagnose(
     shares.push(...deviations.slice(0, LARGEST).map((deviation) => shareOf(deviation * deviation)));
     if (shareOf(squares) < NEGLIGIBLE_SHARE) continue;
     const fit = fitTail(deviations, trees);
+    // Rare events look like a heavy tail, but no heavy tail spreads its variance over many values.
     const carriers = (squares * squares) / fourths;
     const importance = Math.min(shareOf(squares) / MINOR_SHARE, 1);
     // The deep levels of a series are rare events by nature, and their trees are of bounded size.

@@ -1,7 +1,7 @@
 // An estimate is a sum of independent means, the strata. Most schemes have one. `picard` has one
 // for each level, and Euler steps add rungs: differences between paths with steps h/2 and h.
-import { momentsAt } from "./moments.js";
-import { type Summary, varianceOf } from "./summary.js";
+import { type Summary, meanOf, varianceOf } from "./summary.js";
+import { type Surprise, carrierSize, unseenSquares } from "./unseen.js";
 
 export interface Stratum {
   level: number;
@@ -10,7 +10,21 @@ export interface Stratum {
   summary: Summary;
 }
 
-export interface Ladder {
+/** What is known about the strata apart from their samples. */
+export interface Foresight {
+  /** What g and f may give a level, on rung 0. */
+  surprisesIn(level: number, column: number): Surprise[];
+  /** The bias of a series that ends at this level, which its terms do not show. */
+  hiddenByNoise(level: number): number;
+  /** This many rungs have steps too long to follow any rate. */
+  unresolvedRungs: number;
+  /** The factor by which the rungs shrink in the limit. */
+  rungDecay: number;
+  /** The relative error of what was computed for the moves, which no sample shows. */
+  precision: number;
+}
+
+export interface Ladder extends Foresight {
   /** Whether there are levels beyond those that are sampled. */
   isSeries: boolean;
   /** Whether rungs are added to the estimate, or only `measured`, to report a fixed step's bias. */
@@ -23,133 +37,58 @@ export interface Estimate {
   bias: number;
 }
 
-/** What the terms that were left out of a series would add. */
-export interface Remainder {
-  size: number;
-  /** The part of `size` that stands out from the noise of the last terms. */
-  signal: number;
-  /** The remainder, as a multiple of the last term. */
-  multiplier: number;
-  /** Whether the terms are shrinking. */
-  settles: boolean;
-}
-
-const NO_REMAINDER: Remainder = { size: 0, signal: 0, multiplier: 0, settles: true };
-/** Levels are taken to shrink no faster than this, however they have shrunk so far. */
-const FASTEST_DECAY = 1 / 3;
-const SLOWEST_DECAY = 0.8;
-/** Euler's error is proportional to the step only in the limit. */
-const EULER_MARGIN = 1.25;
+/** Doubt below this share of the sampled variance is within that variance's own error, and is left out. */
+const NEGLIGIBLE_DOUBT = 0.25;
 
 export function isCounted({ rung }: Pick<Stratum, "rung">, ladder: Ladder): boolean {
   return rung === 0 || ladder.rungs === "added";
 }
 
-interface Term {
+/**
+ * What a stratum may have missed, as a sum of squares. A correction may yet give a value as large as
+ * those of the stratum that it corrects: at a jump, it gets rarer and not smaller.
+ */
+export function doubtOf(
+  { level, rung, summary }: Stratum,
+  strata: readonly Stratum[],
+  ladder: Ladder,
+  column: number,
+): number {
+  const [levelBefore, rungBefore] = rung > 0 ? [level, rung - 1] : [level - 1, 0];
+  const before = strata.find((other) => other.level === levelBefore && other.rung === rungBefore);
+  const inherited = before ? [{ size: carrierSize(before.summary, column), chance: 1 }] : [];
+  return unseenSquares(summary, column, [
+    ...inherited,
+    ...(rung === 0 ? ladder.surprisesIn(level, column) : []),
+  ]);
+}
+
+/** The sum of the means of some strata. */
+export interface Term {
   mean: number;
+  /** Its standard error. */
   noise: number;
   /** The root mean square of one draw. Unlike the mean, it cannot be small by accident. */
   magnitude: number;
-  /** The size of the draws that carry the variance. */
-  largest: number;
-  trees: number;
 }
 
-function termOf(strata: readonly Stratum[], column: number): Term {
-  let [mean, noise, variance, largest, trees] = [0, 0, 0, 0, 0];
-  for (const { summary } of strata) {
-    const moments = momentsAt(summary.moments, column);
-    largest += Math.abs(moments.mean) + (Math.sqrt(moments.fourths / moments.squares) || 0);
-    trees += summary.trees;
-    mean += moments.mean;
+export function termOf(
+  strata: readonly Stratum[],
+  ladder: Ladder,
+  column: number,
+  isMember: (stratum: Stratum) => boolean,
+): Term {
+  let [mean, variance, sampled, doubt] = [0, 0, 0, 0];
+  for (const stratum of strata.filter(isMember)) {
+    const { summary } = stratum;
+    mean += meanOf(summary, column);
     variance += varianceOf(summary, column);
-    noise += varianceOf(summary, column) / summary.trees;
+    sampled += varianceOf(summary, column) / summary.trees;
+    doubt += doubtOf(stratum, strata, ladder, column) / (summary.trees * summary.trees) || 0;
   }
   return {
     mean,
-    noise: Math.sqrt(noise),
+    noise: Math.sqrt(Math.max(sampled, (sampled + doubt) / (1 + NEGLIGIBLE_DOUBT))),
     magnitude: Math.sqrt(mean * mean + variance),
-    largest,
-    trees,
   };
-}
-
-function termsBy(key: "level" | "rung", strata: readonly Stratum[], column: number): Term[] {
-  const last = Math.max(...strata.map((stratum) => stratum[key]));
-  return Array.from({ length: last + 1 }, (_, k) =>
-    termOf(
-      strata.filter((s) => s[key] === k),
-      column,
-    ),
-  );
-}
-
-/** A geometric tail from the last term, or from the one before if the last is small by chance. */
-function extrapolate(
-  last: Term,
-  before: Term | undefined,
-  decay: number,
-  multiplier: number,
-): Omit<Remainder, "settles"> {
-  const projected = (sizeOf: (term: Term) => number): number =>
-    Math.max(sizeOf(last), before ? decay * sizeOf(before) : 0, 0);
-  const mean = projected((term) => Math.abs(term.mean));
-  return {
-    size: multiplier * Math.sqrt(mean * mean + last.noise * last.noise),
-    signal: multiplier * projected((term) => Math.abs(term.mean) - 1.5 * term.noise),
-    multiplier,
-  };
-}
-
-export function levelRemainder(
-  strata: readonly Stratum[],
-  ladder: Ladder,
-  column: number,
-): Remainder {
-  if (!ladder.isSeries) return NO_REMAINDER;
-  const terms = termsBy(
-    "level",
-    strata.filter((stratum) => stratum.rung === 0),
-    column,
-  );
-  const [before, last] = terms.slice(-2);
-  const isSilent = (term: Term): boolean =>
-    term.magnitude <= 1e-13 * (terms[0].magnitude + terms[1].magnitude);
-  const ratio = isSilent(last) ? 0 : last.magnitude / before.magnitude;
-  const decay = Math.min(Math.max(ratio || 0, FASTEST_DECAY), 0.95);
-  const remainder = extrapolate(last, before, decay, decay / (1 - decay));
-  // A level that gave only zeros may yet give a value like those of the last one that did not.
-  const heard = terms.findLastIndex((term) => !isSilent(term));
-  const unseen =
-    heard > 0
-      ? terms.slice(heard + 1).reduce((sum, { trees }) => sum + terms[heard].largest / trees, 0)
-      : 0;
-  return { ...remainder, size: remainder.size + unseen, settles: ratio <= SLOWEST_DECAY };
-}
-
-export function stepRemainder(
-  strata: readonly Stratum[],
-  ladder: Ladder,
-  column: number,
-): Remainder {
-  if (ladder.rungs === "none") return NO_REMAINDER;
-  const [base, ...rungs] = termsBy("rung", strata, column);
-  const [last, before] = rungs.toReversed();
-  // The rungs above the last add up to the last. A measured rung is itself left out too.
-  const multiplier = EULER_MARGIN * (ladder.rungs === "added" ? 1 : 2);
-  const isRounding = last.magnitude <= 1e-13 * base.magnitude;
-  const settles =
-    isRounding ||
-    (before ? last.magnitude < before.magnitude : Math.abs(last.mean) < 0.5 * base.magnitude);
-  return { ...extrapolate(last, before, 0.5, multiplier), settles };
-}
-
-export function estimateOf(strata: readonly Stratum[], ladder: Ladder, column: number): Estimate {
-  const counted = strata.filter((stratum) => isCounted(stratum, ladder));
-  if (counted.every(({ summary }) => summary.trees === 0))
-    return { value: NaN, stdError: Infinity, bias: 0 };
-  const { mean, noise } = termOf(counted, column);
-  const bias =
-    levelRemainder(strata, ladder, column).size + stepRemainder(strata, ladder, column).size;
-  return { value: mean, stdError: noise, bias };
 }

@@ -1,5 +1,6 @@
 // All that is kept of a set of trees. Its size does not depend on their number.
 import { Count } from "../../assembly/protocol.js";
+import { spreadOver } from "../expression/node.js";
 import { MOMENTS, mergeMoments } from "./moments.js";
 import { EMPTY_TAIL, type Tail, mergeTails } from "./tails.js";
 
@@ -24,16 +25,10 @@ const WATCHED_DERIVATIVES = 4;
 
 /** Tails cost too much to keep for thousands of columns, and neighbouring columns have alike ones. */
 export function watchedColumns({ rows, points }: Shape): number[] {
-  const spread = (count: number, most: number): number[] => {
-    const length = Math.min(count, most);
-    return Array.from({ length }, (_, k) =>
-      Math.round((k * (count - 1)) / Math.max(length - 1, 1)),
-    );
-  };
-  const derivatives = spread((rows - 1) * points, WATCHED_DERIVATIVES).map(
+  const derivatives = spreadOver((rows - 1) * points, WATCHED_DERIVATIVES).map(
     (column) => points + column,
   );
-  return [...spread(points, WATCHED_POINTS), ...derivatives];
+  return [...spreadOver(points, WATCHED_POINTS), ...derivatives];
 }
 
 export function emptySummary(shape: Shape): Summary {

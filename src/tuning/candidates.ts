@@ -1,9 +1,12 @@
 // Where the search for settings starts, and the steps that it can take.
 import { formsOf } from "../expression/polynomial.js";
 import { LIMITS } from "../limits.js";
-import { nonlinearityAt } from "../problem/evaluate.js";
+import { nonlinearityAt, numberAt } from "../problem/evaluate.js";
 import { type Model, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
+import { modelUnder } from "../scheme/moves.js";
+import type { Target } from "../scheme/target.js";
+import { absorbingShift, linearCoefficient } from "../scheme/terms.js";
 import { MIRRORS, type Settings } from "../scheme/settings.js";
 import { untunedSettings } from "../scheme/defaults.js";
 
@@ -26,28 +29,35 @@ export class Candidates {
   private readonly hasQuadraticForm: boolean;
   /** c in the term c·u of f, if it is a constant. */
   private readonly linear: number;
+  private readonly absorbingShift?: number;
+  /** At the point. */
+  private readonly discountRate: number;
 
   constructor(
     private readonly model: Model,
     private readonly asked: AskedSettings,
+    private readonly target: Target,
   ) {
-    const terms = "terms" in model.expansion ? model.expansion.terms : [];
+    model.graph.revert();
+    const sampled = modelUnder(model, asked);
+    const terms = "terms" in sampled.expansion ? sampled.expansion.terms : [];
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
     this.hasDerivatives = orderOf(model) > 0;
     this.multipliesDerivatives = terms.some(
       (term) => formsOf(term).filter((form) => form.formOrder > 0).length > 1,
     );
     this.hasQuadraticForm = terms.flatMap(formsOf).some((form) => form.size > 1);
-    const linear = terms.find(
-      (term) => formsOf(term).length === 1 && formsOf(term)[0].formOrder === 0,
-    );
-    this.linear = linear?.coefficient.values?.[0] ?? 0;
+    this.linear = linearCoefficient(sampled);
+    this.absorbingShift = absorbingShift(sampled);
+    const { discountRate } = sampled;
+    this.discountRate =
+      (discountRate && numberAt(model, discountRate, model.maturity, model.point)[0]) || 0;
   }
 
   /** What did well on a wide range of equations. Short runs get no further. */
   first(scheme: Settings["scheme"]): Settings {
     const { model, asked, hasDerivatives } = this;
-    const base = untunedSettings(model, { ...asked, scheme });
+    const base = untunedSettings(model, { ...asked, scheme }, this.target);
     const mirror = hasDerivatives ? "all" : "root";
     // An estimate of the whole gradient has noise in all d directions, which f may square or clip.
     const averaging = model.dimension < 16 ? 2 : model.dimension < 64 ? 4 : 8;
@@ -62,14 +72,15 @@ export class Candidates {
     return this.complete(base, { mirror, nesting, rate, shift: rate / 2 - this.linear });
   }
 
-  /** The shift that leaves nothing of f but a source, if there is one. No particle then has children. */
+  /** With no children to fear, the root branches as soon as the discount has it. */
   absorbing(from: Settings): Settings | undefined {
-    const { expansion, nonlinearity } = this.model;
-    if (!("terms" in expansion) || nonlinearity.unknowns > 1) return undefined;
-    const shift = 0 - this.linear;
-    const others =
-      expansion.terms.filter((term) => term.factors.length > 0).length - Number(shift !== 0);
-    return others === 0 && (this.asked.shift ?? shift) === shift ? { ...from, shift } : undefined;
+    const { absorbingShift: shift, asked } = this;
+    if (shift === undefined || (asked.shift ?? shift) !== shift) return undefined;
+    return {
+      ...from,
+      shift,
+      rate: asked.rate ?? Math.max(from.rate, round(shift + this.discountRate)),
+    };
   }
 
   /**
@@ -80,7 +91,7 @@ export class Candidates {
     const { model } = this;
     const zeros = new Float64Array(model.dimension);
     const f = (u: number): number =>
-      nonlinearityAt(model, model.maturity / 2, model.point, {
+      nonlinearityAt(modelUnder(model, this.asked), model.maturity / 2, model.point, {
         value: u,
         gradient: zeros,
         hessian: () => zeros,

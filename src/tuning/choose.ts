@@ -1,5 +1,10 @@
 // Fills in the settings that the user left open.
-import { LIMITS } from "../limits.js";
+import { modelUnder } from "../scheme/moves.js";
+import { type Plan, timeStepOf } from "../scheme/plan.js";
+import { absorbingShift } from "../scheme/terms.js";
+import { average, deviationOf, finite } from "../statistics/plain.js";
+import { Scouts } from "../survey/scouts.js";
+import { halvingsFor } from "../survey/survey.js";
 import { type Model, orderOf } from "../problem/model.js";
 import type { Executor } from "../executors/executor.js";
 import type { Interruption } from "../sampling/interruption.js";
@@ -7,7 +12,7 @@ import type { StopRules } from "../sampling/stop.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { makePlan } from "../scheme/schemes.js";
 import { type Scheme, type Settings, isPaperScheme } from "../scheme/settings.js";
-import type { Target } from "../scheme/target.js";
+import { type Target, middlePoint } from "../scheme/target.js";
 import { Candidates } from "./candidates.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { Pilots } from "./pilot.js";
@@ -25,24 +30,26 @@ interface Task {
 
 /** So few samples are a trial of the set-up, which should not wait for pilots. */
 const UNTUNED_SAMPLES = 2000;
-const STEP_PILOT_WORK = 1e6;
-/** Steps are short enough once halving them changes a sample by this share of its mean square. */
-const STEP_SENSITIVITY = 0.02;
-const MOST_HALVINGS = 8;
+/** Above this spread of ∫r, branching for −r·u has a variance that grows like its exponential. */
+const STRONG_RATE = 0.5;
 
 export async function chooseSettings(task: Task): Promise<Settings> {
-  const { model, interruption } = task;
-  const untuned = untunedSettings(model, task.asked);
-  if (model.maturity === 0) return untuned;
-  let opened: Pilots | undefined;
-  const pilots = (): Pilots => (opened ??= openPilots(task, untuned));
-
-  const needsStep = untuned.timeStep !== undefined && task.asked.timeStep === undefined;
-  const timeStep = needsStep
-    ? await interruption.unlessInterrupted(chooseStep(model, pilots(), untuned))
-    : untuned.timeStep;
-  const asked = { ...task.asked, timeStep, refine: untuned.refine };
-  const candidates = new Candidates(model, asked);
+  const { model, target, interruption } = task;
+  const plain = untunedSettings(model, task.asked, target);
+  if (model.maturity === 0) return plain;
+  // What the scheme cannot treat is reported before anything runs.
+  const plan = makePlan(model, plain, target);
+  const isOver = (): boolean => interruption.reason !== undefined;
+  const isDiscountOpen =
+    plain.discount !== undefined &&
+    task.asked.discount === undefined &&
+    !isPaperScheme(plain.scheme);
+  const discount = isDiscountOpen ? await isDiscountCheaper(task, plan, isOver) : plain.discount;
+  const untuned = untunedSettings(model, { ...task.asked, discount }, target);
+  const { moves, refine } = untuned;
+  const timeStep = task.asked.timeStep ?? (await chooseStep(task, untuned, isOver));
+  const asked = { ...task.asked, moves, discount, timeStep, refine };
+  const candidates = new Candidates(model, asked, target);
   const first = candidates.first(untuned.scheme);
   if (isPaperScheme(first.scheme)) return first;
 
@@ -62,17 +69,12 @@ export async function chooseSettings(task: Task): Promise<Settings> {
         candidates.first(scheme),
       );
   const fixed = absorbing ? { ...asked, ...absorbing, mirror: asked.mirror } : asked;
-  const search = new Search(start, rivals, new Candidates(model, fixed), pilots(), task.stop);
+  const middle = { points: [middlePoint(target)], gradient: false, hessian: false };
+  const pilots = new Pilots(model, middle, task.executor, task.seed);
+  const search = new Search(start, rivals, new Candidates(model, fixed, target), pilots, task.stop);
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
   await interruption.untilHalfway(search.run());
   return search.settings;
-}
-
-function openPilots({ model, target, seed, executor }: Task, untuned: Settings): Pilots {
-  // What the scheme cannot treat is reported before any pilot runs.
-  makePlan(model, untuned, target);
-  const middle = target.points[Math.floor(target.points.length / 2)];
-  return new Pilots(model, { points: [middle], gradient: false, hessian: false }, executor, seed);
 }
 
 function rivalsOf(model: Model, asked: AskedSettings, leader: Scheme, degree: number): Scheme[] {
@@ -85,19 +87,40 @@ function rivalsOf(model: Model, asked: AskedSettings, leader: Scheme, degree: nu
   return [...picard, ...paper];
 }
 
-/** The coarsest step of the ladder. It only has to be stable: finer rungs remove its bias. */
-async function chooseStep(model: Model, pilots: Pilots, untuned: Settings): Promise<number> {
-  let { timeStep = model.maturity } = untuned;
-  // The first level of `picard` is the diffusion alone, whatever f is.
-  const probe: Settings = { ...untuned, scheme: "picard", nesting: 1, shift: 0, mirror: "none" };
-  for (let halvings = 0; halvings < MOST_HALVINGS; halvings++, timeStep /= 2) {
-    const steps = model.maturity / timeStep;
-    const work = Math.max(STEP_PILOT_WORK, 3000 * steps * model.dimension);
-    if (
-      2 * steps > LIMITS.eulerSteps ||
-      (await pilots.stepSensitivity({ ...probe, timeStep }, work)) < STEP_SENSITIVITY
-    )
-      break;
-  }
-  return timeStep;
+/** The longest step that resolves the paths. Finer rungs remove its bias. */
+async function chooseStep(
+  { model, target }: Task,
+  untuned: Settings,
+  isOver: () => boolean,
+): Promise<number | undefined> {
+  if (untuned.timeStep === undefined) return undefined;
+  const halvings = await halvingsFor(
+    { model, target, plan: makePlan(model, untuned, target) },
+    isOver,
+  );
+  // Where no step does, the run says so, or meets the fault that the scouts did.
+  return halvings < Infinity ? untuned.timeStep / 2 ** halvings : untuned.timeStep;
+}
+
+/** Discounting is cheaper if it leaves no children and adds no steps, or if the rate is strong. */
+async function isDiscountCheaper(
+  { model, asked, target }: Task,
+  plan: Plan,
+  isOver: () => boolean,
+): Promise<boolean> {
+  const addsSteps =
+    timeStepOf(plan) === undefined &&
+    untunedSettings(model, { ...asked, discount: true }, target).timeStep !== undefined;
+  const halvings = await halvingsFor({ model, target, plan }, isOver);
+  return model.graph.temporarily(() => {
+    const discounted = modelUnder(model, { discount: true });
+    const { discountRate = model.nonlinearity } = discounted;
+    if (!addsSteps && absorbingShift(discounted) !== undefined) return true;
+    const scouts = new Scouts(model, plan, middlePoint(target));
+    const { along } = scouts.send({ refinement: halvings < Infinity ? 2 ** halvings : 1 });
+    const rates = finite(scouts.evaluator([discountRate])(along)[0]);
+    return (
+      model.maturity * Math.max(deviationOf(rates), Math.abs(average(rates)) / 4) > STRONG_RATE
+    );
+  });
 }

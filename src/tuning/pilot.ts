@@ -89,27 +89,16 @@ export class Pilots {
     const plan = makePlan(this.model, settings, this.target);
     const shares = SHARES[Math.min(plan.levels.length, SHARES.length) - 1];
     const levels = await Promise.all(
-      shares.map((share, level) => this.sample(plan, level, 0, share * work, stream)),
+      shares.map((share, level) => this.sample(plan, level, share * work, stream)),
     );
     this.spent += OVERHEAD;
     if (levels.every((level) => typeof level !== "string")) return scoreOf(plan, levels);
     return levels.includes("overflowed") ? OVERFLOWED : TOO_LARGE;
   }
 
-  /** The mean square of what halving the Euler step changes, as a share of that of the estimator. */
-  async stepSensitivity(settings: Settings, work: number): Promise<number> {
-    const plan = makePlan(this.model, settings, this.target);
-    const [base, change] = await Promise.all(
-      [0, 1].map((rung) => this.sample(plan, 0, rung, work / 2, 0)),
-    );
-    if (typeof base === "string" || typeof change === "string") return Infinity;
-    return meanSquare(change) / meanSquare(base) || 0;
-  }
-
   private async sample(
     plan: Plan,
     level: number,
-    rung: number,
     work: number,
     stream: number,
   ): Promise<Summary | "too large" | "overflowed"> {
@@ -121,7 +110,7 @@ export class Pilots {
         stream: FIRST_STREAM + stream,
         index: 100 * level + step,
         level,
-        rung,
+        rung: 0,
         trees,
         workLimit,
       };

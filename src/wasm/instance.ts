@@ -28,16 +28,18 @@ interface Exports {
   createBrood: Numbers<Address>;
   createBranch: Numbers<Address>;
   useExactMotion: Numbers<void>;
-  useEulerMotion: Numbers<void>;
-  setEulerSteps: Numbers<void>;
+  setStepPrograms: Numbers<void>;
+  useSteps: Numbers<void>;
+  setGait(refinement: number, coarsening: number, boldness: number): void;
   configureRecursion: Numbers<void>;
   seedGenerator(seed: number, stream: number, block: number, batch: number): void;
   sampleTrees: Numbers<Address>;
+  walk: Numbers<Address>;
+  evaluateProgram: Numbers<void>;
   computeMoments(values: Address, count: number, stride: number, target: Address): void;
   collectExtremes: Numbers<number>;
   countsAddress(): Address;
   // The parts on their own, for tests and benchmarks.
-  evaluateProgram: Numbers<void>;
   fillUniforms(target: Address, count: number): void;
   fillNormals(target: Address, count: number): void;
   drawLifetimes(lifetime: Address, target: Address, count: number): void;

@@ -1,14 +1,14 @@
 // The kernel's arithmetic on single numbers. JavaScript engines differ in the last bits of
 // `Math.exp` and its kin, so whatever can change a result is computed here instead.
 import { Op } from "../../assembly/protocol.js";
-import { Instance } from "./instance.js";
-import { kernelModule } from "./module.js";
-
-let instance: Instance | undefined;
+import { workbench } from "./workbench.js";
 
 export function applyOp(op: Op, a: number, b = 0, c = 0): number {
-  instance ??= new Instance(kernelModule());
-  return instance.exports.applyToScalars(op, a, b, c);
+  return workbench().exports.applyToScalars(op, a, b, c);
+}
+
+export function exp(x: number): number {
+  return applyOp(Op.Exp, x);
 }
 
 export function log(x: number): number {

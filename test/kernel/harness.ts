@@ -3,7 +3,7 @@ import { expect } from "vitest";
 import { compile } from "../../src/expression/compile.js";
 import { Instance } from "../../src/wasm/instance.js";
 import { kernelModule } from "../../src/wasm/module.js";
-import { uploadProgram } from "../../src/kernel/upload.js";
+import { uploadProgram } from "../../src/wasm/program.js";
 import { Role } from "../../src/scheme/plan.js";
 
 const instance = new Instance(kernelModule());

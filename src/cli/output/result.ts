@@ -47,13 +47,16 @@ export function resultReport(problem: Problem, result: Result): string {
 /** What was run, with the settings as the flags that repeat it. */
 export function runRows(result: Result): string[][] {
   const { samples, seconds, stopReason, seed, settings } = result;
-  const { scheme, nesting, rate, shape, shift, mirror, timeStep, refine } = settings;
+  const { scheme, nesting, rate, shape, shift, mirror, moves, discount, timeStep, refine } =
+    settings;
   const isTuned = !isPaperScheme(scheme);
   const flags = [
     `--scheme ${scheme} --nesting ${nesting} --rate ${rate}`,
     scheme === "original" && `--shape ${shape}`,
     (isTuned || shift !== 0) && `--shift ${shift}`,
     isTuned && `--mirror ${mirror}`,
+    moves !== undefined && `--moves ${moves}`,
+    discount !== undefined && `--${discount ? "" : "no-"}discount`,
     timeStep !== undefined && `--time-step ${timeStep} --${refine ? "" : "no-"}refine`,
     `--seed ${seed}`,
   ];

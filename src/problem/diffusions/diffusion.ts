@@ -1,7 +1,10 @@
-// Reads μ and σ, and finds out whether the diffusion has a transition that needs no time steps.
+// Reads μ and σ, and recognises the two diffusions for which the kernel has loops of its own.
 import { Level, Motion, Op, Space } from "../../../assembly/protocol.js";
 import { InputError } from "../../errors.js";
-import { type Node, range } from "../../expression/node.js";
+import type { Graph } from "../../expression/graph.js";
+import { type Node, isAll, range } from "../../expression/node.js";
+import { factorsOf } from "../../expression/shape.js";
+import { LIMITS } from "../../limits.js";
 import { factorsOfPosition } from "./lognormal.js";
 import {
   type Mixer,
@@ -47,7 +50,7 @@ export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
     }
   }
   const general = { drift, scale, mixer, sources };
-  if (!mixer.isConstant) return { motion: Motion.Euler, ...general };
+  if (!mixer.isConstant) return { motion: Motion.Steps, ...general };
 
   const [constantDrift, constantScale] = [drift, scale].map(
     (node) => graph.broadcast(node, dimension).values,
@@ -62,7 +65,7 @@ export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
   const [rates, volatilities] = [drift, scale].map((node) =>
     factorsOfPosition(node, dimension, (k) => k),
   );
-  if (!rates || !volatilities) return { motion: Motion.Euler, ...general };
+  if (!rates || !volatilities) return { motion: Motion.Steps, ...general };
   const variance = (k: number): number =>
     fullRows
       ? (graph.apply(Op.Dot, fullRows[k], fullRows[k]).values?.[0] ?? NaN)
@@ -90,7 +93,39 @@ function readVolatility(scope: Scope, problem: Problem): Volatility {
     const scale = graph.input(Space.Position, 0, dimension, Level.Point);
     return { scale, mixer: matrixMixer(graph, fullRows), nodes, fullRows };
   }
-  return { scale: graph.number(1), mixer: matrixMixer(graph, nodes), nodes };
+  if (!nodes.every((row) => row.values) && dimension > LIMITS.variableMatrixDimension) {
+    throw new InputError(
+      "volatility",
+      `is a matrix that varies, which is limited to dimension ${LIMITS.variableMatrixDimension}. ` +
+        'Give a vector of volatilities and a constant "correlation".',
+    );
+  }
+  const rows = nodes.map((row) => withoutCommonFactor(graph, row));
+  const scale = graph.concat(rows.map(({ common }) => common));
+  return {
+    scale: scale.values ? graph.number(1) : scale,
+    mixer: matrixMixer(
+      graph,
+      rows.map(({ rest }) => rest),
+    ),
+    nodes,
+  };
+}
+
+/** Papers write Heston's σ as a matrix. What varies is a factor of each row, and the rest is constant. */
+function withoutCommonFactor(graph: Graph, row: Node): { common: Node; rest: Node } {
+  if (row.values) return { common: graph.number(1), rest: row };
+  const pieces = row.kind === "concat" ? row.args : [row];
+  const factors = pieces.map((piece) => factorsOf(graph, piece));
+  const present = factors.filter((_, k) => !isAll(pieces[k], 0));
+  const common: Node[] = [];
+  for (const factor of present[0].filter(({ size, values }) => size === 1 && !values)) {
+    if (!present.every((list) => list.includes(factor))) continue;
+    common.push(factor);
+    for (const list of present) list.splice(list.indexOf(factor), 1);
+  }
+  const rest = factors.map((list, k) => graph.broadcast(graph.product(list), pieces[k].size));
+  return { common: graph.product(common), rest: graph.concat(rest) };
 }
 
 function readCorrelation(scope: Scope, input: ProblemValue | undefined): Mixer {

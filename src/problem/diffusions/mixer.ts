@@ -11,14 +11,16 @@ import {
   transform,
   unitMatrix,
 } from "../../expression/value.js";
-import { LIMITS } from "../../limits.js";
 
 export interface Mixer {
   /** M z */
   mix(z: Node): Node;
   /** Nothing if M is singular. Only derivative weights need it, so it is made on demand. */
   inverse(): InverseMixer | undefined;
+  /** The diagonal of M Mᵀ. */
+  variances(): Node;
   isConstant: boolean;
+  isIdentity: boolean;
 }
 
 export interface InverseMixer {
@@ -28,12 +30,14 @@ export interface InverseMixer {
   precision: Matrix;
 }
 
+export function identityInverse(graph: Graph, dimension: number): InverseMixer {
+  return { unmix: (z) => z, precision: unitMatrix(graph, dimension) };
+}
+
 export function identityMixer(graph: Graph, dimension: number): Mixer {
-  const inverse = (): InverseMixer => ({
-    unmix: (z) => z,
-    precision: unitMatrix(graph, dimension),
-  });
-  return { mix: (z) => z, inverse, isConstant: true };
+  const inverse = (): InverseMixer => identityInverse(graph, dimension);
+  const variances = (): Node => graph.number(1);
+  return { mix: (z) => z, inverse, variances, isConstant: true, isIdentity: true };
 }
 
 /** With one correlation for all pairs, every power of the matrix is aI + b11ᵀ and costs d, not d². */
@@ -67,7 +71,9 @@ export function uniformCorrelationMixer(
   return {
     mix: withEigenvalues(Math.sqrt(across), Math.sqrt(Math.max(along, 0))),
     inverse: () => (Math.min(across, along) > 1e-12 ? inverse() : undefined),
+    variances: () => graph.number(1),
     isConstant: true,
+    isIdentity: false,
   };
 }
 
@@ -97,13 +103,6 @@ export function correlationMixer(graph: Graph, rows: Node[]): Mixer {
 export function matrixMixer(graph: Graph, rows: Node[]): Mixer {
   const size = rows.length;
   const entries = graph.concat(rows);
-  if (!entries.values && size > LIMITS.variableMatrixDimension) {
-    throw new InputError(
-      "volatility",
-      `is a matrix that varies, which is limited to dimension ${LIMITS.variableMatrixDimension}. ` +
-        'Give a vector of volatilities and a constant "correlation".',
-    );
-  }
   // Nodes last for one plan, but the factorisation serves all of them.
   let factorised: [Float64Array | undefined] | undefined;
   const invertTranspose = (): Node | undefined => {
@@ -132,7 +131,9 @@ export function matrixMixer(graph: Graph, rows: Node[]): Mixer {
         ? graph.apply(Op.Transform, z, entries)
         : transform(graph, matrixOfRows(graph, rows), z),
     inverse: makeInverse,
+    variances: () => graph.concat(rows.map((row) => graph.apply(Op.Dot, row, row))),
     isConstant: entries.values !== undefined,
+    isIdentity: false,
   };
 }
 

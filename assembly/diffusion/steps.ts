@@ -1,7 +1,8 @@
-// Euler steps, for a drift or volatility that depends on t or x.
+// Moves that a program makes, in one step or in many.
 //
-// The stencil acts on the first step, and the ghosts share the later increments. A particle that
-// gives no derivative has no weight to match, so its ghosts mirror the whole path instead.
+// The stencil acts on the first step, or on a nudge before it, and the ghosts share the later
+// increments. A particle that gives no derivative has no weight to match, so its ghosts mirror the
+// whole path instead.
 import {
   allocate,
   allocateRow,
@@ -14,17 +15,15 @@ import {
   write,
   writeInteger,
 } from "../arena";
-import { add, mul } from "../math/lanes";
 import { pauseIfDue } from "../meter";
 import { bind } from "../program/operand";
-import { Program, runProgram } from "../program/program";
+import { runProgram } from "../program/program";
 import { Space } from "../protocol";
 import { fillUniforms } from "../random/generator";
-import { fillNormals } from "../random/ziggurat";
-import { addToRow, subtractRows } from "../rows";
+import { addToRow, scaleRow, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue } from "../tree/batch";
 import { sortByKey } from "../tree/tickets";
-import { diffusion } from "./diffusion";
+import { diffusion, fillNoise, stepper } from "./diffusion";
 import { placeAtBirth } from "./placement";
 
 function baseSteps(span: f64): i32 {
@@ -37,6 +36,7 @@ function stepCount(span: f64): i32 {
 
 /** Longest first, so that the children who are still moving are always a prefix of their cohort. */
 export function sortByStepCount(queue: Queue, first: i32, count: i32): void {
+  if (!isFinite(diffusion.timeStep)) return;
   const tickets = queue.tickets + (usize(first) << 2);
   const start = mark();
   const keys = allocate(usize(count) << 2);
@@ -53,12 +53,13 @@ export function sortByStepCount(queue: Queue, first: i32, count: i32): void {
 }
 
 export function setFirstSteps(cohort: Cohort): void {
+  if (!isFinite(diffusion.timeStep)) return;
   cohort.firstSteps = allocateRow(cohort.count);
   for (let child = 0; child < i32(rowBytes(cohort.count) >> 3); child++) {
     const span = read(cohort.spans, child);
     write(cohort.firstSteps, child, span / f64(stepCount(span)));
   }
-  if (diffusion.dependsOnTime) drawTimesWithinSteps(cohort);
+  if (stepper.drawsTimes) drawTimesWithinSteps(cohort);
 }
 
 /**
@@ -70,7 +71,7 @@ function drawTimesWithinSteps(cohort: Cohort): void {
   fillUniforms(times, cohort.count);
   for (let child = 0; child < i32(rowBytes(cohort.count) >> 3); child++) {
     const uniform = read(times, child);
-    const fraction = diffusion.isCoarseTwin ? uniform : 2 * uniform - Math.floor(2 * uniform);
+    const fraction = diffusion.coarsening > 1 ? uniform : 2 * uniform - Math.floor(2 * uniform);
     write(
       times,
       child,
@@ -79,38 +80,68 @@ function drawTimesWithinSteps(cohort: Cohort): void {
   }
 }
 
-export function moveByEulerSteps(cohort: Cohort, cloud: Cloud): void {
+/** `sums` has the rows that the steps add to. */
+export function moveBySteps(cohort: Cohort, cloud: Cloud, sums: usize): void {
   const stencil = cohort.stencil;
+  const afterNudge = stepper.afterNudge;
+  const first = stencil.draws == 2 ? stepper.double : stepper.single;
+  const later = afterNudge != null ? afterNudge : stepper.single;
   const mirrorsPath = stencil.order == 0;
+  const isNudged = afterNudge != null && !mirrorsPath;
   placeAtBirth(cohort, stencil.ghosts, cloud);
   const firstShifts = shiftRows(cohort, cloud, true);
   const laterShifts = mirrorsPath ? firstShifts : shiftRows(cohort, cloud, false);
   const remaining = allocateRow(cohort.count);
   memory.copy(remaining, cohort.remainingInFirstStep, rowBytes(cohort.count));
-  const increments = allocateRows(diffusion.dimension, cloud.stride);
+  const next = allocateRows(diffusion.dimension + stepper.sums, cloud.stride);
   const spare = allocateRows(diffusion.dimension, rowBytes(cohort.count));
 
   let moving = cohort.count;
-  for (let step = 0; moving > 0; step++) {
+  for (let step = isNudged ? -1 : 0, isFirst = true; moving > 0; step++, isFirst = false) {
     const normals = diffusion.dimension * i32(rowBytes(moving) >> 3);
-    if (step > 0) fillNormals(cohort.noise, normals);
-    if (diffusion.isCoarseTwin) {
-      // A weight is nearly proportional to its own normal squared, so twins must share that
-      // normal. Everywhere else the coarse increment is the sum of the two fine ones.
-      fillNormals(spare, normals);
-      if (step > 0 || mirrorsPath) mergeNormals(cohort.noise, spare, normals);
-    }
+    const isWeighted = isFirst && !mirrorsPath;
+    if (!isFirst) fillNoise(cohort.noise, normals);
+    if (step >= 0) followFinerPath(cohort.noise, spare, normals, isWeighted);
     bind(Space.Remaining, remaining, 0);
     cohort.bindSteps();
     bind(Space.Position, cloud.position, cloud.stride);
     bind(Space.Noise, cohort.noise, rowBytes(moving));
-    bind(Space.Shift, step == 0 ? firstShifts : laterShifts, cloud.stride);
-    const program = step == 0 && stencil.draws == 2 ? diffusion.doubleStep : diffusion.singleStep;
-    takeStep(program, cloud, moving, increments);
+    bind(Space.Shift, isFirst ? firstShifts : laterShifts, cloud.stride);
+    runProgram(isWeighted ? first : later, moving, cloud.ghosts, next);
+    takeStep(next, cloud, moving * cloud.ghosts, step < 0 ? 0 : sums);
+    if (step < 0) continue;
     subtractRows(remaining, cohort.firstSteps, moving, remaining);
-    while (moving > 0 && stepCount(read(cohort.spans, moving - 1)) <= step + 1) moving--;
+    moving = stillMoving(cohort, moving, step + 1);
     pauseIfDue();
   }
+  const closing = stepper.closing;
+  if (closing == null) return;
+  fillNoise(cohort.noise, diffusion.dimension * i32(rowBytes(cohort.count) >> 3));
+  bind(Space.Position, cloud.position, cloud.stride);
+  bind(Space.Noise, cohort.noise, rowBytes(cohort.count));
+  bind(Space.Shift, laterShifts, cloud.stride);
+  bind(Space.Estimates, sums, cloud.stride);
+  runProgram(closing, cohort.count, cloud.ghosts, next);
+  takeStep(next, cloud, cohort.count * cloud.ghosts, 0);
+}
+
+function stillMoving(cohort: Cohort, moving: i32, steps: i32): i32 {
+  if (!isFinite(diffusion.timeStep)) return 0;
+  while (moving > 0 && stepCount(read(cohort.spans, moving - 1)) <= steps) moving--;
+  return moving;
+}
+
+/**
+ * A coarse increment is the sum of the fine ones. But a weight is nearly proportional to its own
+ * normal squared, so twins must share that normal.
+ */
+function followFinerPath(noise: usize, spare: usize, count: i32, isWeighted: bool): void {
+  const parts = diffusion.coarsening;
+  for (let part = 1; part < parts; part++) {
+    fillNoise(spare, count);
+    if (!isWeighted) addToRow(noise, spare, rowBytes(count));
+  }
+  if (parts > 1 && !isWeighted) scaleRow(noise, count, Math.sqrt(1 / f64(parts)));
 }
 
 /** For each draw, a row with what each point multiplies it by: the stencil's shift, or 1. */
@@ -129,20 +160,22 @@ function shiftRows(cohort: Cohort, cloud: Cloud, followsStencil: bool): usize {
   return rows;
 }
 
-function mergeNormals(target: usize, other: usize, count: i32): void {
-  const scale = f64x2.splat(Math.SQRT1_2);
-  for (let at: usize = 0; at < rowBytes(count); at += 16) {
-    v128.store(target + at, mul(scale, add(v128.load(target + at), v128.load(other + at))));
-  }
-}
-
-function takeStep(program: Program, cloud: Cloud, moving: i32, increments: usize): void {
-  runProgram(program, moving, cloud.ghosts, increments);
-  const points = moving * cloud.ghosts;
+function takeStep(next: usize, cloud: Cloud, points: i32, sums: usize): void {
   const bytes = rowBytes(points);
-  for (let coordinate = 0; coordinate < diffusion.dimension; coordinate++, increments += bytes) {
-    // The padding lane may lie on a child that has already arrived.
-    if (points & 1) write(increments, points, 0);
-    addToRow(cloud.position + coordinate * cloud.stride, increments, bytes);
+  const dimension = diffusion.dimension;
+  // The padding lane may lie on a child that has already arrived, so it is left out.
+  if (points == cloud.particles * cloud.ghosts)
+    memory.copy(cloud.position, next, dimension * bytes);
+  else {
+    for (let coordinate = 0; coordinate < dimension; coordinate++) {
+      const row = cloud.position + coordinate * cloud.stride;
+      memory.copy(row, next + coordinate * bytes, usize(points) << 3);
+    }
+  }
+  if (sums == 0) return;
+  for (let row = 0; row < stepper.sums; row++) {
+    const addends = next + (dimension + row) * bytes;
+    if (points & 1) write(addends, points, 0);
+    addToRow(sums + row * cloud.stride, addends, bytes);
   }
 }

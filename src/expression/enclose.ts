@@ -1,0 +1,90 @@
+// Interval arithmetic on the graph: bounds that hold all over a range of an input, where samples
+// could miss something narrow.
+import { Op } from "../../assembly/protocol.js";
+import type { Graph } from "./graph.js";
+import { type Node, lookUp, reachable } from "./node.js";
+
+export type Enclosure = [low: Node, high: Node];
+
+/** Bounds for each node that the roots need. An input that `given` has no bounds for is exact. */
+export function enclose(
+  graph: Graph,
+  roots: readonly Node[],
+  given: (input: Node) => Enclosure | undefined,
+): Map<Node, Enclosure> {
+  const found = new Map<Node, Enclosure>();
+  for (const node of reachable(roots)) {
+    const args = node.args.map((arg) => lookUp(found, arg));
+    const isExact = args.every(([low, high], k) => low === high && low === node.args[k]);
+    const bounds = isExact ? (given(node) ?? [node, node]) : boundsOf(graph, node, args);
+    const [low, high] = bounds.map((end) => graph.broadcast(end, node.size));
+    found.set(node, [low, high]);
+  }
+  return found;
+}
+
+function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
+  const [a, b, c] = args;
+  const op: Op = node.code;
+  const number = (value: number): Node => graph.number(value);
+  const hull = (candidates: Node[]): Node[] =>
+    [Op.Min, Op.Max].map((end) => candidates.reduce((p, q) => graph.apply(end, p, q)));
+  const corners = (of: Op): Node[] => hull(a.flatMap((p) => b.map((q) => graph.apply(of, p, q))));
+  const magnitude = (): Node[] => {
+    const [low, high] = a;
+    const gap = graph.apply(Op.Max, low, graph.scale(high, -1));
+    return [graph.apply(Op.Max, gap, number(0)), graph.apply(Op.Max, high, graph.scale(low, -1))];
+  };
+  const products = (): Node[] =>
+    node.args[0] === node.args[1]
+      ? magnitude().map((end) => graph.square(end))
+      : corners(Op.Multiply);
+  const unbounded = [number(-Infinity), number(Infinity)];
+
+  if (node.kind === "slice") return a.map((end) => graph.slice(end, node.index, node.size));
+  if (node.kind === "concat") return [0, 1].map((end) => graph.concat(args.map((arg) => arg[end])));
+  switch (op) {
+    case Op.Subtract:
+      return [graph.subtract(a[0], b[1]), graph.subtract(a[1], b[0])];
+    case Op.Multiply:
+      return products();
+    case Op.Dot:
+      return products().map((end) => graph.apply(Op.Sum, end));
+    case Op.Divide: {
+      const hasPole = graph.apply(Op.Less, graph.multiply(...b), number(0));
+      return corners(op).map((end, k) => graph.select(hasPole, unbounded[k], end));
+    }
+    case Op.Power:
+      return corners(op);
+    case Op.Abs:
+      return magnitude();
+    case Op.Less:
+    case Op.LessOrEqual:
+      return [graph.apply(op, a[1], b[0]), graph.apply(op, a[0], b[1])];
+    case Op.Equal:
+      return hull([graph.apply(op, a[0], b[0]), graph.apply(op, a[1], b[1])]);
+    case Op.Select:
+      return hull([0, 1].flatMap((end) => a.map((test) => graph.select(test, b[end], c[end]))));
+    case Op.Sin:
+    case Op.Cos: {
+      // Neither is steeper than 1.
+      const [middle, radius] = [graph.average(a), graph.scale(graph.subtract(a[1], a[0]), 0.5)];
+      const centre = graph.apply(op, middle);
+      return [
+        graph.apply(Op.Max, graph.subtract(centre, radius), number(-1)),
+        graph.apply(Op.Min, graph.add(centre, radius), number(1)),
+      ];
+    }
+    case Op.Sqrt:
+    case Op.Log:
+      return a.map((end) => graph.apply(op, graph.apply(Op.Max, end, number(0))));
+    case Op.Product:
+    case Op.Transform:
+    case Op.Invert:
+    case Op.Curve:
+      return unbounded;
+    default:
+      // The rest never fall as an argument rises.
+      return [0, 1].map((end) => graph.apply(op, ...args.map((arg) => arg[end])));
+  }
+}

@@ -1,0 +1,144 @@
+// Sorts the coordinates by what their own volatility keeps them from: a price never reaches 0, and
+// a variance never passes it.
+import { Level, Op, Space } from "../../../assembly/protocol.js";
+import { derivativesOf } from "../../expression/differentiate.js";
+import type { Graph } from "../../expression/graph.js";
+import { type Node, isAll, isOp, range } from "../../expression/node.js";
+import { degreeIn, dependents, factorsOf, readsPosition } from "../../expression/shape.js";
+import type { Model } from "../model.js";
+
+/** Neighbouring coordinates of one kind, with their entries of the diffusion. */
+export interface Group {
+  start: number;
+  x: Node;
+  drift: Node;
+  scale: Node;
+  /** Of the mixed noise. */
+  variances: Node;
+  /** scale / x and drift / x, where x is a factor of them. */
+  relative?: { scale: Node; drift?: Node };
+  /** Where a square root in the scale vanishes, below and above. */
+  edges?: Edges;
+}
+
+export interface Edges {
+  low?: Float64Array;
+  high?: Float64Array;
+}
+
+/** Above this dimension a formula for a whole vector is not taken apart. */
+export const MOST_SEPARATE_COORDINATES = 128;
+
+/** The drift and the scale of x, or of log x as far as x is a factor of them. */
+export function coefficientsOf(
+  graph: Graph,
+  { drift, scale, variances, relative }: Group,
+): { drift: Node; scale: Node } {
+  if (!relative) return { drift, scale };
+  const correction = graph.multiply(squareOf(graph, relative.scale), graph.scale(variances, -0.5));
+  return { drift: graph.add(relative.drift ?? graph.number(0), correction), scale: relative.scale };
+}
+
+/** Undoes square roots. */
+export function squareOf(graph: Graph, scale: Node): Node {
+  const squares = factorsOf(graph, scale).map((factor) =>
+    isOp(factor, Op.Sqrt) ? factor.args[0] : graph.square(factor),
+  );
+  return graph.product(squares);
+}
+
+export function groupsOf(model: Model): Group[] {
+  const { dimension, diffusion } = model;
+  const variances = diffusion.mixer.variances();
+  const whole = groupOf(model, variances, 0, dimension);
+  const canSplit = dimension <= MOST_SEPARATE_COORDINATES || diffusion.scale.kind === "concat";
+  if (whole.edges || whole.relative?.drift || !canSplit) return [whole];
+  const singles = range(dimension).map((k) => groupOf(model, variances, k, 1));
+  return singles.some(({ relative, edges }) => relative ?? edges) ? singles : [whole];
+}
+
+function groupOf({ graph, diffusion }: Model, variances: Node, start: number, size: number): Group {
+  const entries = (node: Node): Node => (node.size === 1 ? node : graph.slice(node, start, size));
+  const x = graph.input(Space.Position, start, size, Level.Point);
+  const [drift, scale] = [diffusion.drift, diffusion.scale].map(entries);
+  const group = { start, x, drift, scale, variances: entries(variances) };
+  const relative = { scale: quotient(graph, scale, x), drift: quotient(graph, drift, x) };
+  const isMoved = !isAll(scale, 0) || (relative.drift && !isAll(drift, 0));
+  if (relative.scale && isMoved)
+    return { ...group, relative: { ...relative, scale: relative.scale } };
+  return { ...group, edges: edgesOf(graph, scale, x) };
+}
+
+/** node / x, if x is a factor of every term. */
+function quotient(graph: Graph, root: Node, x: Node): Node | undefined {
+  const found = new Map<Node, Node | undefined>();
+  const of = (node: Node): Node | undefined => (isAll(node, 0) ? node : found.get(node));
+  for (const node of dependents([root], (part) => part === x)) {
+    const [a, b] = node.args;
+    const [p, q, r] = node.args.map(of);
+    let result: Node | undefined;
+    if (node === x) result = graph.number(1);
+    else if (node.kind !== "op") result = undefined;
+    else if (node.code === Op.Multiply)
+      result = p ? graph.multiply(p, b) : q && graph.multiply(a, q);
+    else if (node.code === Op.Divide) result = p && graph.divide(p, b);
+    else if (node.code === Op.Add || node.code === Op.Subtract)
+      result = p && q && graph.apply(node.code, p, q);
+    else if (node.code === Op.Select) result = q && r && graph.select(a, q, r);
+    else if (node.code === Op.Power && a === x && b.values?.every((exponent) => exponent > 1))
+      result = graph.apply(Op.Power, x, graph.subtract(b, graph.number(1)));
+    found.set(node, result);
+  }
+  return of(root);
+}
+
+/** Whether entry k of the node depends on entry k of x, and on no other coordinate. */
+export function isEntrywise(node: Node, x: Node): boolean {
+  return [...dependents([node], readsPosition)].every(
+    (part) => part === x || (part.kind === "op" && part.code < Op.Sum && part.size === x.size),
+  );
+}
+
+/** The constant slope of a node that is affine in x, entry by entry. */
+export function slopeIn(graph: Graph, node: Node, x: Node): Float64Array | undefined {
+  if (!isEntrywise(node, x) || degreeIn(node, readsPosition) !== 1) return undefined;
+  return derivativesOf(graph, node, (part) => part === x).get(x)?.values;
+}
+
+/** The node's value at x = 0, if that is a constant. */
+export function atZero(graph: Graph, node: Node, x: Node): Float64Array | undefined {
+  return graph.substitute(node, (part) =>
+    part === x ? graph.broadcast(graph.number(0), x.size) : undefined,
+  ).values;
+}
+
+function edgesOf(graph: Graph, scale: Node, x: Node): Edges | undefined {
+  const edges: Edges = {};
+  const addEdge = (node: Node): boolean => {
+    const slope = slopeIn(graph, node, x);
+    const intercept = atZero(graph, node, x);
+    if (!slope || !intercept) return false;
+    const side = slope.every((s) => s > 0) ? "low" : slope.every((s) => s < 0) && "high";
+    if (side) edges[side] = slope.map((s, k) => 0 - intercept[k % intercept.length] / s);
+    return true;
+  };
+  for (const factor of factorsOf(graph, scale).filter(isRoot)) {
+    const radicand = unguarded(factor.args[0]);
+    if (addEdge(radicand)) continue;
+    const rest = quotient(graph, radicand, x);
+    for (const part of rest ? [x, rest] : factorsOf(graph, radicand)) addEdge(unguarded(part));
+  }
+  return (edges.low ?? edges.high) && edges;
+}
+
+export function isRoot(node: Node): boolean {
+  const exponents = isOp(node, Op.Power) ? node.args[1].values : undefined;
+  return isOp(node, Op.Sqrt) || (exponents?.every((power) => power > 0 && power < 1) ?? false);
+}
+
+/** max(v, 0) and abs(v) under a root are v wherever the process lives. */
+function unguarded(node: Node): Node {
+  if (isOp(node, Op.Abs)) return node.args[0];
+  const zero = isOp(node, Op.Max) ? node.args.findIndex((arg) => isAll(arg, 0)) : -1;
+  return zero < 0 ? node : node.args[1 - zero];
+}

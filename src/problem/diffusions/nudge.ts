@@ -1,0 +1,131 @@
+// Derivatives for any diffusion: before its first step, a particle's ghosts are set a small random
+// distance apart, and then they share all noise. This needs no σ⁻¹. The distance is proportional to √h,
+// so its bias is proportional to h, and is measured along with that of the steps.
+//
+// The distances decide what a rung's mean is, so they are part of the checkpoint format.
+import { Op } from "../../../assembly/protocol.js";
+import { type Node, isAll, range } from "../../expression/node.js";
+import { dependents, isJump, readsPosition } from "../../expression/shape.js";
+import type { Model } from "../model.js";
+import { type Group, groupsOf } from "./coordinates.js";
+import { identityInverse } from "./mixer.js";
+import { type Score, kickOf, movedTo, noiseOf, positionOf, stepOf } from "./move.js";
+import { gapOf, keepInside } from "./square-root.js";
+
+/** As a share of a step's own noise. A difference across a jump has a variance like 1/distance. */
+const DISTANCE = { smooth: 0.125, rough: 0.5 };
+/** Keeps a price positive up to a normal of 10. */
+const LARGEST_RELATIVE = 0.1;
+/** A volatility that vanishes at an edge is taken where the drift leads in this share of the maturity. */
+const OFF_THE_EDGE = 1 / 16;
+/** For a coordinate that no noise reaches, as a share of the way that it goes. */
+const UNREACHED = 1e-2;
+/** Reaches the end of a chain such as noise → speed → place → average. */
+const LONGEST_CHAIN = 3;
+
+export interface Nudge {
+  positionAfter(draws: number): Node;
+  score: Score;
+}
+
+/** `order` is the highest derivative that any particle estimates. */
+export function nudgeOf(model: Model, order: number): Nudge {
+  const { graph, dimension } = model;
+  const data = dependents([model.condition, model.nonlinearity], readsPosition);
+  const isRough = order > 1 || [...data].some((node) => isJump(node) || node.kind === "call");
+  const unit = graph.scale(stepOf(model).root, isRough ? DISTANCE.rough : DISTANCE.smooth);
+  const groups = groupsOf(model);
+  const unlimited = graph.multiply(unit, volatilitiesOf(model, groups));
+  const [zero, one] = [graph.number(0), graph.number(1)];
+  const distances = graph.concat(
+    groups.map(({ start, x, relative }) => {
+      const distance = graph.slice(unlimited, start, x.size);
+      const most = graph.scale(graph.apply(Op.Abs, x), LARGEST_RELATIVE);
+      return relative
+        ? graph.select(most, graph.apply(Op.Min, distance, most), distance)
+        : distance;
+    }),
+  );
+
+  const positionAfter = (draws: number): Node => {
+    const offsets = graph.multiply(
+      distances,
+      kickOf(model, draws, (noise) => noise),
+    );
+    const sizes = range(draws).map((draw) => graph.apply(Op.Abs, noiseOf(model, draw)));
+    const reaches = graph.multiply(distances, graph.total(sizes));
+    const nudged = groups.map(({ start, x, edges }) => {
+      const [offset, reach] = [offsets, reaches].map((node) => graph.slice(node, start, x.size));
+      if (!edges) return graph.add(x, offset);
+      // At an edge all ghosts make room together, which keeps their differences.
+      const inside = keepInside(
+        graph,
+        edges,
+        graph.add(keepInside(graph, edges, x, reach), offset),
+        zero,
+      );
+      return graph.select(
+        graph.apply(Op.Less, gapOf(graph, edges, x).gap, zero),
+        graph.add(x, offset),
+        inside,
+      );
+    });
+    return graph.concat(nudged);
+  };
+  const inverseScale = graph.divide(one, distances);
+  return {
+    positionAfter,
+    score: { ...identityInverse(graph, dimension), inverseScale, root: one, square: one },
+  };
+}
+
+/**
+ * A size above 0 for each coordinate. A weight picks up the effect of every nudge, so they should all
+ * move u alike: one without noise of its own, such as an average, spreads as its drift's arguments do.
+ */
+function volatilitiesOf(model: Model, groups: Group[]): Node {
+  const { graph, dimension, maturity } = model;
+  const { scale, drift, mixer } = model.diffusion;
+  const magnitude = (node: Node): Node => graph.apply(Op.Abs, node);
+  const orElse = (size: Node, other: Node): Node => graph.select(size, size, other);
+  const x = positionOf(model);
+  const inland = groups.map(({ edges, ...group }) => {
+    if (!edges) return group.x;
+    const { side } = gapOf(graph, edges, group.x);
+    const inward = graph.apply(Op.Max, graph.multiply(group.drift, side), graph.number(0));
+    return keepInside(
+      graph,
+      edges,
+      graph.add(group.x, graph.scale(graph.multiply(inward, side), OFF_THE_EDGE * maturity)),
+      graph.number(0),
+    );
+  });
+  const own = magnitude(graph.multiply(scale, graph.apply(Op.Sqrt, mixer.variances())));
+  let sizes = graph.broadcast(movedTo(model, own, graph.concat(inland)), dimension);
+
+  const parts = scale.kind === "concat" ? scale.args : [scale];
+  const silent = parts.reduce(
+    (count, { values }) => count + (values?.filter((entry) => entry === 0).length ?? 0),
+    0,
+  );
+  // Unequal shares keep a difference of two coordinates from cancelling.
+  const shares = graph.constant(
+    new Float64Array(dimension).map((_, k) => Math.sqrt(maturity) / (8 + (k % 5))),
+  );
+  for (let link = 0; link < Math.min(silent, LONGEST_CHAIN) && !isAll(sizes, 0); link++) {
+    const change = graph.subtract(
+      movedTo(model, drift, graph.add(x, graph.multiply(sizes, shares))),
+      drift,
+    );
+    sizes = orElse(sizes, graph.scale(magnitude(change), 4 * Math.sqrt(maturity)));
+  }
+  const one = graph.number(1);
+  const way = orElse(
+    graph.scale(magnitude(drift), maturity),
+    orElse(graph.apply(Op.Min, magnitude(x), one), one),
+  );
+  return graph.broadcast(
+    orElse(sizes, graph.scale(way, UNREACHED / Math.sqrt(maturity))),
+    dimension,
+  );
+}

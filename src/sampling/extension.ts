@@ -1,0 +1,45 @@
+// Says when a series needs one more level, or the steps one more halving.
+import { estimateOf, levelRemainder, stepRemainder } from "../statistics/remainder.js";
+import type { Ladder, Stratum } from "../statistics/strata.js";
+import { varianceOf, workPerTree } from "../statistics/summary.js";
+import { FEWEST_TREES } from "./allocation.js";
+
+interface Outlook {
+  ladder: Ladder;
+  strata: readonly Stratum[];
+  /** The outputs by which the run is steered. */
+  columns: readonly number[];
+  work: number;
+}
+
+/** A bias below this share of the standard error adds under a tenth to the total error. */
+const TOLERATED_BIAS = 0.4;
+/** What one more costs, as a multiple of the last. */
+const SERIES = {
+  level: { growth: 5, remainderOf: levelRemainder },
+  rung: { growth: 2, remainderOf: stepRemainder },
+};
+
+export function isWorthExtending(
+  { ladder, strata, columns, work }: Outlook,
+  key: "level" | "rung",
+): boolean {
+  const { growth, remainderOf } = SERIES[key];
+  const end = Math.max(...strata.map((stratum) => stratum[key]));
+  const last = strata.filter((stratum) => stratum[key] === end);
+  const price =
+    FEWEST_TREES * growth * last.reduce((sum, { summary }) => sum + workPerTree(summary), 0);
+  if (price >= work) return false;
+  return columns.some((column) => {
+    const { signal, settles } = remainderOf(strata, ladder, column);
+    // At equal work, the standard error is proportional to the sum of the strata's efforts.
+    const effortOf = (some: readonly Stratum[]): number =>
+      some.reduce(
+        (sum, { summary }) => sum + Math.sqrt(varianceOf(summary, column) * workPerTree(summary)),
+        0,
+      );
+    const widening = 1 + (effortOf(last) / effortOf(strata) || 0);
+    const tolerated = Math.max(TOLERATED_BIAS, Math.sqrt(widening * widening - 1));
+    return !settles || signal > tolerated * estimateOf(strata, ladder, column).stdError;
+  });
+}

@@ -1,0 +1,81 @@
+// Decides how particles move, and whether they discount along the way.
+import { Motion, Op } from "../../assembly/protocol.js";
+import { InputError } from "../errors.js";
+import { isOp } from "../expression/node.js";
+import { dependsOn, marginOf } from "../expression/shape.js";
+import { groupsOf } from "../problem/diffusions/coordinates.js";
+import { transitionOf } from "../problem/diffusions/transition.js";
+import type { Model } from "../problem/model.js";
+import { withDiscount } from "../transform/discount.js";
+import type { AskedSettings } from "./asked.js";
+import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
+
+type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
+
+/** The model that an estimator samples. Its nodes last until the graph is reverted. */
+export function modelUnder(model: Model, { discount }: Pick<Settings, "discount">): Model {
+  return (discount && withDiscount(model)) || model;
+}
+
+/** `order` is the highest derivative that is needed. */
+export function movesFor(
+  model: Model,
+  asked: AskedSettings & { scheme: Scheme },
+  order: number,
+): Choice {
+  return model.graph.temporarily(() => {
+    const discounted = withDiscount(model);
+    if (!discounted) return choose(model, asked, order);
+    const { discount = false } = asked;
+    if (discount && asked.scheme === "original") {
+      throw new InputError(
+        "discount",
+        'cannot go with "original", whose gradients have no ghosts. Use another scheme.',
+      );
+    }
+    return { ...choose(discount ? discounted : model, asked, order), discount };
+  });
+}
+
+function choose(model: Model, asked: AskedSettings & { scheme: Scheme }, order: number): Choice {
+  const { moves = "auto", timeStep, scheme } = asked;
+  const hasOwnLoops = model.diffusion.motion !== Motion.Steps;
+  if (hasOwnLoops && !model.discountRate && (order === 0 || isRegular(model)))
+    return { takesSteps: false };
+
+  const wantsExact =
+    hasOwnLoops || moves === "exact" || (moves === "auto" && timeStep === undefined);
+  const transition = wantsExact ? transitionOf(model) : undefined;
+  if (transition) {
+    const takesSteps =
+      (order > 0 && !transition.isRegular) || (!!model.discountRate && !transition.discounts);
+    return { moves: "exact", takesSteps };
+  }
+  if (moves === "exact" && model.maturity > 0) {
+    throw new InputError(
+      "moves",
+      '"exact" needs a drift that is affine in x or in log x, and a volatility that depends on t alone or is that times x. Use "auto".',
+    );
+  }
+  if (moves === "plain-euler" || moves === "euler") return { moves, takesSteps: true };
+  const isAsInPaper =
+    isPaperScheme(scheme) &&
+    groupsOf(model).every(({ relative, edges }) => !relative && !edges) &&
+    (order === 0 || (isRegular(model) && !canVanish(model)));
+  return { moves: isAsInPaper ? "plain-euler" : "euler", takesSteps: true };
+}
+
+/** Whether σ has an inverse, as far as its constant parts tell. */
+export function isRegular({ diffusion }: Model): boolean {
+  const { scale, exact, mixer } = diffusion;
+  const parts = scale.kind === "concat" ? scale.args : [scale];
+  const constants = [exact?.scale, ...parts.map(({ values }) => values)];
+  return !constants.some((values) => values?.includes(0)) && mixer.inverse() !== undefined;
+}
+
+function canVanish({ graph, diffusion }: Model): boolean {
+  return dependsOn(
+    [diffusion.scale],
+    (node) => isOp(node, Op.Select) || marginOf(graph, node) !== undefined,
+  );
+}

@@ -1,0 +1,134 @@
+// The bias of an estimate: what the levels and rungs beyond the last would add.
+import {
+  type Estimate,
+  type Ladder,
+  type Stratum,
+  type Term,
+  isCounted,
+  termOf,
+} from "./strata.js";
+
+export interface Remainder {
+  size: number;
+  /** The part of `size` that stands out from the noise of the last terms. */
+  signal: number;
+  /** The remainder, as a multiple of the last term. */
+  multiplier: number;
+  /** Whether the terms are shrinking. */
+  settles: boolean;
+}
+
+const NO_REMAINDER: Remainder = { size: 0, signal: 0, multiplier: 0, settles: true };
+/** Levels are taken to shrink no faster than this, however they have shrunk so far. */
+const FASTEST_DECAY = 1 / 3;
+/** Terms that shrink more slowly than this have not settled. */
+const SLOWEST_DECAY = 0.8;
+const SLOWEST_EXTRAPOLATED = 0.95;
+/** Euler's error is proportional to the step only in the limit. */
+const EULER_MARGIN = 1.25;
+/** A run looks at its last term after every block, so noise would soon pass a lower bar. */
+const CLEAR = 2.5;
+/** Beside the estimate, a term this small is rounding. Steps add theirs up. */
+const ROUNDING = { level: 1e-13, rung: 1e-12 };
+
+function termsBy(
+  key: "level" | "rung",
+  strata: readonly Stratum[],
+  ladder: Ladder,
+  column: number,
+): Term[] {
+  const last = Math.max(...strata.map((stratum) => stratum[key]));
+  return Array.from({ length: last + 1 }, (_, k) =>
+    termOf(strata, ladder, column, (stratum) => stratum[key] === k),
+  );
+}
+
+/** The part of a term's mean that is clear of this many standard errors. */
+function clearOf(errors: number, { mean, noise }: Term): number {
+  return Math.max(Math.abs(mean) - errors * noise, 0);
+}
+
+/** A geometric tail from the last term, or from the one before if the last is small by chance. */
+function extrapolate(
+  last: Term,
+  before: Term | undefined,
+  decay: number,
+  multiplier: number,
+): Omit<Remainder, "settles"> {
+  const projected = (errors: number): number =>
+    Math.max(clearOf(errors, last), before ? decay * clearOf(errors, before) : 0);
+  const mean = projected(0);
+  return {
+    size: multiplier * Math.sqrt(mean * mean + last.noise * last.noise),
+    signal: multiplier * projected(CLEAR),
+    multiplier,
+  };
+}
+
+/** The least ratio of two terms' means that their noise allows. */
+function leastRatio(last: Term, before: Term, errors: number): number {
+  return clearOf(errors, last) / (Math.abs(before.mean) + errors * before.noise) || 0;
+}
+
+export function levelRemainder(
+  strata: readonly Stratum[],
+  ladder: Ladder,
+  column: number,
+): Remainder {
+  if (!ladder.isSeries) return NO_REMAINDER;
+  const terms = termsBy(
+    "level",
+    strata.filter(({ rung }) => rung === 0),
+    ladder,
+    column,
+  );
+  const [before, last] = terms.slice(-2);
+  const isSilent = last.magnitude <= ROUNDING.level * (terms[0].magnitude + terms[1].magnitude);
+  const ratio = isSilent ? 0 : last.magnitude / before.magnitude;
+  const decay = Math.min(Math.max(ratio || 0, FASTEST_DECAY), SLOWEST_EXTRAPOLATED);
+  const { size, signal, multiplier } = extrapolate(last, before, decay, decay / (1 - decay));
+  const hidden = ladder.hiddenByNoise(terms.length - 1);
+  return {
+    size: Math.max(size, hidden),
+    signal: Math.max(signal, hidden),
+    multiplier,
+    settles: ratio <= SLOWEST_DECAY,
+  };
+}
+
+export function stepRemainder(
+  strata: readonly Stratum[],
+  ladder: Ladder,
+  column: number,
+): Remainder {
+  if (ladder.rungs === "none") return NO_REMAINDER;
+  const [base, ...rungs] = termsBy("rung", strata, ladder, column);
+  const [last, before] = rungs.toReversed();
+  const isRounding = last.magnitude <= ROUNDING.rung * base.magnitude;
+  // The rate of the limit is believed only as far as the last two rungs bear it out.
+  const ratioAt = (errors: number): number =>
+    before && !isRounding ? leastRatio(last, before, errors) : 0;
+  const decay = Math.min(Math.max(ratioAt(1), ladder.rungDecay), SLOWEST_EXTRAPOLATED);
+  const beyond = extrapolate(last, before, ladder.rungDecay, (EULER_MARGIN * decay) / (1 - decay));
+  const settles =
+    rungs.length > ladder.unresolvedRungs &&
+    ratioAt(2) <= Math.max(SLOWEST_DECAY, 1.2 * ladder.rungDecay);
+  if (ladder.rungs === "added") return { ...beyond, settles };
+  const measured = termOf(strata, ladder, column, ({ rung }) => rung > 0);
+  return {
+    size: beyond.size + Math.abs(measured.mean) + measured.noise,
+    signal: beyond.signal + clearOf(CLEAR, measured),
+    multiplier: beyond.multiplier + 1,
+    settles,
+  };
+}
+
+export function estimateOf(strata: readonly Stratum[], ladder: Ladder, column: number): Estimate {
+  const counts = (stratum: Stratum): boolean => isCounted(stratum, ladder);
+  if (strata.filter(counts).every(({ summary }) => summary.trees === 0))
+    return { value: NaN, stdError: Infinity, bias: 0 };
+  const { mean, noise } = termOf(strata, ladder, column, counts);
+  const bias =
+    levelRemainder(strata, ladder, column).size + stepRemainder(strata, ladder, column).size;
+  return { value: mean, stdError: Math.max(noise, ladder.precision * Math.abs(mean)), bias };
+}

@@ -1,0 +1,35 @@
+// What a sample may have missed. n draws without a surprise only show that it is rarer than about 3/n,
+// so a stratum that has met few surprises, or none, has a larger error than its variance says.
+import { momentsAt } from "./moments.js";
+import type { Summary } from "./summary.js";
+
+/** A draw may lie `size` from the others, with at most this chance. */
+export interface Surprise {
+  size: number;
+  chance: number;
+}
+
+/** Imagined surprises. With none seen, the interval then allows for a chance of 3.9/n. */
+const IMAGINED = 4;
+/** A count this large is as good as normal. */
+export const ENOUGH_CARRIERS = 30;
+
+/** The size of the draws that carry the variance. */
+export function carrierSize({ moments }: Summary, column: number): number {
+  const { squares, fourths } = momentsAt(moments, column);
+  return Math.sqrt(fourths / squares) || 0;
+}
+
+/** What to add to the sum of squared deviations. It fades as the sample's own sum comes to cover it. */
+export function unseenSquares(
+  { moments, trees }: Summary,
+  column: number,
+  surprises: readonly Surprise[],
+): number {
+  // One that is known to be rarer than the sample can tell counts for its mean alone.
+  const size = surprises.reduce(
+    (most, { size: own, chance }) => Math.max(most, own * Math.min(1, (trees * chance) / 2)),
+    0,
+  );
+  return IMAGINED * Math.max(size * size - momentsAt(moments, column).squares / ENOUGH_CARRIERS, 0);
+}

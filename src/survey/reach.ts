@@ -1,0 +1,154 @@
+// How far g or f can stray from its usual value, and how rarely.
+import { Op } from "../../assembly/protocol.js";
+import { type Places, pick } from "../expression/batch.js";
+import { type Node, isOp, range } from "../expression/node.js";
+import { dependents, marginOf, readsPosition, readsTime } from "../expression/shape.js";
+import { finite, median } from "../statistics/plain.js";
+import type { Surprise } from "../statistics/unseen.js";
+import { exp, log } from "../wasm/scalar.js";
+import { BOLDNESS, type Scouts, joined } from "./scouts.js";
+
+export interface Reach {
+  surprises: Surprise[];
+  /** Whether ordinary paths meet more than one value. */
+  varies: boolean;
+  /** Whether the rarest surprises add next to nothing to the variance. */
+  isLight: boolean;
+}
+
+const MOST_MARGINS = 48;
+/** Features down to 10⁻⁹ of the paths' spread are found. */
+const BISECTIONS = 30;
+const LARGEST_BISECTED_DIMENSION = 500;
+/** Chances come from a few scouts each, so they are rounded up. */
+const MARGIN = 3;
+/** Of the surprises rarer than this, a light tail expects under a tenth of its variance. */
+const RAREST = 1e-7;
+
+/** P(Z > z) within a fifth. */
+function normalTail(z: number): number {
+  return exp((-z * z) / 2) / (Math.sqrt(Math.PI / 2) * (z + Math.sqrt(z * z + 8 / Math.PI)));
+}
+
+/** Its inverse within 0.003, by formula 26.2.22 of Abramowitz and Stegun. */
+function normalQuantile(chance: number): number {
+  const root = Math.sqrt(-2 * log(Math.min(chance, 0.5)));
+  return root - (2.30753 + 0.27061 * root) / (1 + (0.99229 + 0.04481 * root) * root);
+}
+
+/**
+ * A bound on the chance that a path meets an event, from the scouts that did. One that lies z
+ * standard deviations out for a bold party lies boldness × z out for ordinary paths.
+ */
+function chanceOf(values: Float64Array, isMet: (value: number) => boolean): number {
+  const paths = values.length / BOLDNESS.length;
+  const bounds = BOLDNESS.map((boldness, party) => {
+    let met = 2;
+    for (let k = party * paths; k < (party + 1) * paths; k++) met += Number(isMet(values[k]));
+    return normalTail(boldness * normalQuantile(met / paths));
+  });
+  return Math.min(MARGIN * Math.min(...bounds), 1);
+}
+
+/** `parties` has the places of each of `BOLDNESS`. */
+export function reachOf(scouts: Scouts, node: Node, parties: Places[]): Reach {
+  const places = joined(parties);
+  const paths = parties[0].remaining.length;
+  const [values] = scouts.evaluator([node])(places);
+  const usual = median(finite(values.subarray(0, paths)));
+  const sizeOf = (value: number): number => {
+    const size = Math.abs(value - usual);
+    return size > 1e-13 * Math.abs(usual) && size < Infinity ? size : 0;
+  };
+  const sizes = values.map(sizeOf);
+
+  const surprises: Surprise[] = [];
+  let next = Infinity;
+  for (const size of sizes.toSorted().toReversed()) {
+    if (size === 0 || surprises.at(-1)?.chance === 1) break;
+    if (size > next) continue;
+    // One entry stands for all sizes down to the next.
+    const least = (next = 0.7 * size);
+    surprises.push({ size, chance: chanceOf(sizes, (other) => other > least) });
+  }
+  for (const { value, chance } of besideSwitches(scouts, node, places))
+    surprises.push({ size: sizeOf(value), chance });
+
+  const largestVariance = (among: Surprise[]): number =>
+    Math.max(0, ...among.map(({ size, chance }) => size * size * chance));
+  const isRarest = ({ chance }: Surprise): boolean => chance < RAREST;
+  const common = largestVariance(surprises.filter((surprise) => !isRarest(surprise)));
+  return {
+    surprises: undominated(surprises),
+    varies: sizes.subarray(0, paths).some((size) => size > 0),
+    isLight: common === 0 || largestVariance(surprises.filter(isRarest)) <= 0.1 * common,
+  };
+}
+
+/** Drops those that are both smaller and rarer than another. */
+function undominated(surprises: Surprise[]): Surprise[] {
+  const kept: Surprise[] = [];
+  for (const surprise of surprises.toSorted((a, b) => b.size - a.size || b.chance - a.chance)) {
+    if (surprise.size > 0 && surprise.chance > (kept.at(-1)?.chance ?? 0)) kept.push(surprise);
+  }
+  return kept;
+}
+
+/**
+ * A narrow window or spike lies where a comparison turns, or where something that is squared passes 0.
+ * Bisection between scouts on either side closes in on each such place, and notes the values on the way.
+ */
+function besideSwitches(
+  scouts: Scouts,
+  node: Node,
+  places: Places,
+): { value: number; chance: number }[] {
+  const { graph, dimension } = scouts.model;
+  const parts = [...dependents([node], (part) => readsPosition(part) || readsTime(part))];
+  const isSquare = (part: Node): boolean =>
+    isOp(part, Op.Multiply) && part.args[0] === part.args[1];
+  const margins = parts
+    .flatMap((part) => (isSquare(part) ? part.args[0] : (marginOf(graph, part) ?? [])))
+    .filter(({ size }) => size <= MOST_MARGINS)
+    .flatMap((margin) => range(margin.size).map((k) => graph.slice(margin, k)))
+    .slice(0, MOST_MARGINS);
+  if (margins.length === 0 || dimension > LARGEST_BISECTED_DIMENSION) return [];
+  const evaluate = scouts.evaluator([...margins, node]);
+  const crossings = evaluate(places)
+    .slice(0, -1)
+    .flatMap((row, margin) => {
+      const ends = [row.findIndex((value) => value < 0), row.findIndex((value) => value > 0)];
+      const chance = Math.min(
+        chanceOf(row, (value) => value < 0),
+        chanceOf(row, (value) => value > 0),
+      );
+      return ends.includes(-1) ? [] : [{ margin, ends, chance }];
+    });
+  if (crossings.length === 0) return [];
+
+  const [below, above] = [0, 1].map((side) =>
+    pick(
+      places,
+      crossings.map(({ ends }) => ends[side]),
+    ),
+  );
+  const between = (shares: Float64Array): Places => {
+    const mix = (low: Float64Array, high: Float64Array): Float64Array =>
+      low.map((value, k) => value + shares[k] * (high[k] - value));
+    return {
+      remaining: mix(below.remaining, above.remaining),
+      x: below.x.map((row, k) => mix(row, above.x[k])),
+    };
+  };
+  let shares = new Float64Array(crossings.length).fill(0.5);
+  const visits = range(BISECTIONS).map((turn) => {
+    const visited = shares;
+    const rows = evaluate(between(visited));
+    shares = visited.map((share, k) => share + (rows[crossings[k].margin][k] < 0 ? 0.25 : -0.25) / (1 << turn));
+    return { visited, values: rows[margins.length] };
+  });
+  // The scouts lie a spread or two apart, so paths end this near to the crossing about this often.
+  return visits.flatMap(({ visited, values }) =>
+    crossings.map(({ chance }, k) => ({ value: values[k], chance: chance * Math.min(1, 6 * Math.abs(visited[k] - shares[k])) })),
+  );
+}

@@ -1,0 +1,86 @@
+// Scouts are a few hundred plain paths, some of them with their noise enlarged. They show what the
+// trees of a run would meet only rarely.
+import { type Places, type Rows, evaluator } from "../expression/batch.js";
+import type { Node } from "../expression/node.js";
+import { type Walk, walk } from "../kernel/glimpse.js";
+import type { Model } from "../problem/model.js";
+import { type Plan, timeStepOf } from "../scheme/plan.js";
+import { average, finite } from "../statistics/plain.js";
+
+/** With 256 paths each, these reach about 2.7, 3.5, 4.4, 5.6, 7 and 9 standard deviations. */
+export const BOLDNESS = [1, 1.3, 1.65, 2.1, 2.7, 3.4];
+
+const MOST_PATHS = 256;
+/** A JavaScript function may take any time. */
+const MOST_PATHS_WITH_FUNCTIONS = 48;
+const FEWEST_PATHS = 8;
+/** Coordinates × steps in one walk, which is then over in a few milliseconds. */
+const WALK_WORK = 2e5;
+
+/** Places where g applies, and places at all times before. */
+export interface Party {
+  ends: Places;
+  along: Places;
+}
+
+export type Gait = Partial<Pick<Walk, "refinement" | "coarsening" | "boldness">>;
+
+export class Scouts {
+  constructor(
+    readonly model: Model,
+    readonly plan: Plan,
+    readonly point: Float64Array,
+  ) {}
+
+  send({ refinement = 1, coarsening = 1, boldness = 1 }: Gait = {}): Party {
+    const { plan, point } = this;
+    const { maturity, dimension } = plan;
+    const steps = Math.ceil(maturity / (timeStepOf(plan) ?? maturity)) * refinement * coarsening;
+    const affordable = 2 * Math.floor(WALK_WORK / (2 * dimension * steps));
+    const most = this.model.scope.functions.length > 0 ? MOST_PATHS_WITH_FUNCTIONS : MOST_PATHS;
+    const count = Math.max(Math.min(affordable, most), dimension > 1e4 ? 2 : FEWEST_PATHS);
+    const go = (spans: Float64Array, key: number): Places =>
+      walk(plan, this.model.scope, { point, spans, key, refinement, coarsening, boldness });
+    const key = 2 * Math.round(100 * boldness);
+    return {
+      ends: go(new Float64Array(count).fill(maturity), key),
+      along: go(
+        new Float64Array(count).map((_, k) => (maturity * (count - k - 0.5)) / count),
+        key + 1,
+      ),
+    };
+  }
+
+  /** The point itself, with this much time remaining. */
+  start(remaining: number): Places {
+    return {
+      remaining: Float64Array.of(remaining),
+      x: Array.from(this.point, (x) => Float64Array.of(x)),
+    };
+  }
+
+  evaluator(nodes: Node[]): (places: Places) => Rows {
+    return evaluator(nodes, this.model.scope);
+  }
+
+  /** f as a function of t and x alone: u is the mean of g at these places, and its derivatives are 0. */
+  forcing(ends: Places): Node {
+    const { graph, condition, nonlinearity } = this.model;
+    const value = average(finite(this.evaluator([condition])(ends)[0])) || 0;
+    return graph.substitute(nonlinearity, ({ kind, code, size }) =>
+      kind === "unknown" ? graph.broadcast(graph.number(code === 0 ? value : 0), size) : undefined,
+    );
+  }
+}
+
+export function joined(all: readonly Places[]): Places {
+  const join = (rowOf: (places: Places) => Float64Array): Float64Array => {
+    const row = new Float64Array(all.reduce((sum, { remaining }) => sum + remaining.length, 0));
+    all.reduce((at, places) => (row.set(rowOf(places), at), at + places.remaining.length), 0);
+    return row;
+  };
+  return {
+    remaining: join(({ remaining }) => remaining),
+    x: all[0].x.map((_, k) => join(({ x }) => x[k])),
+  };
+}

@@ -1,0 +1,104 @@
+// Tells whether a time step resolves the paths. Only then do the differences between steps say
+// anything about the bias: unstable paths can explode at h and at h/2, and give a bounded g one value.
+import { breathe } from "../executors/in-thread.js";
+import { type Node, spreadOver } from "../expression/node.js";
+import { LIMITS } from "../limits.js";
+import { timeStepOf } from "../scheme/plan.js";
+import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
+import type { Party, Scouts } from "./scouts.js";
+
+/** A step is compared with one this much shorter, on the same noise. */
+const FINER = 8;
+/**
+ * The two laws may differ by this share of their spread. For a reverting coordinate that is the case
+ * up to a step of about 0.8 of its relaxation time, and Euler's limit of stability is 2.
+ */
+const OF_SPREAD = 0.25;
+/** A path with little noise is judged by the way that it has come. */
+const OF_WAY = 0.1;
+const STANDARD_ERRORS = 3;
+/** Stability is also tried where paths go once in 10⁸. */
+const BOLD = 2.1;
+const EXPLOSION = 8;
+const MOST_COORDINATES = 256;
+
+/** The halvings of the plan's step after which the paths are resolved. Infinite if none within the limit do. */
+export async function halvingsToResolve(scouts: Scouts, isOver: () => boolean): Promise<number> {
+  const { plan } = scouts;
+  const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
+  for (
+    let halvings = 0;
+    halvings === 0 || steps * 2 ** (halvings + 2) <= LIMITS.eulerSteps;
+    halvings++
+  ) {
+    await breathe();
+    if (isOver()) break;
+    const refinement = 2 ** halvings;
+    if (scouts.model.graph.temporarily(() => isResolved(scouts, refinement))) return halvings;
+  }
+  return Infinity;
+}
+
+function isResolved(scouts: Scouts, refinement: number): boolean {
+  const { dimension, condition } = scouts.model;
+  const twins = (boldness: number): Party[] => [
+    scouts.send({ refinement, coarsening: FINER, boldness }),
+    scouts.send({ refinement: FINER * refinement, boldness }),
+  ];
+  const [coarse, fine] = twins(1);
+  const coordinates = spreadOver(dimension, MOST_COORDINATES);
+  const pathsAgree = coordinates.every((k) => {
+    const way = Math.max(
+      ...[fine.ends, fine.along].map(({ x }) => spreadOf(x[k], scouts.point[k])),
+    );
+    return (
+      agree(coarse.ends.x[k], fine.ends.x[k], way) && agree(coarse.along.x[k], fine.along.x[k], way)
+    );
+  });
+  if (!pathsAgree) return false;
+
+  // With little noise, two laws can lie close together and still on either side of a jump in g.
+  const dataAgree = (node: Node, where: keyof Party): boolean => {
+    const evaluate = scouts.evaluator([node]);
+    const halfway = {
+      ...fine.along,
+      x: fine.along.x.map((row, k) => row.map((x) => (x + scouts.point[k]) / 2)),
+    };
+    const [[a], [b], [between]] = [coarse[where], fine[where], halfway].map(evaluate);
+    const [keptA, keptB] = [a, b].map((values) =>
+      values.filter((_, k) => Number.isFinite(a[k] - b[k])),
+    );
+    return (
+      keptB.length === 0 || agree(keptA, keptB, spreadOf(finite(between), average(keptB)) || 0)
+    );
+  };
+  if (!dataAgree(condition, "ends") || !dataAgree(scouts.forcing(fine.ends), "along")) return false;
+
+  const [boldCoarse, boldFine] = twins(BOLD);
+  return coordinates.every((k) =>
+    staysNear(boldCoarse.ends.x[k], boldFine.ends.x[k], scouts.point[k]),
+  );
+}
+
+/** Whether two paired samples have nearly one mean and one spread. False if either is not finite. */
+function agree(coarse: Float64Array, fine: Float64Array, way: number): boolean {
+  const differences = coarse.map((value, k) => value - fine[k]);
+  // Paths that explode must not be excused by their own noise.
+  const noise = Math.min(deviationOf(differences), 2 * deviationOf(fine)) / Math.sqrt(fine.length);
+  const spread = spreadOf(fine);
+  const allowed = OF_SPREAD * spread + STANDARD_ERRORS * noise + 1e-10 * Math.abs(average(fine));
+  return (
+    Math.abs(average(differences)) <= allowed + OF_WAY * way &&
+    Math.abs(spreadOf(coarse) - spread) <= allowed
+  );
+}
+
+/** Where the finer path fails too, the process itself may do so. */
+function staysNear(coarse: Float64Array, fine: Float64Array, start: number): boolean {
+  const reach = fine.reduce(
+    (most, x) => (Number.isFinite(x) ? Math.max(most, Math.abs(x - start)) : most),
+    0,
+  );
+  const allowed = EXPLOSION * reach + 1e-10 * Math.abs(start);
+  return coarse.every((x, k) => !Number.isFinite(fine[k]) || Math.abs(x - start) <= allowed);
+}

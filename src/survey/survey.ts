@@ -1,0 +1,182 @@
+// What is known of a run before its first tree: the facts that its own samples could not show.
+// They depend on the problem, the settings and the points, and not on the seed.
+import { breathe } from "../executors/in-thread.js";
+import { spreadOver } from "../expression/node.js";
+import { ACCURACY } from "../problem/diffusions/time-cells.js";
+import { type Model, orderOf } from "../problem/model.js";
+import { canHide, hasJumpingCoefficients } from "../problem/structure.js";
+import { modelUnder } from "../scheme/moves.js";
+import { type Plan, timeStepOf } from "../scheme/plan.js";
+import type { Settings } from "../scheme/settings.js";
+import { type Target, middlePoint } from "../scheme/target.js";
+import { average, finite, spreadOf } from "../statistics/plain.js";
+import type { Foresight } from "../statistics/strata.js";
+import type { Surprise } from "../statistics/unseen.js";
+import { exp } from "../wasm/scalar.js";
+import { illPosedPlace } from "./parabolicity.js";
+import { type Reach, reachOf } from "./reach.js";
+import { saturationOf } from "./saturation.js";
+import { BOLDNESS, type Party, Scouts } from "./scouts.js";
+import { halvingsToResolve } from "./steps.js";
+
+/** What the scouts of one point found. */
+export interface Findings extends Pick<Reach, "varies" | "isLight"> {
+  /** For the first two levels, in units of u. */
+  surprises: Surprise[][];
+  /** How far each coordinate spreads. */
+  spreads: number[];
+  /** The mean rate at which paths discount. */
+  discountRate: number;
+  /** A place where the equation is not parabolic, in words. */
+  illPosedAt?: string;
+}
+
+export interface Survey extends Foresight {
+  /** Whether g or f has a part that is no polynomial in t and x. */
+  canHide: boolean;
+  at(point: number): Findings;
+}
+
+interface Subject {
+  model: Model;
+  settings: Settings;
+  target: Target;
+  plan: Plan;
+}
+
+const NOTHING: Findings = {
+  surprises: [],
+  varies: false,
+  isLight: true,
+  spreads: [],
+  discountRate: 0,
+};
+/** Other points take the findings of the nearest of these. */
+const MOST_SCOUTED_POINTS = 33;
+/** Parabolicity is asked of the parties that reach where one path in 10⁵ goes. */
+const CHECKED_PARTIES = 3;
+
+/** The halvings of the plan's step that resolve the paths from the first, the middle and the last point. */
+export async function halvingsFor(
+  { model, plan, target }: Omit<Subject, "settings">,
+  isOver: () => boolean,
+): Promise<number> {
+  let most = 0;
+  for (const k of timeStepOf(plan) ? spreadOver(target.points.length, 3) : []) {
+    most = Math.max(
+      most,
+      await halvingsToResolve(new Scouts(model, plan, target.points[k]), isOver),
+    );
+  }
+  return most;
+}
+
+/** Once `isOver` says so it cuts corners, since no tree will be grown. */
+export async function surveyOf(subject: Subject, isOver: () => boolean): Promise<Survey> {
+  const { model, settings, target, plan } = subject;
+  const { graph } = model;
+  const halvings = await halvingsFor(subject, isOver);
+  const refinement = halvings < Infinity ? 2 ** halvings : 1;
+  const hides = canHide(model, [model.condition, model.nonlinearity]);
+  const isWorthScouting = model.maturity > 0 && (hides || orderOf(model) > 1 || settings.discount);
+
+  const scouted = spreadOver(target.points.length, MOST_SCOUTED_POINTS).map(
+    (k) => target.points[k],
+  );
+  const found: Findings[] = [];
+  for (const point of isWorthScouting ? scouted : []) {
+    await breathe();
+    if (isOver()) break;
+    found.push(
+      graph.temporarily(() => findingsAt(subject, new Scouts(model, plan, point), refinement)),
+    );
+  }
+  const nearest: number[] = [];
+  const at = (point: number): Findings =>
+    found[(nearest[point] ??= nearestOf(scouted, target.points[point]))] ?? NOTHING;
+
+  const middle = new Scouts(model, plan, middlePoint(target));
+  const canSaturate =
+    plan.isSeries && !("terms" in model.expansion) && model.maturity > 0 && !isOver();
+  return {
+    canHide: hides,
+    at,
+    surprisesIn(level, column) {
+      const { surprises, spreads } = at(column % plan.points);
+      const factor = steepnessOf(target, spreads, Math.floor(column / plan.points));
+      return (surprises[level] ?? []).map(({ size, chance }) => ({ size: factor * size, chance }));
+    },
+    hiddenByNoise: canSaturate
+      ? graph.temporarily(() => saturationOf(middle, settings, middle.send({ refinement }).along))
+      : () => 0,
+    precision: settings.moves === "exact" ? ACCURACY : 0,
+    unresolvedRungs: halvings,
+    // Across a jump in a coefficient, Euler's error falls like √h.
+    rungDecay: hasJumpingCoefficients(model) ? Math.SQRT1_2 : 0.5,
+  };
+}
+
+function findingsAt(
+  { model, settings, plan }: Subject,
+  scouts: Scouts,
+  refinement: number,
+): Findings {
+  const { maturity, condition } = model;
+  const parties = BOLDNESS.map((boldness) => scouts.send({ refinement, boldness }));
+  const [{ ends, along }] = parties;
+  const rate = modelUnder(model, settings).discountRate;
+  const discountRate = (rate && average(finite(scouts.evaluator([rate])(along)[0]))) || 0;
+  const decay = (settings.shift + discountRate) * maturity;
+  const weights = {
+    ends: exp(-decay),
+    along: maturity * (Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay),
+  };
+
+  const nodes = { ends: condition, along: scouts.forcing(ends) };
+  const [ofCondition, ofForcing] = (["ends", "along"] as const).map((where: keyof Party): Reach => {
+    if (!canHide(model, [nodes[where]])) return { surprises: [], varies: false, isLight: true };
+    const reach = reachOf(
+      scouts,
+      nodes[where],
+      parties.map((party) => party[where]),
+    );
+    return {
+      ...reach,
+      surprises: reach.surprises.map(({ size, chance }) => ({
+        size: weights[where] * size,
+        chance,
+      })),
+    };
+  });
+  // Without a level for branchings, f acts in the first.
+  const isAlone = plan.levels.length === 1;
+  const place =
+    orderOf(model) > 1 ? illPosedPlace(scouts, parties.slice(0, CHECKED_PARTIES)) : undefined;
+  return {
+    surprises: [
+      [...ofCondition.surprises, ...(isAlone ? ofForcing.surprises : [])],
+      ofForcing.surprises,
+    ],
+    varies: ofCondition.varies || ofForcing.varies,
+    isLight: ofCondition.isLight && ofForcing.isLight,
+    spreads: ends.x.map((row) => spreadOf(row)),
+    discountRate,
+    illPosedAt: place && model.scope.describePlace(place.remaining, place.x),
+  };
+}
+
+function nearestOf(candidates: Float64Array[], point: Float64Array): number {
+  const distances = candidates.map((other) =>
+    other.reduce((sum, x, k) => sum + Math.abs(x - point[k]), 0),
+  );
+  return distances.indexOf(Math.min(...distances));
+}
+
+/** What a surprise of 1 in u comes to in a row of the outputs. A weight is about 1/spread. */
+function steepnessOf({ gradient }: Target, spreads: number[], row: number): number {
+  const dimension = spreads.length;
+  const entry = row - 1 - (gradient ? dimension : 0);
+  const axes =
+    row === 0 ? [] : entry < 0 ? [row - 1] : [Math.floor(entry / dimension), entry % dimension];
+  return axes.reduce((factor, k) => (spreads[k] > 0 ? factor / spreads[k] : 0), 1);
+}

@@ -1,0 +1,150 @@
+// Seeded one-dimensional problems. Each is drawn in plain units, z for place, s for time and v for the
+// value, and is then typed with offsets and scales as a user's units would give it.
+import type { Options, Problem } from "branchpde";
+import { type Equation, referenceOf } from "./finite-differences.js";
+
+/** A formula as text, and as a function of the same variables. */
+type Formula<Arguments extends number[]> = [text: string, evaluate: (...values: Arguments) => number];
+
+class Dice {
+  constructor(private state: number) {}
+
+  /** A counter through a 32-bit mixer. */
+  uniform(): number {
+    let bits = (this.state = (this.state + 0x9e3779b9) | 0);
+    for (const factor of [0x21f0aaad, 0x735a2d97]) bits = Math.imul(bits ^ (bits >>> 15), factor);
+    return ((bits ^ (bits >>> 15)) >>> 0) / 2 ** 32;
+  }
+
+  between(low: number, high: number): number {
+    return Number((low + (high - low) * this.uniform()).toPrecision(3));
+  }
+
+  /** Even in the logarithm. */
+  scale(low: number, high: number): number {
+    return Number((low * (high / low) ** this.uniform()).toPrecision(3));
+  }
+
+  pick<Item>(items: Item[]): Item {
+    return items[Math.floor(this.uniform() * items.length)];
+  }
+}
+
+function dataOf(dice: Dice): Formula<[z: number]> {
+  const [c, k, w] = [dice.between(-2.5, 2.5), dice.between(0.5, 3), dice.scale(0.02, 1)];
+  return dice.pick<Formula<[number]>>([
+    [`cos(${k}*z + ${c})`, (z) => Math.cos(k * z + c)],
+    [`tanh((z - ${c})/${w})`, (z) => Math.tanh((z - c) / w)],
+    [`exp(-((z - ${c})/${w})^2)`, (z) => Math.exp(-(((z - c) / w) ** 2))],
+    [`(z > ${c})`, (z) => Number(z > c)],
+    [`(z < ${c / 50})`, (z) => Number(z < c / 50)],
+    [`(abs(z - ${c}) < ${w})`, (z) => Number(Math.abs(z - c) < w)],
+    [`max(z - ${c}, 0)`, (z) => Math.max(z - c, 0)],
+    [`clamp(z - ${c}, 0, ${w})`, (z) => Math.min(Math.max(z - c, 0), w)],
+    [`(0.1*z + (z > ${c}))`, (z) => 0.1 * z + Number(z > c)],
+    [`0.3*z^2`, (z) => 0.3 * z * z],
+    ["1", () => 1],
+  ]);
+}
+
+function driftOf(dice: Dice): Formula<[s: number, z: number]> {
+  const [c, mild, stiff] = [dice.between(-1.5, 1.5), dice.between(0.2, 2), dice.scale(4, 60)];
+  return dice.pick<Formula<[number, number]>>([
+    ["0", () => 0],
+    [`${c}`, () => c],
+    [`${mild}*(${c} - z)`, (_, z) => mild * (c - z)],
+    [`${stiff}*(${c} - z)`, (_, z) => stiff * (c - z)],
+    [`${mild}*(1 + s)*(${c}*s - z)`, (s, z) => mild * (1 + s) * (c * s - z)],
+    [`${mild}*sin(2*z + ${c})`, (_, z) => mild * Math.sin(2 * z + c)],
+    [`${mild}*(z - ${c} - (z - ${c})^3)`, (_, z) => mild * (z - c - (z - c) ** 3)],
+    [`${stiff}*tanh(${c} - z)`, (_, z) => stiff * Math.tanh(c - z)],
+    [`${stiff}*(${c} - z) - z^3`, (_, z) => stiff * (c - z) - z ** 3],
+  ]);
+}
+
+function volatilityOf(dice: Dice): Formula<[s: number, z: number]> {
+  const a = dice.between(0.5, 1.2);
+  return dice.pick<Formula<[number, number]>>([
+    [`${a}`, () => a],
+    [`${a}`, () => a],
+    [`${a}*(0.5 + s^2)`, (s) => a * (0.5 + s * s)],
+    [`${a}*(1 + 0.4*sin(2*z))`, (_, z) => a * (1 + 0.4 * Math.sin(2 * z))],
+    [`${a}*(0.6 + min(abs(z), 1)/2)`, (_, z) => a * (0.6 + Math.min(Math.abs(z), 1) / 2)],
+  ]);
+}
+
+/** p is ∂v/∂z. */
+function reactionOf(dice: Dice): Formula<[z: number, v: number, p: number]> {
+  const [a, c] = [dice.scale(0.05, 1.5), dice.between(-0.2, 1)];
+  return dice.pick<Formula<[number, number, number]>>([
+    ["0", () => 0],
+    [`-${3 * a}*v`, (_, v) => -3 * a * v],
+    [`-${a}*z^2*v`, (z, v) => -a * z * z * v],
+    [`-${a}*(1 + z)*v`, (z, v) => -a * (1 + z) * v],
+    [`-${3 * a}*(z > ${c})*v`, (z, v) => -3 * a * (0.5 + 0.5 * Math.sign(z - c)) * v],
+    [`-${a}*max(v - ${c}, 0)`, (_, v) => -a * Math.max(v - c, 0)],
+    [`${a}*abs(v - ${c})`, (_, v) => a * Math.abs(v - c)],
+    [`${a}*clamp(3*(${c} - v), -0.5, 0.5)`, (_, v) => a * Math.min(Math.max(3 * (c - v), -0.5), 0.5)],
+    [`${a}*sin(2*v)`, (_, v) => a * Math.sin(2 * v)],
+    [`${a / 4}*(v - v^3)`, (_, v) => (a / 4) * (v - v ** 3)],
+    [`${a / 3}*p`, (_z, _v, p) => (a / 3) * p],
+    [`-${a / 3}*abs(p)`, (_z, _v, p) => (-a / 3) * Math.abs(p)],
+  ]);
+}
+
+function timingOf(dice: Dice): Formula<[s: number]> {
+  const [c, w] = [dice.between(0.1, 0.9), dice.scale(0.005, 0.1)];
+  return dice.pick<Formula<[number]>>([
+    ["0", () => 0],
+    ["0", () => 0],
+    [`${c}`, () => c],
+    [`cos(3*s)`, (s) => Math.cos(3 * s)],
+    [`(abs(s - ${c}) < ${w})*5`, (s) => Number(Math.abs(s - c) < w) * 5],
+  ]);
+}
+
+export interface RandomProblem {
+  problem: Problem;
+  options: Options;
+  value: number;
+  accuracy: number;
+}
+
+export function randomProblem(seed: number): RandomProblem {
+  const dice = new Dice(Math.imul(seed, 0x2545f491));
+  const [terminal, place, timing] = [dataOf(dice), dataOf(dice), timingOf(dice)];
+  const [drift, volatility, reaction] = [driftOf(dice), volatilityOf(dice), reactionOf(dice)];
+  const equation: Equation = {
+    terminal: terminal[1],
+    drift: drift[1],
+    volatility: volatility[1],
+    sourceInSpace: place[1],
+    sourceInTime: timing[1],
+    reaction: reaction[1],
+  };
+  const unit = (): number => dice.pick([1, dice.scale(1e-6, 1e6)]);
+  const [length, size, maturity] = [unit(), unit(), dice.pick([1, dice.scale(0.01, 50)])];
+  const origin = length * dice.pick([0, dice.scale(1, 1e6)]);
+  const level = size * dice.pick([0, 0, 0, dice.scale(1, 1e6)]);
+  const { value, accuracy } = referenceOf(equation);
+  return {
+    problem: {
+      dimension: 1,
+      maturity,
+      point: origin,
+      terminal: `${level} + ${size}*${terminal[0]}`,
+      drift: `${length}/T*(${drift[0]})`,
+      volatility: `${length}/sqrt(T)*(${volatility[0]})`,
+      nonlinearity: `${size}/T*(${reaction[0]} + ${timing[0]}*${place[0]})`,
+      define: { z: `(x - ${origin})/${length}`, s: "t/T", v: `(u - ${level})/${size}`, p: `Du*${length}/${size}` },
+    },
+    options: {
+      ...dice.pick([{ tolerance: size * dice.scale(1e-3, 3e-2) }, { relativeTolerance: dice.scale(1e-3, 3e-2) }]),
+      samples: 3e5,
+      moves: dice.pick(["auto", "auto", "euler"] as const),
+      seed,
+    },
+    value: level + size * value,
+    accuracy: size * accuracy + 1e-14 * level,
+  };
+}
