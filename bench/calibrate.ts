@@ -1,53 +1,19 @@
 // Checks the error bars against known values, over many seeds. Fails if they miss the standard.
 //
-//   npm run calibrate [-- --seeds 200 --only PATTERN]
+//   npm run calibrate [-- --seeds 200 --problems 1000 --only PATTERN]
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { type Options, type Result, solve } from "branchpde";
-import { type Case, caseNamed, casesOfKind } from "./cases.js";
+import { randomProblem } from "../test/support/random-problems.js";
+import { GROUPS, type Group } from "./calibration-groups.js";
+import { type Case, caseNamed } from "./cases.js";
 import { type Cell, printTable, short } from "./table.js";
 import { median } from "./timing.js";
 
 const LEAST_COVERAGE = 0.92;
 const LARGEST_MISS = 5;
-const LEAST_RELIABLE_UNDER_AUTO = 0.95;
-
-type Pair = [name: string, options: Options];
-
-const SAMPLES = { samples: 1e5 };
-const GROUPS: Record<string, Pair[]> = {
-  "The paper's schemes, from easy to hopeless": [
-    ["A-d4-T1", { scheme: "antithetic", ...SAMPLES }],
-    ["A-d4-T1", { scheme: "original", ...SAMPLES }],
-    ["A-d4-T2", { scheme: "antithetic", tolerance: 0.01, samples: 3e5 }],
-    ["C-d4-T1", { scheme: "two-step-antithetic", ...SAMPLES }],
-    ["black-scholes-call", { scheme: "antithetic", tolerance: 0.2, samples: 3e5 }],
-    ["allen-cahn-d10-T1", { scheme: "original", ...SAMPLES }],
-    ["A-d4-T3", { scheme: "antithetic", ...SAMPLES }],
-    ["B-d4-T2", { scheme: "ghost", ...SAMPLES }],
-    ["A-d4-T3", { scheme: "ghost", ...SAMPLES }],
-    ["A-d4-T2.5", { scheme: "original", ...SAMPLES }],
-  ],
-  auto: casesOfKind("semilinear", "fully-nonlinear").map(({ name }) => [name, SAMPLES]),
-  "Long maturities and Euler steps": [
-    ["A-d4-T3", { tolerance: 0.015, samples: 1e6 }],
-    ["front-d100-T1", { tolerance: 0.002, samples: 1e6 }],
-    ["burgers-local-volatility-d4", { tolerance: 0.005, samples: 1e6 }],
-    ["burgers-local-volatility-d4", { timeStep: 0.25, samples: 3e4 }],
-  ],
-  picard: [
-    ["sine-gordon-d10", { scheme: "picard", relativeTolerance: 1e-3, samples: 2e6 }],
-    ["sine-gordon-d100", { scheme: "picard", relativeTolerance: 1e-3, samples: 2e6 }],
-    ["default-risk-d1", { scheme: "picard", ...SAMPLES }],
-    ["two-rates-d1", { scheme: "picard", ...SAMPLES }],
-    ["cva-d1", { scheme: "picard", relativeTolerance: 5e-3, samples: 2e6 }],
-    ["A-d4-T1", { scheme: "picard", samples: 3e4 }],
-  ],
-  "No solution exists": (["auto", "original", "antithetic", "picard"] as const).map((scheme) => [
-    "blow-up",
-    { scheme, samples: 2e4, timeLimit: 0.2 },
-  ]),
-};
+const LEAST_RANDOM_COVERAGE = 0.93;
+const RANDOM = "Random problems";
 
 interface Tally {
   runs: number;
@@ -57,11 +23,19 @@ interface Tally {
 }
 
 const { values: flags } = parseArgs({
-  options: { seeds: { type: "string", default: "200" }, only: { type: "string", default: "" } },
+  options: {
+    seeds: { type: "string", default: "200" },
+    problems: { type: "string", default: "1000" },
+    only: { type: "string", default: "" },
+  },
 });
 
-async function solveForEachSeed({ problem }: Case, options: Options): Promise<Result[]> {
-  const seeds = Array.from({ length: Number(flags.seeds) }, (_, k) => k + 1);
+async function solveForEachSeed(
+  { problem }: Case,
+  options: Options,
+  shareOfSeeds = 1,
+): Promise<Result[]> {
+  const seeds = Array.from({ length: shareOfSeeds * Number(flags.seeds) }, (_, k) => k + 1);
   const results: Result[] = [];
   const threads = availableParallelism();
   const lanes = Array.from({ length: options.timeLimit ? 1 : threads }, async () => {
@@ -72,7 +46,10 @@ async function solveForEachSeed({ problem }: Case, options: Options): Promise<Re
   return results;
 }
 
-function tallyOf({ value: truth, accuracy }: Case, results: Result[]): Tally {
+function tallyOf(
+  { value: truth, accuracy }: Pick<Case, "value" | "accuracy">,
+  results: Result[],
+): Tally {
   const reliable = results.filter((result) => result.reliable);
   const errorOf = ({ value, bias }: Result): number =>
     Math.max(Math.abs(value - (truth ?? Infinity)) - bias - accuracy, 0);
@@ -83,7 +60,7 @@ function tallyOf({ value: truth, accuracy }: Case, results: Result[]): Tally {
       ({ interval: [low, high] }) =>
         truth !== null && low - accuracy <= truth && truth <= high + accuracy,
     ).length,
-    largestMiss: Math.max(0, ...reliable.map((result) => errorOf(result) / result.stdError)),
+    largestMiss: Math.max(0, ...reliable.map((result) => errorOf(result) / result.stdError || 0)),
   };
 }
 
@@ -107,13 +84,31 @@ function stopRuleOf({ samples, tolerance, relativeTolerance, timeStep }: Options
   return `${samples?.toLocaleString("en")} trees${timeStep ? `, step ${timeStep}` : ""}`;
 }
 
-for (const [title, pairs] of Object.entries(GROUPS)) {
-  const chosen = pairs.filter(([name]) => new RegExp(flags.only).test(`${title} ${name}`));
-  if (chosen.length === 0) continue;
+function fail(subject: string): void {
+  console.log(`\n${subject} misses the standard.`);
+  process.exitCode = 1;
+}
+
+function meetsStandard(
+  { runs, reliable, covering, largestMiss }: Tally,
+  { leastReliable = 0 }: Group,
+): boolean {
+  return (
+    reliable >= leastReliable * runs &&
+    covering >= LEAST_COVERAGE * reliable &&
+    largestMiss <= LARGEST_MISS
+  );
+}
+
+const TALLY_HEADER = ["Reliable", "Of those, covering", "Largest miss"];
+
+async function calibrate(title: string, group: Group): Promise<void> {
+  const chosen = group.pairs.filter(([name]) => new RegExp(flags.only).test(`${title} ${name}`));
+  if (chosen.length === 0) return;
   const rows: Cell[][] = [];
   const tallies: Tally[] = [];
   for (const [name, options] of chosen) {
-    const results = await solveForEachSeed(caseNamed(name), options);
+    const results = await solveForEachSeed(caseNamed(name), options, group.shareOfSeeds);
     const tailIndex = median(results.map(({ diagnostics }) => diagnostics.tailIndex));
     const tally = tallyOf(caseNamed(name), results);
     tallies.push(tally);
@@ -126,23 +121,39 @@ for (const [title, pairs] of Object.entries(GROUPS)) {
     ]);
   }
   const total = combine(tallies);
-  const header = [
-    "Case",
-    "Scheme",
-    "Stop rule",
-    "Tail index",
-    "Reliable",
-    "Of those, covering",
-    "Largest miss",
-  ];
-  printTable(title, header, [...rows, ["All", "", "", "", ...cellsOf(total)]]);
-  const isTooTimid = title === "auto" && total.reliable < LEAST_RELIABLE_UNDER_AUTO * total.runs;
-  if (
-    isTooTimid ||
-    total.covering < LEAST_COVERAGE * total.reliable ||
-    total.largestMiss > LARGEST_MISS
-  ) {
-    console.log("\nThis group misses the standard.");
-    process.exitCode = 1;
-  }
+  printTable(
+    title,
+    ["Case", "Scheme", "Stop rule", "Tail index", ...TALLY_HEADER],
+    [...rows, ["All", "", "", "", ...cellsOf(total)]],
+  );
+  if (!meetsStandard(total, group)) fail("This group");
+  chosen.forEach(([name], k) => group.isStrict && !meetsStandard(tallies[k], group) && fail(name));
 }
+
+/** Draws problems until enough of their runs are reliable. */
+async function calibrateAtRandom(): Promise<void> {
+  const tallies: Tally[] = [];
+  const threads = availableParallelism();
+  let [seed, reliable] = [0, 0];
+  const lanes = Array.from({ length: threads }, async () => {
+    while (reliable < Number(flags.problems)) {
+      const drawn = ++seed;
+      const { problem, options, ...reference } = randomProblem(drawn);
+      const tally = tallyOf(reference, [
+        await solve(problem, { ...options, threads, timeLimit: 5 }),
+      ]);
+      if (tally.largestMiss > LARGEST_MISS)
+        console.log(`Problem ${drawn} misses by ${short(tally.largestMiss)}.`);
+      tallies.push(tally);
+      reliable += tally.reliable;
+    }
+  });
+  await Promise.all(lanes);
+  const total = combine(tallies);
+  printTable(RANDOM, ["Problems", ...TALLY_HEADER], [[total.runs, ...cellsOf(total)]]);
+  if (total.covering < LEAST_RANDOM_COVERAGE * total.reliable || total.largestMiss > LARGEST_MISS)
+    fail("This group");
+}
+
+for (const [title, group] of Object.entries(GROUPS)) await calibrate(title, group);
+if (new RegExp(flags.only).test(RANDOM)) await calibrateAtRandom();

@@ -1,6 +1,7 @@
 // The reference problems, typed for the benchmarks.
-import type { Problem, Scheme } from "branchpde";
-import all from "../test/support/cases.json" with { type: "json" };
+import type { Options, Problem, Scheme } from "branchpde";
+import published from "../test/support/cases.json" with { type: "json" };
+import fromTheField from "../test/support/field-cases.json" with { type: "json" };
 
 export interface Case {
   name: string;
@@ -11,13 +12,15 @@ export interface Case {
   /** A bound on the reference's own error. */
   accuracy: number;
   gradient?: number[];
+  /** Those with which it is meant to be solved. */
+  options?: Options;
 }
 
 // The paper's schemes for each kind of equation.
 export const SEMILINEAR: Scheme[] = ["original", "ghost", "antithetic"];
 export const FULLY_NONLINEAR: Scheme[] = ["ghost", "antithetic", "two-step", "two-step-antithetic"];
 
-const CASES = all as Case[];
+const CASES = [...published, ...fromTheField] as Case[];
 
 export function caseNamed(name: string): Case {
   const found = CASES.find((entry) => entry.name === name);

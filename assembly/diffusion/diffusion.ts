@@ -49,6 +49,8 @@ class Stepper {
   discounts: bool;
   /** Makes the final position from the sums, which it reads as estimates, and from one more draw. */
   closing: Program | null;
+  /** Whether a mirrored pair shares one path, since most of its noise comes in the closing. */
+  mirrorsClosingOnly: bool;
 }
 
 export const diffusion: Diffusion = changetype<Diffusion>(memory.data(offsetof<Diffusion>(), 8));
@@ -83,11 +85,13 @@ export function setStepPrograms(
   double: Program,
   afterNudge: Program | null,
   closing: Program | null,
+  mirrorsClosingOnly: bool,
 ): void {
   stepper.single = single;
   stepper.double = double;
   stepper.afterNudge = afterNudge;
   stepper.closing = closing;
+  stepper.mirrorsClosingOnly = mirrorsClosingOnly;
   stepper.sums = (afterNudge != null ? afterNudge : single).outputRows - diffusion.dimension;
 }
 

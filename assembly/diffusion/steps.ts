@@ -17,14 +17,15 @@ import {
 } from "../arena";
 import { pauseIfDue } from "../meter";
 import { bind } from "../program/operand";
-import { runProgram } from "../program/program";
+import { Program, runProgram } from "../program/program";
+import { spreadToTwo } from "../program/spread";
 import { Space } from "../protocol";
 import { fillUniforms } from "../random/generator";
 import { addToRow, scaleRow, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue } from "../tree/batch";
 import { sortByKey } from "../tree/tickets";
 import { diffusion, fillNoise, stepper } from "./diffusion";
-import { placeAtBirth } from "./placement";
+import { birthplaces, placeAtBirth } from "./placement";
 
 function baseSteps(span: f64): i32 {
   return max(i32(Math.ceil(span / diffusion.timeStep)), 1);
@@ -83,13 +84,47 @@ function drawTimesWithinSteps(cohort: Cohort): void {
 /** `sums` has the rows that the steps add to. */
 export function moveBySteps(cohort: Cohort, cloud: Cloud, sums: usize): void {
   const stencil = cohort.stencil;
+  if (stepper.mirrorsClosingOnly && stencil.order == 0 && stencil.ghosts == 2) {
+    const path = birthplaces(cohort, 1);
+    const pathSums = allocateRows(stepper.sums, path.stride);
+    memory.fill(pathSums, 0, stepper.sums * path.stride);
+    takeSteps(cohort, path, pathSums, false);
+    twinRows(path.position, diffusion.dimension, path, cloud.position, cloud.stride);
+    twinRows(pathSums, stepper.sums, path, sums, cloud.stride);
+  } else {
+    placeAtBirth(cohort, stencil.ghosts, cloud);
+    takeSteps(cohort, cloud, sums, true);
+  }
+  const closing = stepper.closing;
+  if (closing != null) close(closing, cohort, cloud, sums);
+}
+
+function twinRows(source: usize, rows: i32, path: Cloud, target: usize, stride: usize): void {
+  const bytes = usize(path.particles * path.ghosts) << 3;
+  for (let row = 0; row < rows; row++, source += path.stride, target += stride) {
+    spreadToTwo(source, source + bytes, target);
+  }
+}
+
+function close(closing: Program, cohort: Cohort, cloud: Cloud, sums: usize): void {
+  const next = allocateRows(diffusion.dimension, cloud.stride);
+  fillNoise(cohort.noise, diffusion.dimension * i32(rowBytes(cohort.count) >> 3));
+  bind(Space.Position, cloud.position, cloud.stride);
+  bind(Space.Noise, cohort.noise, rowBytes(cohort.count));
+  bind(Space.Shift, shiftRows(cohort, cloud, cohort.stencil.order == 0), cloud.stride);
+  bind(Space.Estimates, sums, cloud.stride);
+  runProgram(closing, cohort.count, cloud.ghosts, next);
+  takeStep(next, cloud, cohort.count * cloud.ghosts, 0);
+}
+
+function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bool): void {
+  const stencil = cohort.stencil;
   const afterNudge = stepper.afterNudge;
   const first = stencil.draws == 2 ? stepper.double : stepper.single;
   const later = afterNudge != null ? afterNudge : stepper.single;
   const mirrorsPath = stencil.order == 0;
   const isNudged = afterNudge != null && !mirrorsPath;
-  placeAtBirth(cohort, stencil.ghosts, cloud);
-  const firstShifts = shiftRows(cohort, cloud, true);
+  const firstShifts = shiftRows(cohort, cloud, followsStencil);
   const laterShifts = mirrorsPath ? firstShifts : shiftRows(cohort, cloud, false);
   const remaining = allocateRow(cohort.count);
   memory.copy(remaining, cohort.remainingInFirstStep, rowBytes(cohort.count));
@@ -114,15 +149,6 @@ export function moveBySteps(cohort: Cohort, cloud: Cloud, sums: usize): void {
     moving = stillMoving(cohort, moving, step + 1);
     pauseIfDue();
   }
-  const closing = stepper.closing;
-  if (closing == null) return;
-  fillNoise(cohort.noise, diffusion.dimension * i32(rowBytes(cohort.count) >> 3));
-  bind(Space.Position, cloud.position, cloud.stride);
-  bind(Space.Noise, cohort.noise, rowBytes(cohort.count));
-  bind(Space.Shift, laterShifts, cloud.stride);
-  bind(Space.Estimates, sums, cloud.stride);
-  runProgram(closing, cohort.count, cloud.ghosts, next);
-  takeStep(next, cloud, cohort.count * cloud.ghosts, 0);
 }
 
 function stillMoving(cohort: Cohort, moving: i32, steps: i32): i32 {

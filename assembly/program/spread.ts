@@ -23,7 +23,7 @@ export function runSpread(rows: i32, particles: i32, ghosts: i32): void {
   }
 }
 
-function spreadToTwo(values: usize, end: usize, out: usize): void {
+export function spreadToTwo(values: usize, end: usize, out: usize): void {
   for (; values + 8 < end; values += 16, out += 32) {
     v128.store(out, both(values));
     v128.store(out, both(values + 8), 16);

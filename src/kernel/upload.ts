@@ -119,9 +119,10 @@ export function uploadMovement(
   if (movement.motion === Motion.Steps) {
     const { single, double, afterNudge, closing, timeStep, drawsTimes, discounts } = movement;
     instance.exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
-    instance.exports.setStepPrograms(
-      ...[single, double, afterNudge, closing].map((program) => (program ? upload(program) : 0)),
+    const programs = [single, double, afterNudge, closing].map((program) =>
+      program ? upload(program) : 0,
     );
+    instance.exports.setStepPrograms(...programs, Number(movement.mirrorsClosingOnly));
     return;
   }
   const { motion, drift, scale, mixing } = movement;

@@ -1,8 +1,10 @@
 // Says when a series needs one more level, or the steps one more halving.
 import { estimateOf, levelRemainder, stepRemainder } from "../statistics/remainder.js";
-import type { Ladder, Stratum } from "../statistics/strata.js";
+import { type Ladder, type Stratum, termOf } from "../statistics/strata.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
 import { FEWEST_TREES } from "./allocation.js";
+
+export type Series = "level" | "rung";
 
 interface Outlook {
   ladder: Ladder;
@@ -20,10 +22,7 @@ const SERIES = {
   rung: { growth: 2, remainderOf: stepRemainder },
 };
 
-export function isWorthExtending(
-  { ladder, strata, columns, work }: Outlook,
-  key: "level" | "rung",
-): boolean {
+export function isWorthExtending({ ladder, strata, columns, work }: Outlook, key: Series): boolean {
   const { growth, remainderOf } = SERIES[key];
   const end = Math.max(...strata.map((stratum) => stratum[key]));
   const last = strata.filter((stratum) => stratum[key] === end);
@@ -42,4 +41,22 @@ export function isWorthExtending(
     const tolerated = Math.max(TOLERATED_BIAS, Math.sqrt(widening * widening - 1));
     return !settles || signal > tolerated * estimateOf(strata, ladder, column).stdError;
   });
+}
+
+/** Whether the newest term, which `established` lacks, is known better than the bias that it would replace. */
+export function isWorthCounting(
+  {
+    ladder,
+    strata,
+    established,
+    column,
+  }: Pick<Outlook, "ladder" | "strata"> & { established: readonly Stratum[]; column: number },
+  key: Series,
+): boolean {
+  const isNew = (stratum: Stratum): boolean => !established.includes(stratum);
+  if (strata.some((stratum) => isNew(stratum) && stratum.summary.trees < FEWEST_TREES))
+    return false;
+  const { size, settles } = SERIES[key].remainderOf(established, ladder, column);
+  const { stdError } = estimateOf(established, ladder, column);
+  return !settles || termOf(strata, ladder, column, isNew).noise <= Math.max(size, stdError);
 }

@@ -93,13 +93,13 @@ export class Judge {
       .slice(0, 1);
   }
 
-  private diagnose(column: number, excused: Summary[] = []): Diagnostics & TailFit {
+  private diagnose(column: number): Diagnostics & TailFit {
     const { counted, plan } = this.schedule;
     return diagnose(
       counted.map(({ summary }) => summary),
       plan,
       column,
-      excused,
+      this.excused(column),
     );
   }
 
@@ -183,10 +183,7 @@ export class Judge {
   }
 
   private tails(column: number, subject: string): Warning[] {
-    const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(
-      column,
-      this.excused(column),
-    );
+    const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(column);
     const remedy = this.remedyForTails();
     if (margin < 1) {
       const finding = `The samples${subject} have a heavy${tailImbalance > 0.5 ? ", one-sided" : ""} tail (index ${tailIndex.toFixed(2)})`;
@@ -226,16 +223,21 @@ export class Judge {
   }
 
   private series(point: number): Warning[] {
-    const { strata, ladder, canRefine } = this.schedule;
+    const { strata, ladder, canRefine, hardestPoint } = this.schedule;
+    // A run is steered by one point. Elsewhere, terms that are smaller than its own settle with them.
+    const settles = (remainderOf: typeof levelRemainder): boolean => {
+      const [own, leading] = [point, hardestPoint].map((at) => remainderOf(strata, ladder, at));
+      return own.settles || (leading.settles && own.magnitude < leading.magnitude);
+    };
     const warnings: Warning[] = [];
-    if (!levelRemainder(strata, ladder, point).settles) {
+    if (!settles(levelRemainder)) {
       const cause = this.canBlowUp
         ? "the solution may blow up"
         : `f depends on ${orderOf(this.model) > 1 ? "D2u" : "u"} too strongly over this maturity`;
       const message = `The Picard levels are not shrinking, so the bias is unknown. Allow more time for deeper levels. If it stays, ${cause}.`;
       warnings.push({ code: "levels-not-settling", message });
     }
-    if (!stepRemainder(strata, ladder, point).settles) {
+    if (!settles(stepRemainder)) {
       const remedy =
         ladder.rungs === "measured"
           ? "Give a smaller timeStep, or none."

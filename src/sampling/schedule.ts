@@ -21,7 +21,7 @@ import {
   watchedColumns,
 } from "../statistics/summary.js";
 import { FEWEST_TREES, blockSize, neediestStratum, queueLength, sizeOf } from "./allocation.js";
-import { isWorthExtending } from "./extension.js";
+import { type Series, isWorthCounting, isWorthExtending } from "./extension.js";
 
 interface Planned {
   index: number;
@@ -44,6 +44,10 @@ const FIRST_RUNGS = 3;
 export class Schedule {
   readonly ledger: Ledger;
   readonly ladder: Ladder;
+  /** The strata in use. A level or rung that was just added waits until it can tell something. */
+  strata: Stratum[] = [];
+  /** The point with the largest error, by which the run is steered. */
+  hardestPoint = 0;
   /** Trees in each stratum, merged or not. */
   private readonly planned: number[];
 
@@ -65,6 +69,7 @@ export class Schedule {
     for (const block of this.ledger.queue.splice(0)) this.enqueue(block.stratum, block.trees);
     if (!ledger)
       this.extendTo(plan.isSeries ? FIRST_LEVELS : plan.levels.length, isEuler ? FIRST_RUNGS : 1);
+    this.takeStock();
     this.topUp();
   }
 
@@ -72,19 +77,6 @@ export class Schedule {
   get trees(): number {
     const counted = this.ledger.strata.filter((stratum) => isCounted(stratum, this.ladder));
     return counted.reduce((sum, { summary }) => sum + summary.trees, 0);
-  }
-
-  /** The strata in use. A level or rung that was just added waits until it has enough trees. */
-  get strata(): Stratum[] {
-    const { strata } = this.ledger;
-    const young = strata.filter(({ summary }) => summary.trees < FEWEST_TREES);
-    if (young.length === 0) return strata;
-    const { levels, rungs } = sizeOf(strata);
-    if (levels > FIRST_LEVELS && young.every(({ level }) => level === levels - 1)) {
-      return strata.filter(({ level }) => level < levels - 1);
-    }
-    const isNewRung = rungs > FIRST_RUNGS && young.every(({ rung }) => rung === rungs - 1);
-    return isNewRung ? strata.filter(({ rung }) => rung < rungs - 1) : strata;
   }
 
   /** The strata that the value is the sum of. */
@@ -98,20 +90,6 @@ export class Schedule {
 
   get work(): number {
     return this.ledger.strata.reduce((sum, { summary }) => sum + summary.counts[Count.Work], 0);
-  }
-
-  /** The point with the largest error, by which the run is steered. */
-  get hardestPoint(): number {
-    const { counted } = this;
-    let [hardest, largest] = [0, 0];
-    for (let point = 0; point < this.plan.points; point++) {
-      const error = counted.reduce(
-        (sum, { summary }) => sum + varianceOf(summary, point) / summary.trees,
-        0,
-      );
-      if (error > largest) [hardest, largest] = [point, error];
-    }
-    return hardest;
   }
 
   /** u at the hardest point, and the derivatives whose tails are watched. */
@@ -132,8 +110,31 @@ export class Schedule {
     const target = this.ledger.strata[stratum];
     target.summary = mergeSummaries(target.summary, summary);
     this.ledger.merged++;
+    this.takeStock();
     this.extendSeries();
     this.topUp();
+  }
+
+  private takeStock(): void {
+    const { strata } = this.ledger;
+    const { levels, rungs } = sizeOf(strata);
+    const firstWith = (key: Series, count: number): number =>
+      strata.findIndex((stratum) => stratum[key] === count - 1);
+    const newest = firstWith("level", levels) > firstWith("rung", rungs) ? "level" : "rung";
+    const [count, first] = newest === "level" ? [levels, FIRST_LEVELS] : [rungs, FIRST_RUNGS];
+    const established =
+      count > first ? strata.filter((stratum) => stratum[newest] < count - 1) : strata;
+    this.hardestPoint = hardestPointOf(
+      established.filter((stratum) => isCounted(stratum, this.ladder)),
+      this.plan.points,
+    );
+    const isReady =
+      established === strata ||
+      isWorthCounting(
+        { ladder: this.ladder, strata, established, column: this.hardestPoint },
+        newest,
+      );
+    this.strata = isReady ? [...strata] : established;
   }
 
   private extendTo(levels: number, rungs: number): void {
@@ -151,7 +152,11 @@ export class Schedule {
     const { ladder, plan } = this;
     const { strata } = this.ledger;
     if (!ladder.isSeries && ladder.rungs === "none") return;
-    if (strata.some(({ summary }) => summary.trees < FEWEST_TREES)) return;
+    if (
+      this.strata.length < strata.length ||
+      strata.some(({ summary }) => summary.trees < FEWEST_TREES)
+    )
+      return;
     const { levels, rungs } = sizeOf(strata);
     const outlook = { ladder, strata, columns: this.steeringColumns, work: this.work };
     if (ladder.isSeries && levels < plan.levels.length && isWorthExtending(outlook, "level")) {
@@ -191,4 +196,16 @@ export class Schedule {
     queue.push({ index: merged + queue.length, stratum, trees });
     this.planned[stratum] += trees;
   }
+}
+
+function hardestPointOf(strata: readonly Stratum[], points: number): number {
+  let [hardest, largest] = [0, 0];
+  for (let point = 0; point < points; point++) {
+    const error = strata.reduce(
+      (sum, { summary }) => sum + varianceOf(summary, point) / summary.trees,
+      0,
+    );
+    if (error > largest) [hardest, largest] = [point, error];
+  }
+  return hardest;
 }

@@ -73,7 +73,8 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
         single,
         double: order > 1 ? first(2) : single,
         afterNudge: nudge && programOf(step),
-        closing: step.closing && compile([step.closing]),
+        closing: step.closing && compile([step.closing.position]),
+        mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,
       };
     },
     score: () => nudge?.score ?? transition?.score(model) ?? scoreOfVolatility(model),

@@ -66,6 +66,7 @@ export type Movement =
       double: Program;
       afterNudge?: Program;
       closing?: Program;
+      mirrorsClosingOnly: boolean;
       drawsTimes: boolean;
       discounts: boolean;
       /** Infinite if every move is one exact step. */

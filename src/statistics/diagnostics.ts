@@ -78,17 +78,19 @@ export function diagnose(
   let worst = LIGHT_TAIL;
   let excessFourths = 0;
   const shares: number[] = [];
-  for (const summary of summaries.filter((one) => !excused.includes(one))) {
+  for (const summary of summaries) {
     const { trees } = summary;
     const own = momentsAt(summary.moments, column);
-    excessFourths +=
-      (own.fourths - (own.squares * own.squares) / trees) / (trees * trees * trees * trees);
+    const isJudged = !excused.includes(summary);
+    if (isJudged)
+      excessFourths +=
+        (own.fourths - (own.squares * own.squares) / trees) / (trees * trees * trees * trees);
 
     const { mean, squares, fourths } = momentsAt(summary.moments, watched[nearest]);
     const deviations = largestDeviations(summary.tails[nearest], mean, trees);
     const shareOf = (square: number): number => square / (trees * trees * watchedError) || 0;
     shares.push(...deviations.slice(0, LARGEST).map((deviation) => shareOf(deviation * deviation)));
-    if (shareOf(squares) < NEGLIGIBLE_SHARE) continue;
+    if (!isJudged || shareOf(squares) < NEGLIGIBLE_SHARE) continue;
     const fit = fitTail(deviations, trees);
     // Rare events look like a heavy tail, but no heavy tail spreads its variance over many values.
     const carriers = (squares * squares) / fourths;

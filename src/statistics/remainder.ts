@@ -16,9 +16,11 @@ export interface Remainder {
   multiplier: number;
   /** Whether the terms are shrinking. */
   settles: boolean;
+  /** The root mean square of a draw of the last term. */
+  magnitude: number;
 }
 
-const NO_REMAINDER: Remainder = { size: 0, signal: 0, multiplier: 0, settles: true };
+const NO_REMAINDER: Remainder = { size: 0, signal: 0, multiplier: 0, settles: true, magnitude: 0 };
 /** Levels are taken to shrink no faster than this, however they have shrunk so far. */
 const FASTEST_DECAY = 1 / 3;
 /** Terms that shrink more slowly than this have not settled. */
@@ -48,19 +50,21 @@ function clearOf(errors: number, { mean, noise }: Term): number {
   return Math.max(Math.abs(mean) - errors * noise, 0);
 }
 
-/** A geometric tail from the last term, or from the one before if the last is small by chance. */
-function extrapolate(
-  last: Term,
-  before: Term | undefined,
-  decay: number,
-  multiplier: number,
-): Omit<Remainder, "settles"> {
+/**
+ * A geometric tail from the last term, which may be small by chance. So it is taken to be what the one
+ * before predicts, or what earlier ones do as far as its own noise allows.
+ */
+function extrapolate(terms: Term[], decay: number, multiplier: number): Omit<Remainder, "settles"> {
+  const [last, before, ...earlier] = terms.toReversed();
   const projected = (errors: number): number =>
     Math.max(clearOf(errors, last), before ? decay * clearOf(errors, before) : 0);
-  const mean = projected(0);
+  const predicted =
+    earlier.reduceRight((size, term) => decay * Math.max(size, clearOf(1, term)), 0) * decay;
+  const mean = Math.max(projected(0), Math.min(predicted, Math.abs(last.mean) + last.noise));
   return {
     size: multiplier * Math.sqrt(mean * mean + last.noise * last.noise),
     signal: multiplier * projected(CLEAR),
+    magnitude: last.magnitude,
     multiplier,
   };
 }
@@ -84,14 +88,17 @@ export function levelRemainder(
   );
   const [before, last] = terms.slice(-2);
   const isSilent = last.magnitude <= ROUNDING.level * (terms[0].magnitude + terms[1].magnitude);
-  const ratio = isSilent ? 0 : last.magnitude / before.magnitude;
+  // The last ratio rests on the fewest trees, so a slower one before it counts half. The first say little.
+  const overTwo =
+    terms.length > 4 ? Math.sqrt(last.magnitude / terms[terms.length - 3].magnitude) : 0;
+  const ratio = isSilent ? 0 : Math.max(last.magnitude / before.magnitude, overTwo || 0);
   const decay = Math.min(Math.max(ratio || 0, FASTEST_DECAY), SLOWEST_EXTRAPOLATED);
-  const { size, signal, multiplier } = extrapolate(last, before, decay, decay / (1 - decay));
+  const { size, signal, ...rest } = extrapolate(terms.slice(1), decay, decay / (1 - decay));
   const hidden = ladder.hiddenByNoise(terms.length - 1);
   return {
     size: Math.max(size, hidden),
     signal: Math.max(signal, hidden),
-    multiplier,
+    ...rest,
     settles: ratio <= SLOWEST_DECAY,
   };
 }
@@ -109,7 +116,7 @@ export function stepRemainder(
   const ratioAt = (errors: number): number =>
     before && !isRounding ? leastRatio(last, before, errors) : 0;
   const decay = Math.min(Math.max(ratioAt(1), ladder.rungDecay), SLOWEST_EXTRAPOLATED);
-  const beyond = extrapolate(last, before, ladder.rungDecay, (EULER_MARGIN * decay) / (1 - decay));
+  const beyond = extrapolate(rungs, ladder.rungDecay, (EULER_MARGIN * decay) / (1 - decay));
   const settles =
     rungs.length > ladder.unresolvedRungs &&
     ratioAt(2) <= Math.max(SLOWEST_DECAY, 1.2 * ladder.rungDecay);
@@ -119,6 +126,7 @@ export function stepRemainder(
     size: beyond.size + Math.abs(measured.mean) + measured.noise,
     signal: beyond.signal + clearOf(CLEAR, measured),
     multiplier: beyond.multiplier + 1,
+    magnitude: beyond.magnitude,
     settles,
   };
 }

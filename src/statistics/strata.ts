@@ -1,7 +1,7 @@
 // An estimate is a sum of independent means, the strata. Most schemes have one. `picard` has one
 // for each level, and Euler steps add rungs: differences between paths with steps h/2 and h.
 import { type Summary, meanOf, varianceOf } from "./summary.js";
-import { type Surprise, carrierSize, unseenSquares } from "./unseen.js";
+import { type Surprise, carrierSize, stillUnseen, unseenSquares } from "./unseen.js";
 
 export interface Stratum {
   level: number;
@@ -44,23 +44,36 @@ export function isCounted({ rung }: Pick<Stratum, "rung">, ladder: Ladder): bool
   return rung === 0 || ladder.rungs === "added";
 }
 
-/**
- * What a stratum may have missed, as a sum of squares. A correction may yet give a value as large as
- * those of the stratum that it corrects: at a jump, it gets rarer and not smaller.
- */
+/** What a stratum may have missed, as a sum of squares. */
 export function doubtOf(
-  { level, rung, summary }: Stratum,
+  stratum: Stratum,
   strata: readonly Stratum[],
   ladder: Ladder,
   column: number,
 ): number {
+  return unseenSquares(stratum.summary, column, surprisesOf(stratum, strata, ladder, column));
+}
+
+/**
+ * A correction may yet give a value as large as those of the stratum that it corrects: at a jump, it
+ * gets rarer and not smaller. What that stratum has not met, it has shown to be rare.
+ */
+function surprisesOf(
+  { level, rung }: Stratum,
+  strata: readonly Stratum[],
+  ladder: Ladder,
+  column: number,
+): Surprise[] {
+  const foreseen = rung === 0 ? ladder.surprisesIn(level, column) : [];
   const [levelBefore, rungBefore] = rung > 0 ? [level, rung - 1] : [level - 1, 0];
   const before = strata.find((other) => other.level === levelBefore && other.rung === rungBefore);
-  const inherited = before ? [{ size: carrierSize(before.summary, column), chance: 1 }] : [];
-  return unseenSquares(summary, column, [
-    ...inherited,
-    ...(rung === 0 ? ladder.surprisesIn(level, column) : []),
-  ]);
+  if (!before) return foreseen;
+  const met = { size: carrierSize(before.summary, column), chance: 1 };
+  const isFirst = levelBefore + rungBefore === 0;
+  const unmet = isFirst
+    ? []
+    : [stillUnseen(before.summary, doubtOf(before, strata, ladder, column))];
+  return [...foreseen, met, ...unmet];
 }
 
 /** The sum of the means of some strata. */

@@ -33,3 +33,8 @@ export function unseenSquares(
   );
   return IMAGINED * Math.max(size * size - momentsAt(moments, column).squares / ENOUGH_CARRIERS, 0);
 }
+
+/** The surprise that a sample's `unseenSquares` stands for. */
+export function stillUnseen({ trees }: Summary, squares: number): Surprise {
+  return { size: Math.sqrt(squares / IMAGINED), chance: 1 / trees };
+}

@@ -144,11 +144,16 @@ function besideSwitches(
   const visits = range(BISECTIONS).map((turn) => {
     const visited = shares;
     const rows = evaluate(between(visited));
-    shares = visited.map((share, k) => share + (rows[crossings[k].margin][k] < 0 ? 0.25 : -0.25) / (1 << turn));
+    shares = visited.map(
+      (share, k) => share + (rows[crossings[k].margin][k] < 0 ? 0.25 : -0.25) / (1 << turn),
+    );
     return { visited, values: rows[margins.length] };
   });
   // The scouts lie a spread or two apart, so paths end this near to the crossing about this often.
   return visits.flatMap(({ visited, values }) =>
-    crossings.map(({ chance }, k) => ({ value: values[k], chance: chance * Math.min(1, 6 * Math.abs(visited[k] - shares[k])) })),
+    crossings.map(({ chance }, k) => ({
+      value: values[k],
+      chance: chance * Math.min(1, 6 * Math.abs(visited[k] - shares[k])),
+    })),
   );
 }

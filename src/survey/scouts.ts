@@ -10,6 +10,8 @@ import { average, finite } from "../statistics/plain.js";
 /** With 256 paths each, these reach about 2.7, 3.5, 4.4, 5.6, 7 and 9 standard deviations. */
 export const BOLDNESS = [1, 1.3, 1.65, 2.1, 2.7, 3.4];
 
+/** No stable path goes this many times as far as every ordinary one, or it matters too rarely. */
+const RUNAWAY = 100;
 const MOST_PATHS = 256;
 /** A JavaScript function may take any time. */
 const MOST_PATHS_WITH_FUNCTIONS = 48;
@@ -49,6 +51,22 @@ export class Scouts {
         key + 1,
       ),
     };
+  }
+
+  /** One party for each of `BOLDNESS`. A bold path whose steps have exploded is set to NaN. */
+  sendAll(refinement: number): Party[] {
+    const parties = BOLDNESS.map((boldness) => this.send({ refinement, boldness }));
+    if (timeStepOf(this.plan) === undefined) return parties;
+    this.point.forEach((start, k) => {
+      const [[ordinaryEnds, ordinary], ...bold] = parties.map(({ ends, along }) => [
+        ends.x[k],
+        along.x[k],
+      ]);
+      const reach = Math.max(...[...ordinaryEnds, ...ordinary].map((x) => Math.abs(x - start)));
+      for (const row of bold.flat())
+        row.set(row.map((x) => (Math.abs(x - start) > RUNAWAY * reach ? NaN : x)));
+    });
+    return parties;
   }
 
   /** The point itself, with this much time remaining. */

@@ -16,7 +16,7 @@ import { exp } from "../wasm/scalar.js";
 import { illPosedPlace } from "./parabolicity.js";
 import { type Reach, reachOf } from "./reach.js";
 import { saturationOf } from "./saturation.js";
-import { BOLDNESS, type Party, Scouts } from "./scouts.js";
+import { type Party, Scouts } from "./scouts.js";
 import { halvingsToResolve } from "./steps.js";
 
 /** What the scouts of one point found. */
@@ -122,7 +122,7 @@ function findingsAt(
   refinement: number,
 ): Findings {
   const { maturity, condition } = model;
-  const parties = BOLDNESS.map((boldness) => scouts.send({ refinement, boldness }));
+  const parties = scouts.sendAll(refinement);
   const [{ ends, along }] = parties;
   const rate = modelUnder(model, settings).discountRate;
   const discountRate = (rate && average(finite(scouts.evaluator([rate])(along)[0]))) || 0;

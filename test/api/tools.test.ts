@@ -56,7 +56,8 @@ describe("describe", () => {
     [{ volatility: ["0.2*x[2]", "0.2*x[1]"] }, "Euler"],
     [{ volatility: "0.2*x[1]" }, "Euler"],
     [{ volatility: "0.2*x", drift: 0.05 }, "Euler"],
-    [{ volatility: "0.2*t*x" }, "Euler"],
+    [{ volatility: "0.2*t*x" }, "Gaussian"],
+    [{ volatility: "0.2*sin(x)" }, "Euler"],
     [{ volatility: "0.2*x + 0.1" }, "Euler"],
     [
       {

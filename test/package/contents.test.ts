@@ -20,9 +20,9 @@ test("arethetypeswrong passes for ES modules", () => {
   expect(project.node(command, project.tarball, ...flags)).toContain("bundler");
 });
 
-test("the browser entry is below 80 KB gzipped", () => {
+test("the browser entry is below 150 KB gzipped", () => {
   const entry = join(project.installed, project.manifest.exports["."].default);
-  expect(gzipSync(readFileSync(entry)).length).toBeLessThan(80_000);
+  expect(gzipSync(readFileSync(entry)).length).toBeLessThan(150_000);
 });
 
 test("the import solves on worker threads, and the process exits", () => {

@@ -19,8 +19,8 @@ test.each([
   [{ nonlinearity: "h*u^2", define: { h: "2*sqrt(x[2])" } }, '"sqrt(x[2])" in define.h is NaN'],
   [{ nonlinearity: "dot([1, log(x[2])], Du)" }, 'nonlinearity: "log(x[2])" is NaN'],
   [{ nonlinearity: "u/max(x[2], 0)" }, 'nonlinearity: "u/max(x[2], 0)" divides by 0'],
-  [{ volatility: [1, "sqrt(x[2])"] }, 'volatility: "sqrt(x[2])" is NaN'],
-  [{ volatility: [1, "max(x[2], 0)"], nonlinearity: "sum(Du)" }, "volatility: is singular"],
+  [{ volatility: ["sqrt(x[2])", 1] }, 'volatility: "sqrt(x[2])" is NaN'],
+  [{ volatility: [1, "sqrt(x[2])"], drift: -1 }, 'volatility: "sqrt(x[2])" is NaN'],
   [{ terminal: (x) => Math.log(x[1]) }, "terminal: the function returned NaN"],
   [{ terminal: (x) => (x[1] < 0 ? "1" : 1) }, 'returned "1" at'],
 ])("%o is reported at a point where it fails", async (fields, text) => {
@@ -48,6 +48,18 @@ test.each([
     expect(message).toContain(`It must return one number. It gets ${parameters}`);
     expect(message).not.toMatch(/NaN|finite|Euler/);
   }
+});
+
+test("no advice guards a root with abs, which would change the process", async () => {
+  for (const fields of [{ volatility: ["sqrt(x[2])", 1] }, { terminal: "sqrt(x[2])" }]) {
+    expect((await failureOf(fields)).message).not.toContain("abs");
+  }
+});
+
+test("the paper's steps say where the volatility has no inverse", async () => {
+  const fields = { volatility: [1, "max(x[2], 0)"], nonlinearity: "sum(Du)" };
+  const { message } = await failureOf(fields, { moves: "plain-euler" });
+  expect(message).toMatch(/volatility: is singular at .*"auto"/);
 });
 
 test("a function that counts from 1, as expressions do, is told where x starts", async () => {

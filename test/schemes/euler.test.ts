@@ -47,7 +47,7 @@ test.each([0.5, 0.125])(
 
 test("without a step, the tolerance holds for the bias too", async () => {
   const problem = { ...REVERTING, terminal: "x^2" };
-  const result = await solve(problem, { ...OPTIONS, tolerance: 0.004 });
+  const result = await solve(problem, { ...OPTIONS, moves: "euler", tolerance: 0.004 });
   expect(Math.hypot(result.stdError, result.bias)).toBeLessThanOrEqual(0.004);
   expectCovers(result, 4 * Math.exp(-2) + 0.045 * (1 - Math.exp(-2)), 0.006);
 });

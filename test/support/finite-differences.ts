@@ -17,7 +17,9 @@ const ITERATIONS = 3;
 
 /** u(0, 0), extrapolated from two grids, and their gap. */
 export function referenceOf(equation: Equation): { value: number; accuracy: number } {
-  const [coarse, fine] = [1, 2].map((fineness) => solveOnGrid(equation, 600 * fineness, 100 * fineness));
+  const [coarse, fine] = [1, 2].map((fineness) =>
+    solveOnGrid(equation, 600 * fineness, 100 * fineness),
+  );
   return { value: fine + (fine - coarse) / 3, accuracy: Math.abs(fine - coarse) };
 }
 
@@ -41,13 +43,17 @@ function solveOnGrid(equation: Equation, half: number, steps: number): number {
     const accrued = length * meanOf(equation.sourceInTime, t, t + length);
     const forcing = lead * accrued - lag * accruedBefore;
     const [current, earlier] = [u, before];
-    const known = current.map((value, k) => (1 + ratio) * value - lag * earlier[k] + forcing * source[k]);
+    const known = current.map(
+      (value, k) => (1 + ratio) * value - lag * earlier[k] + forcing * source[k],
+    );
     const [lower, upper] = neighbourWeights(equation, t, x, length);
-    let guess = current.map((value, k) => value + ratio * (value - earlier[k]));
+    let guess: Float64Array = current.map((value, k) => value + ratio * (value - earlier[k]));
     for (let turn = 0; turn < ITERATIONS; turn++) {
       const last = guess;
       const slope = (k: number): number => (last[k + 1] - last[k - 1]) / (2 * width) || 0;
-      const right = known.map((value, k) => value + length * equation.reaction(x[k], last[k], slope(k)));
+      const right = known.map(
+        (value, k) => value + length * equation.reaction(x[k], last[k], slope(k)),
+      );
       guess = solveTridiagonal(lower, upper, lead, right);
     }
     [before, u, accruedBefore] = [u, guess, accrued];
@@ -62,17 +68,29 @@ function meanOf(of: (x: number) => number, from: number, to: number): number {
 }
 
 /** Central differences, with just the diffusion added that keeps them monotone. The ends reflect. */
-function neighbourWeights(equation: Equation, t: number, x: Float64Array, length: number): Float64Array[] {
+function neighbourWeights(
+  equation: Equation,
+  t: number,
+  x: Float64Array,
+  length: number,
+): Float64Array[] {
   const width = x[1] - x[0];
   const drifts = x.map((at) => equation.drift(t, at) / (2 * width));
-  const spreads = x.map((at, k) => Math.max((equation.volatility(t, at) / width) ** 2 / 2, Math.abs(drifts[k])));
+  const spreads = x.map((at, k) =>
+    Math.max((equation.volatility(t, at) / width) ** 2 / 2, Math.abs(drifts[k])),
+  );
   const lower = spreads.map((spread, k) => (k > 0 ? length * (spread - drifts[k]) : 0));
   const upper = spreads.map((spread, k) => (k < x.length - 1 ? length * (spread + drifts[k]) : 0));
   return [lower, upper];
 }
 
 /** lead·uₖ − lowerₖ(uₖ₋₁ − uₖ) − upperₖ(uₖ₊₁ − uₖ) = rightₖ */
-function solveTridiagonal(lower: Float64Array, upper: Float64Array, lead: number, right: Float64Array): Float64Array {
+function solveTridiagonal(
+  lower: Float64Array,
+  upper: Float64Array,
+  lead: number,
+  right: Float64Array,
+): Float64Array {
   const [factors, u] = [upper.slice(), right.slice()];
   for (let k = 0; k < u.length; k++) {
     const pivot = lead + lower[k] + upper[k] - (k > 0 ? lower[k] * factors[k - 1] : 0);

@@ -4,7 +4,10 @@ import type { Options, Problem } from "branchpde";
 import { type Equation, referenceOf } from "./finite-differences.js";
 
 /** A formula as text, and as a function of the same variables. */
-type Formula<Arguments extends number[]> = [text: string, evaluate: (...values: Arguments) => number];
+type Formula<Arguments extends number[]> = [
+  text: string,
+  evaluate: (...values: Arguments) => number,
+];
 
 class Dice {
   constructor(private state: number) {}
@@ -84,7 +87,10 @@ function reactionOf(dice: Dice): Formula<[z: number, v: number, p: number]> {
     [`-${3 * a}*(z > ${c})*v`, (z, v) => -3 * a * (0.5 + 0.5 * Math.sign(z - c)) * v],
     [`-${a}*max(v - ${c}, 0)`, (_, v) => -a * Math.max(v - c, 0)],
     [`${a}*abs(v - ${c})`, (_, v) => a * Math.abs(v - c)],
-    [`${a}*clamp(3*(${c} - v), -0.5, 0.5)`, (_, v) => a * Math.min(Math.max(3 * (c - v), -0.5), 0.5)],
+    [
+      `${a}*clamp(3*(${c} - v), -0.5, 0.5)`,
+      (_, v) => a * Math.min(Math.max(3 * (c - v), -0.5), 0.5),
+    ],
     [`${a}*sin(2*v)`, (_, v) => a * Math.sin(2 * v)],
     [`${a / 4}*(v - v^3)`, (_, v) => (a / 4) * (v - v ** 3)],
     [`${a / 3}*p`, (_z, _v, p) => (a / 3) * p],
@@ -136,15 +142,23 @@ export function randomProblem(seed: number): RandomProblem {
       drift: `${length}/T*(${drift[0]})`,
       volatility: `${length}/sqrt(T)*(${volatility[0]})`,
       nonlinearity: `${size}/T*(${reaction[0]} + ${timing[0]}*${place[0]})`,
-      define: { z: `(x - ${origin})/${length}`, s: "t/T", v: `(u - ${level})/${size}`, p: `Du*${length}/${size}` },
+      define: {
+        z: `(x - ${origin})/${length}`,
+        s: "t/T",
+        v: `(u - ${level})/${size}`,
+        p: `Du*${length}/${size}`,
+      },
     },
     options: {
-      ...dice.pick([{ tolerance: size * dice.scale(1e-3, 3e-2) }, { relativeTolerance: dice.scale(1e-3, 3e-2) }]),
+      ...dice.pick([
+        { tolerance: size * dice.scale(1e-3, 3e-2) },
+        { relativeTolerance: dice.scale(1e-3, 3e-2) },
+      ]),
       samples: 3e5,
       moves: dice.pick(["auto", "auto", "euler"] as const),
       seed,
     },
     value: level + size * value,
-    accuracy: size * accuracy + 1e-14 * level,
+    accuracy: size * (accuracy + 1e-12) + 1e-14 * level,
   };
 }

@@ -85,7 +85,7 @@ describe("auto", () => {
 
   test("shortens the Euler step until a stiff drift is stable", async () => {
     const problem = { dimension: 1, maturity: 1, point: 1, terminal: "x^2", drift: "-20*x" };
-    const result = await solve(problem, { tolerance: 4e-4 });
+    const result = await solve(problem, { tolerance: 4e-4, moves: "euler" });
     expect(result.settings.timeStep).toBeLessThan(0.1);
     expectCovers(result, 1 / 40, 6e-4);
   });

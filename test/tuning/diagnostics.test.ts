@@ -163,7 +163,7 @@ describe("Euler steps do not miss what happens between their points", () => {
     ],
     ["a periodic drift", { maturity: 8, drift: "cos(2*pi*t)", terminal: "x + 10" }, 10, 0.05],
   ])("%s", async (_, fields, truth, tolerance) => {
-    expectCovers(await solve(line(fields), { tolerance }), truth, 1.5 * tolerance);
+    expectCovers(await solve(line(fields), { tolerance, moves: "euler" }), truth, 1.5 * tolerance);
   });
 });
 

@@ -1,7 +1,7 @@
 // Euler steps, for any diffusion. Weak order 1. They are stable only while the step times the drift's
 // slope is below 2.
 import { Level, Op, Space } from "../../../assembly/protocol.js";
-import { type Node, isOp, lookUp, reachable } from "../../expression/node.js";
+import { type Node, isAll, isOp, lookUp, reachable } from "../../expression/node.js";
 import { dependents, readsPosition } from "../../expression/shape.js";
 import type { Model } from "../model.js";
 import { type Group, coefficientsOf, groupsOf, squareOf } from "./coordinates.js";
@@ -12,6 +12,8 @@ import { rootStep } from "./square-root.js";
 /** A price below this has died. A volatility such as x^−0.5 would be infinite at 0. */
 const SMALLEST_PRICE = 1e-100;
 const DEEPEST_FALL = -100;
+/** Mirroring a path doubles its cost, which pays only if it carries more of the noise than this. */
+const MINOR_SHARE = 0.3;
 
 /** x + μh + σ√h·Z, as in the paper. */
 export function plainEulerStep(model: Model, draws: number): Step {
@@ -128,7 +130,10 @@ export function eulerStep(model: Model): Step {
     change,
     graph.multiply(squareOf(graph, scale), step),
   ]);
-  return { position, sums, closing: graph.concat(closing) };
+  const hasMostNoise = deferred.every(
+    ({ start, scale }) => !isAll(scale, 0) && (onRead?.explainedShareOf(start) ?? 1) < MINOR_SHARE,
+  );
+  return { position, sums, closing: { position: graph.concat(closing), hasMostNoise } };
 }
 
 function unreadAmong({ graph, discountRate }: Model, groups: Group[]): Group[] {

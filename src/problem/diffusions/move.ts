@@ -9,7 +9,7 @@ export interface Step {
   position: Node;
   /** Scalars to add up along the path, and the final position that is made from their totals. */
   sums?: Node[];
-  closing?: Node;
+  closing?: { position: Node; hasMostNoise: boolean };
   /** −∫r over the step, if the move knows it exactly. */
   logDiscount?: Node;
 }

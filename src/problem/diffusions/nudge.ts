@@ -6,14 +6,17 @@
 import { Op } from "../../../assembly/protocol.js";
 import { type Node, isAll, range } from "../../expression/node.js";
 import { dependents, isJump, readsPosition } from "../../expression/shape.js";
-import type { Model } from "../model.js";
+import { type Model, orderOf } from "../model.js";
 import { type Group, groupsOf } from "./coordinates.js";
 import { identityInverse } from "./mixer.js";
 import { type Score, kickOf, movedTo, noiseOf, positionOf, stepOf } from "./move.js";
 import { gapOf, keepInside } from "./square-root.js";
 
-/** As a share of a step's own noise. A difference across a jump has a variance like 1/distance. */
-const DISTANCE = { smooth: 0.125, rough: 0.5 };
+/**
+ * As a share of a step's own noise. A difference across a jump has a variance like 1/distance, and
+ * down a tree the differences are taken of each other.
+ */
+const DISTANCE = { smooth: 0.125, rough: 0.5, nested: 1 };
 /** Keeps a price positive up to a normal of 10. */
 const LARGEST_RELATIVE = 0.1;
 /** A volatility that vanishes at an edge is taken where the drift leads in this share of the maturity. */
@@ -33,7 +36,10 @@ export function nudgeOf(model: Model, order: number): Nudge {
   const { graph, dimension } = model;
   const data = dependents([model.condition, model.nonlinearity], readsPosition);
   const isRough = order > 1 || [...data].some((node) => isJump(node) || node.kind === "call");
-  const unit = graph.scale(stepOf(model).root, isRough ? DISTANCE.rough : DISTANCE.smooth);
+  const unit = graph.scale(
+    stepOf(model).root,
+    DISTANCE[orderOf(model) > 0 ? "nested" : isRough ? "rough" : "smooth"],
+  );
   const groups = groupsOf(model);
   const unlimited = graph.multiply(unit, volatilitiesOf(model, groups));
   const [zero, one] = [graph.number(0), graph.number(1)];

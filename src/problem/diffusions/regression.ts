@@ -10,6 +10,8 @@ export interface Regression {
   (coordinate: number, noiseOf: (regressor: number) => Node): Node;
   /** Whether the rests of the other coordinates are independent of each other too. */
   leavesIndependent: boolean;
+  /** R² */
+  explainedShareOf(coordinate: number): number;
 }
 
 export function regressionOn(
@@ -17,7 +19,11 @@ export function regressionOn(
   regressors: number[],
 ): Regression | undefined {
   const { mixer } = diffusion;
-  if (mixer.isIdentity) return Object.assign(() => graph.number(0), { leavesIndependent: true });
+  if (mixer.isIdentity)
+    return Object.assign(() => graph.number(0), {
+      leavesIndependent: true,
+      explainedShareOf: () => 0,
+    });
   if (!mixer.isConstant || dimension > MOST_SEPARATE_COORDINATES) return undefined;
   const unit = unitMatrix(graph, dimension);
   const columns = range(dimension).map((k) => mixer.mix(unit.row(k)).values ?? []);
@@ -43,5 +49,7 @@ export function regressionOn(
     graph.total(
       Array.from(slopesOf(coordinate), (slope, k) => graph.scale(noiseOf(noisy[k]), slope)),
     );
-  return Object.assign(explain, { leavesIndependent });
+  const explainedShareOf = (k: number): number =>
+    multiplyVector(slopesOf(k), withRegressors(k))[0] / covariance(k, k);
+  return Object.assign(explain, { leavesIndependent, explainedShareOf });
 }

@@ -1,0 +1,95 @@
+// What `npm run calibrate` solves, and what each group must show.
+import { type Options, describe } from "branchpde";
+import { caseNamed, casesOfKind } from "./cases.js";
+
+type Pair = [name: string, options: Options];
+
+export interface Group {
+  pairs: Pair[];
+  /** The share of the runs that must be reliable. */
+  leastReliable?: number;
+  /** Whether the standards hold for each case, and not only for all of them together. */
+  isStrict?: boolean;
+  /** Runs that end by the clock are slow, so such a group takes this share of the seeds. */
+  shareOfSeeds?: number;
+}
+
+/** Each case with its own stop rule, or else with `otherwise`. */
+function pairsOf(kinds: string[], otherwise: Options, always: Options = {}): Pair[] {
+  return casesOfKind(...kinds).map(({ name, options = otherwise }) => [
+    name,
+    { ...options, ...always },
+  ]);
+}
+
+const SAMPLES = { samples: 1e5 };
+export const GROUPS: Record<string, Group> = {
+  "The paper's schemes, from easy to hopeless": {
+    pairs: [
+      ["A-d4-T1", { scheme: "antithetic", ...SAMPLES }],
+      ["A-d4-T1", { scheme: "original", ...SAMPLES }],
+      ["A-d4-T2", { scheme: "antithetic", tolerance: 0.01, samples: 3e5 }],
+      ["C-d4-T1", { scheme: "two-step-antithetic", ...SAMPLES }],
+      ["black-scholes-call", { scheme: "antithetic", tolerance: 0.2, samples: 3e5 }],
+      ["allen-cahn-d10-T1", { scheme: "original", ...SAMPLES }],
+      ["A-d4-T3", { scheme: "antithetic", ...SAMPLES }],
+      ["B-d4-T2", { scheme: "ghost", ...SAMPLES }],
+      ["A-d4-T3", { scheme: "ghost", ...SAMPLES }],
+      ["A-d4-T2.5", { scheme: "original", ...SAMPLES }],
+    ],
+  },
+  auto: { pairs: pairsOf(["semilinear", "fully-nonlinear"], SAMPLES), leastReliable: 0.95 },
+  "Long maturities and Euler steps": {
+    pairs: [
+      ["A-d4-T3", { tolerance: 0.015, samples: 1e6 }],
+      ["front-d100-T1", { tolerance: 0.002, samples: 1e6 }],
+      ["burgers-local-volatility-d4", { tolerance: 0.005, samples: 1e6 }],
+      ["burgers-local-volatility-d4", { timeStep: 0.25, samples: 3e4 }],
+    ],
+  },
+  picard: {
+    pairs: [
+      ["sine-gordon-d10", { scheme: "picard", relativeTolerance: 1e-3, samples: 2e6 }],
+      ["sine-gordon-d100", { scheme: "picard", relativeTolerance: 1e-3, samples: 2e6 }],
+      ["default-risk-d1", { scheme: "picard", ...SAMPLES }],
+      ["two-rates-d1", { scheme: "picard", ...SAMPLES }],
+      ["cva-d1", { scheme: "picard", relativeTolerance: 5e-3, samples: 2e6 }],
+      ["A-d4-T1", { scheme: "picard", samples: 3e4 }],
+    ],
+  },
+  Traps: {
+    pairs: pairsOf(["trap"], { relativeTolerance: 1e-3 }),
+    leastReliable: 0.9,
+    isStrict: true,
+  },
+  "Traps under Euler steps": {
+    pairs: pairsOf(["trap"], { relativeTolerance: 5e-3 }, { moves: "euler" }).filter(([name]) =>
+      hasChoiceOfMoves(name),
+    ),
+    leastReliable: 0.9,
+    isStrict: true,
+  },
+  Diffusions: {
+    pairs: pairsOf(["diffusion"], { relativeTolerance: 5e-3 }),
+    leastReliable: 0.9,
+    isStrict: true,
+  },
+  "Hard traps": {
+    pairs: pairsOf(["hard-trap"], { relativeTolerance: 1e-3 }, { timeLimit: 1 }),
+    isStrict: true,
+    shareOfSeeds: 0.5,
+  },
+  "No solution exists": {
+    pairs: [
+      ...(["auto", "original", "antithetic", "picard"] as const).map((scheme): Pair => [
+        "blow-up",
+        { scheme, samples: 2e4, timeLimit: 0.2 },
+      ]),
+      ["ill-posed-nearby", { relativeTolerance: 0.01, samples: 1e5 }],
+    ],
+  },
+};
+
+function hasChoiceOfMoves(name: string): boolean {
+  return !/is lognormal|are constant/.test(describe(caseNamed(name).problem).notes.join());
+}
