@@ -102,7 +102,7 @@ export function withDefaultStopRules(options: Options): Options {
 export type Hooks = Pick<Options, "signal" | "stopSignal" | "onProgress" | "onCheckpoint">;
 
 /** Checked options, in the parts that the layers below take. */
-export interface Request extends Pick<Options, "seed" | "threads" | "checkpoint" | "cluster"> {
+interface Request extends Pick<Options, "seed" | "threads" | "checkpoint" | "cluster"> {
   asked: AskedSettings;
   stop: StopRules;
   hooks: Hooks;

@@ -18,7 +18,7 @@ import type { Executor } from "../executors/executor.js";
 import { errorFor } from "../sampling/faults.js";
 import { Interruption } from "../sampling/interruption.js";
 import { Judge } from "../sampling/judge.js";
-import { DEFAULT_SEED, type Hooks, type Options, type Request, requestOf } from "./options.js";
+import { DEFAULT_SEED, type Hooks, type Options, requestOf } from "./options.js";
 import { progressOf, resultsOf } from "./report.js";
 import type { Result } from "./result.js";
 import { Schedule } from "../sampling/schedule.js";
@@ -38,8 +38,7 @@ export async function execute(
   start: number,
   observe?: Observer,
 ): Promise<Result[]> {
-  const request = requestOf(options);
-  const { asked, stop, hooks, seed, threads, checkpoint, cluster } = request;
+  const { asked, stop, hooks, seed, threads, checkpoint, cluster } = requestOf(options);
   hooks.signal?.throwIfAborted();
   if (cluster && model.scope.functions.length > 0) {
     const reason =
@@ -54,12 +53,34 @@ export async function execute(
   const openLocal = (): Executor => localExecutor(threads, model.scope.functions);
   let executor = openLocal();
   try {
-    const run = await prepare({ ...request, model, target }, restored, executor, interruption);
-    const remote = cluster && clusterExecutor(cluster, run);
+    const before = interruption.seconds;
+    const source = restored ?? { seed: seed ?? DEFAULT_SEED, stream: 0 };
+    const settings =
+      restored?.settings ??
+      (await chooseSettings({
+        model,
+        target,
+        asked,
+        stop,
+        seed: source.seed,
+        executor,
+        interruption,
+      }));
     // Tuning that the clock has ended leaves pilots running, and closing is what stops them.
-    if (remote || interruption.isPastHalfway) {
+    if (interruption.isPastHalfway) {
       await executor.close();
-      executor = remote ?? openLocal();
+      executor = openLocal();
+    }
+    const prepared = await prepare(
+      { model, target, stop, settings, seed: source.seed, stream: source.stream },
+      restored,
+      interruption,
+    );
+    const run = { ...prepared, tuningSeconds: restored ? 0 : interruption.seconds - before };
+    const remote = cluster && clusterExecutor(cluster, run);
+    if (remote) {
+      await executor.close();
+      executor = remote;
     }
     const stopReason = await sample(run, executor, interruption, { ...hooks, observe });
     if (stopReason === "timeLimit") remote?.explainIdleness();
@@ -71,32 +92,19 @@ export async function execute(
 }
 
 async function prepare(
-  task: Pick<Run, "model" | "target"> & Request,
+  task: Omit<Run, "schedule" | "judge" | "tuningSeconds">,
   restored: Restored | undefined,
-  executor: Executor,
   interruption: Interruption,
-): Promise<Run> {
-  const { model, target, asked, stop } = task;
-  const seed = restored?.seed ?? task.seed ?? DEFAULT_SEED;
-  const before = interruption.seconds;
-  const settings =
-    restored?.settings ??
-    (await chooseSettings({ model, target, asked, stop, seed, executor, interruption }));
+): Promise<Omit<Run, "tuningSeconds">> {
+  const { model, target, settings, stop } = task;
   const plan = makePlan(model, settings, target);
   const ledger = restored?.ledgerFor(plan);
   // Stored trees are judged by the survey, so for them it cannot be cut short.
   const isOver = (): boolean => interruption.reason !== undefined && !restored;
   const survey = await surveyOf({ model, settings, target, plan }, isOver);
-  const tuningSeconds = restored ? 0 : interruption.seconds - before;
-  const schedule = new Schedule(
-    plan,
-    { ...survey, refines: settings.refine ?? false },
-    stop.samples,
-    ledger,
-  );
-  const judge = new Judge(model, settings, schedule, survey);
-  const stream = restored?.stream ?? 0;
-  return { model, target, stop, settings, seed, stream, schedule, judge, tuningSeconds };
+  const foresight = { ...survey, refines: settings.refine ?? false };
+  const schedule = new Schedule(plan, foresight, stop.samples, ledger);
+  return { ...task, schedule, judge: new Judge(model, settings, schedule, survey) };
 }
 
 function clusterExecutor(cluster: Cluster, { model, settings, target }: Run): ClusterExecutor {

@@ -39,7 +39,9 @@ export function isWorthExtending({ ladder, strata, columns, work }: Outlook, key
       );
     const widening = 1 + (effortOf(last) / effortOf(strata) || 0);
     const tolerated = Math.max(TOLERATED_BIAS, Math.sqrt(widening * widening - 1));
-    return !settles || signal > tolerated * estimateOf(strata, ladder, column).stdError;
+    // The levels of a derivative are too noisy for their ratios to be worth five times the work.
+    const isDoubted = !settles && (key === "rung" || column === columns[0]);
+    return isDoubted || signal > tolerated * estimateOf(strata, ladder, column).stdError;
   });
 }
 

@@ -63,7 +63,7 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
 
   if (role === Role.Weights) {
     return new RunError(
-      `volatility: is singular at ${place}, where a derivative of u needs σ⁻¹. Leave the moves at "auto", or keep it away from 0.`,
+      `volatility: is singular at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
     );
   }
   if (

@@ -3,6 +3,7 @@ import { Motion } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { compile } from "../expression/compile.js";
 import { dependsOn, readsTime } from "../expression/shape.js";
+import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { eulerStep, plainEulerStep } from "../problem/diffusions/euler.js";
 import {
   type Score,
@@ -15,9 +16,9 @@ import {
 } from "../problem/diffusions/move.js";
 import { nudgeOf } from "../problem/diffusions/nudge.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
-import type { Model } from "../problem/model.js";
+import { type Model, orderOf } from "../problem/model.js";
 import type { Program } from "../wasm/program.js";
-import { isRegular } from "./moves.js";
+import { canWeighSteps, isRegular } from "./moves.js";
 import type { Movement } from "./plan.js";
 import type { Settings } from "./settings.js";
 import { type Target, highestOrder } from "./target.js";
@@ -37,7 +38,7 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
       const mixed = mixer.mix(noise);
       return { motion, ...exact, mixing: mixed === noise ? undefined : compile([mixed], false) };
     };
-    return { movement, score: () => scoreOfVolatility(model) };
+    return { movement, score: () => scoreOfVolatility(model, false) };
   }
 
   const transition = moves === "exact" ? transitionOf(model) : undefined;
@@ -46,10 +47,13 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
     ...(discountRate ? [discountRate] : []),
   ];
   const drawsTimes = !transition && dependsOn(coefficients, readsTime);
+  // Down a tree, the bias of a nudge would add up, and that of the first step's weight is smaller.
+  const isWeighted =
+    moves === "plain-euler" || (moves === "euler" && orderOf(model) > 0 && canWeighSteps(model));
   const programOf = (step: Step): Program => compileStep(model, step, drawsTimes);
   const stepWith = (draws: number): Step =>
     transition?.step(model, draws) ??
-    (moves === "euler" ? eulerStep(model) : plainEulerStep(model, draws));
+    (moves === "euler" ? eulerStep(model, draws, isWeighted) : plainEulerStep(model, draws));
   const common = {
     motion: Motion.Steps,
     drawsTimes,
@@ -58,7 +62,7 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
   } as const;
 
   const order = highestOrder(model, target);
-  const isNudged = order > 0 && timeStep !== undefined && moves !== "plain-euler";
+  const isNudged = order > 0 && timeStep !== undefined && !isWeighted;
   const nudge = isNudged ? nudgeOf(model, order) : undefined;
   return {
     movement() {
@@ -77,7 +81,8 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
         mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,
       };
     },
-    score: () => nudge?.score ?? transition?.score(model) ?? scoreOfVolatility(model),
+    score: () =>
+      nudge?.score ?? transition?.score(model) ?? scoreOfVolatility(model, moves === "euler"),
   };
 }
 
@@ -96,8 +101,8 @@ function compileStep(
   return compile([next, ...sums, logDiscount ?? graph.scale(graph.multiply(rate, step), -1)]);
 }
 
-/** σ⁻ᵀZ/√h, for a move that is Gaussian with σ at its birthplace. */
-function scoreOfVolatility(model: Model): Score {
+/** σ⁻ᵀZ/√h, for a move that is Gaussian with σ at its birthplace, in x or with its prices in log x. */
+function scoreOfVolatility(model: Model, stepsInLogs: boolean): Score {
   const { graph, diffusion, problem } = model;
   const inverse = diffusion.mixer.inverse();
   if (!inverse || !isRegular(model)) {
@@ -108,9 +113,9 @@ function scoreOfVolatility(model: Model): Score {
   }
   const { step, root } = stepOf(model);
   const inverseScale = graph.divide(graph.number(1), diffusion.scale);
-  const bend =
-    diffusion.motion === Motion.Lognormal
-      ? graph.divide(graph.number(1), positionOf(model))
-      : undefined;
+  const whole = [{ x: positionOf(model), relative: diffusion.motion === Motion.Lognormal }];
+  const prices = stepsInLogs ? groupsOf(model) : whole;
+  const bends = prices.map(({ x, relative }) => graph.divide(graph.number(relative ? 1 : 0), x));
+  const bend = prices.some(({ relative }) => relative) ? graph.concat(bends) : undefined;
   return { ...inverse, inverseScale, root, square: step, bend };
 }

@@ -1,8 +1,8 @@
 // Decides how particles move, and whether they discount along the way.
 import { Motion, Op } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
-import { isOp } from "../expression/node.js";
-import { dependsOn, marginOf } from "../expression/shape.js";
+import { type Node, isAll, isOp } from "../expression/node.js";
+import { dependents, isJump, readsPosition } from "../expression/shape.js";
 import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
 import type { Model } from "../problem/model.js";
@@ -61,8 +61,18 @@ function choose(model: Model, asked: AskedSettings & { scheme: Scheme }, order: 
   const isAsInPaper =
     isPaperScheme(scheme) &&
     groupsOf(model).every(({ relative, edges }) => !relative && !edges) &&
-    (order === 0 || (isRegular(model) && !canVanish(model)));
+    (order === 0 || canWeighSteps(model));
   return { moves: isAsInPaper ? "plain-euler" : "euler", takesSteps: true };
+}
+
+/** Whether the first Euler step has noise in all directions, wherever it starts. */
+export function canWeighSteps(model: Model): boolean {
+  const varying = [...dependents([model.diffusion.scale], readsPosition)];
+  const isCutOff = (node: Node): boolean =>
+    isJump(node) || (isOp(node, Op.Max) && node.args.some((arg) => isAll(arg, 0)));
+  return (
+    isRegular(model) && !varying.some(isCutOff) && groupsOf(model).every(({ edges }) => !edges)
+  );
 }
 
 /** Whether σ has an inverse, as far as its constant parts tell. */
@@ -71,11 +81,4 @@ export function isRegular({ diffusion }: Model): boolean {
   const parts = scale.kind === "concat" ? scale.args : [scale];
   const constants = [exact?.scale, ...parts.map(({ values }) => values)];
   return !constants.some((values) => values?.includes(0)) && mixer.inverse() !== undefined;
-}
-
-function canVanish({ graph, diffusion }: Model): boolean {
-  return dependsOn(
-    [diffusion.scale],
-    (node) => isOp(node, Op.Select) || marginOf(graph, node) !== undefined,
-  );
 }

@@ -43,9 +43,9 @@ function normalQuantile(chance: number): number {
 function chanceOf(values: Float64Array, isMet: (value: number) => boolean): number {
   const paths = values.length / BOLDNESS.length;
   const bounds = BOLDNESS.map((boldness, party) => {
-    let met = 2;
+    let met = 0;
     for (let k = party * paths; k < (party + 1) * paths; k++) met += Number(isMet(values[k]));
-    return normalTail(boldness * normalQuantile(met / paths));
+    return normalTail(boldness * normalQuantile((met + 2 * Math.sqrt(met) + 2) / paths));
   });
   return Math.min(MARGIN * Math.min(...bounds), 1);
 }

@@ -56,3 +56,47 @@ describe("checkpoint-v1-points.json, with derivatives and a JavaScript function"
     expectCovers(await lastResult(2e4), Math.cos(2) * Math.exp(-0.55), 0.01);
   });
 });
+
+describe("checkpoint-v1-fixed-step.json, whose problem now moves exactly and discounts on the way", () => {
+  const checkpoint = JSON.parse(
+    readFileSync("test/fixtures/checkpoint-v1-fixed-step.json", "utf8"),
+  );
+  const problem = {
+    dimension: 1,
+    maturity: 1,
+    point: 2,
+    drift: "-t*x",
+    volatility: "0.3*x",
+    terminal: "x",
+    nonlinearity: "-0.4*t*u",
+  };
+
+  test("opens with all that it holds", async () => {
+    const result = await solve(problem, { checkpoint, samples: checkpoint.samples });
+    expect([result.value, result.stdError]).toEqual(
+      [0.9036673508807451, 0.007291381259595724].map((saved) => expect.closeTo(saved, 12)),
+    );
+  });
+
+  test.each([undefined, "euler"])(
+    "goes on with its own steps under the moves %s",
+    async (moves) => {
+      const result = await solve(problem, { checkpoint, moves, samples: 3e5 });
+      expect(result.settings).toMatchObject({
+        moves: "plain-euler",
+        discount: false,
+        timeStep: 0.5,
+      });
+      // What the release that wrote it gives with 3e7 trees. The solution is 0.993.
+      expectCovers({ ...result, bias: 0 }, 0.9076, 1e-3, 2e-4);
+      expectCovers(result, 2 * Math.exp(-0.7), 0.15);
+    },
+  );
+
+  test("is saved again as what it is", async () => {
+    let saved;
+    await solve(problem, { checkpoint, samples: 4000, onCheckpoint: (latest) => (saved = latest) });
+    const { settings } = await solve(problem, { checkpoint: saved, samples: 5000 });
+    expect(settings.moves).toBe("plain-euler");
+  });
+});

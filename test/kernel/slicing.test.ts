@@ -12,6 +12,11 @@ const DIFFUSIONS = {
   constant: { drift: 0.1, volatility: [0.5, 0.6, 0.7], correlation: 0.3 },
   driftless: { volatility: 0.6 },
   lognormal: { drift: "0.05*x", volatility: "0.4*x" },
+  Gaussian: { drift: "0.2*t - 0.1*x", volatility: "0.6 + 0.1*t" },
+  Heston: {
+    drift: [0, "1 - x[2]", "-x[3]"],
+    volatility: ["0.4*sqrt(x[2])*x[1]", "0.5*sqrt(x[2])", 0.5],
+  },
   Euler: { drift: "0.2*t - 0.1*x", volatility: "0.6 + 0.1*sin(x + t)" },
 };
 const SCHEMES = ["original", "ghost", "antithetic", "two-step", "two-step-antithetic"];

@@ -59,7 +59,7 @@ test("no advice guards a root with abs, which would change the process", async (
 test("the paper's steps say where the volatility has no inverse", async () => {
   const fields = { volatility: [1, "max(x[2], 0)"], nonlinearity: "sum(Du)" };
   const { message } = await failureOf(fields, { moves: "plain-euler" });
-  expect(message).toMatch(/volatility: is singular at .*"auto"/);
+  expect(message).toMatch(/volatility: is singular at t = /);
 });
 
 test("a function that counts from 1, as expressions do, is told where x starts", async () => {

@@ -104,7 +104,13 @@ test.each([
   ["define.b", { define: { a: "b + 1", b: "2*a" } }, "cycle: a → b → a"],
   ["define.pi", { define: { pi: 3 } }, "already has a meaning"],
   ["define.unused", { define: { unused: "1 +" } }, "ends after"],
-  ["volatility", { volatility: [1, 0], nonlinearity: "sum(Du)" }, "singular"],
+  ["point", { volatility: "0.2*x", nonlinearity: "sum(Du)" }, "singular"],
+])("a problem is refused at %s: %j", (field, fields, message) =>
+  expectRefusal(field, fields, message),
+);
+
+test.each([
+  ["volatility", { volatility: [1, 0], nonlinearity: "sum(Du)" }],
   [
     "volatility",
     {
@@ -114,12 +120,12 @@ test.each([
       ],
       nonlinearity: "sum(Du)",
     },
-    "singular",
   ],
-  ["correlation", { correlation: 1, nonlinearity: "trace(D2u)" }, "singular"],
-  ["point", { volatility: "0.2*x", nonlinearity: "sum(Du)" }, "singular"],
-])("a problem is refused at %s: %j", (field, fields, message) =>
-  expectRefusal(field, fields, message),
+  ["correlation", { correlation: 1, nonlinearity: "trace(D2u)" }],
+])("the paper's steps refuse a singular %s: %j", (field, fields) =>
+  expectRefusal(field, { drift: "sin(x)", ...fields }, /singular.*"auto"/, {
+    moves: "plain-euler",
+  }),
 );
 
 test.each([

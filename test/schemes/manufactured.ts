@@ -37,10 +37,23 @@ export const DIFFUSIONS = {
     drift: timesCoordinate([0.1, -0.2, 0]),
     volatility: SKEW.map((row, j) => row.map((entry) => `${0.75 * entry}*x[${j + 1}]`)),
   },
+  "reverting Gaussian": {
+    drift: ["1 - 0.8*x[1]", "t - x[2]", 0.2],
+    volatility: [0.6, "0.7 + t", 0.8],
+  },
+  "coupled Gaussian": {
+    drift: ["0.5*x[2] - x[1]", "0.3*t - 0.4*x[1]", "-0.2*x[3]"],
+    volatility: ["0.7 + 0.3*t", 0.9, 0.8],
+    correlation: 0.3,
+  },
   "variable diagonal": {
     drift: ["0.2*cos(x[2])", "0.3*t", "-0.1*x[3]"],
     volatility: ["0.7 + 0.15*sin(x[2])", "0.6 + 0.3*t", "0.8 - 0.1*cos(x[1])"],
     correlation: -0.3,
+  },
+  "variable price": {
+    drift: 0,
+    volatility: ["(0.6 + 0.1*sin(x[2]))*x[1]", "0.7*x[2]", "0.6*x[3]"],
   },
   "variable full": {
     drift: "0.1*sin(x[1] + t)",

@@ -22,7 +22,7 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s volatility", (name, diffusi
   };
 
   test("the right kind of move is chosen", () => {
-    const kind = isEuler ? "Euler" : name.endsWith("lognormal") ? "lognormal" : "constant";
+    const kind = isEuler ? "Euler" : (/lognormal|Gaussian/.exec(name)?.[0] ?? "constant");
     expect(describeProblem(manufactured(diffusion, "u")).notes.join()).toContain(kind);
   });
 

@@ -34,8 +34,9 @@ class Progress {
   constructor(
     private readonly model: Model,
     private readonly groups: Group[],
+    draws: number,
   ) {
-    this.noise = kickOf(model, 1, model.diffusion.mixer.mix);
+    this.noise = kickOf(model, draws, model.diffusion.mixer.mix);
   }
 
   noiseOf({ start, x }: Group): Node {
@@ -86,12 +87,13 @@ class Progress {
  *
  * A coordinate that no coefficient reads, such as Heston's price, is Gaussian given the others. It adds
  * up its mean and its variance, and draws once at the end, which keeps steps h and h/2 close together.
+ * That cannot be done if weights go by the noise of the first step.
  */
-export function eulerStep(model: Model): Step {
+export function eulerStep(model: Model, draws: number, isWeighted: boolean): Step {
   const { graph } = model;
   const { step, root } = stepOf(model);
   const groups = groupsOf(model);
-  const progress = new Progress(model, groups);
+  const progress = new Progress(model, groups, draws);
   const regressOn = (members: Group[]): Regression | undefined =>
     members.length > 0 && groups.length > 1
       ? regressionOn(
@@ -99,7 +101,7 @@ export function eulerStep(model: Model): Step {
           members.map(({ start }) => start),
         )
       : undefined;
-  const unread = unreadAmong(model, groups);
+  const unread = isWeighted ? [] : unreadAmong(model, groups);
   const onRead =
     unread.length > 0 ? regressOn(groups.filter((group) => !unread.includes(group))) : undefined;
   const deferred = onRead?.leavesIndependent ? unread : [];

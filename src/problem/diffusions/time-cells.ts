@@ -4,6 +4,7 @@ import { Level, Op, Space } from "../../../assembly/protocol.js";
 import { type Rows, evaluator } from "../../expression/batch.js";
 import { Interpolation } from "../../expression/curve.js";
 import { enclose } from "../../expression/enclose.js";
+import { magnitudesOf } from "../../expression/magnitude.js";
 import { type Node, isOp, lookUp } from "../../expression/node.js";
 import { dependents, marginOf, readsTime } from "../../expression/shape.js";
 import type { Model } from "../model.js";
@@ -18,8 +19,10 @@ export interface Cell {
 
 const TERMS = 10;
 export const ACCURACY = 1e-10;
+/** What is left of terms that cancel is resolved no further than to this share of them. */
+const CANCELLATION = 1e-4;
 /** As a share of the maturity. */
-const NARROWEST = 2 ** -40;
+const NARROWEST = 2 ** -48;
 /** Past these, Euler steps are the cheaper way. */
 const MOST_CELLS = 6000;
 const MOST_SAMPLES = 1e6;
@@ -90,6 +93,7 @@ export function cellsOf(
   const bumps = parts.filter((node) => BUMP_OPS.some((op) => isOp(node, op)));
   const entries = coefficients.reduce((sum, { size }) => sum + size, 0);
   const evaluate = evaluator([...coefficients, ...bumps]);
+  const evaluateMagnitudes = evaluator(magnitudesOf(model.graph, coefficients));
   const boundsIn = bumps.length > 0 ? boundsOver(model, bumps) : () => [];
   const scales: number[] = [];
 
@@ -98,11 +102,20 @@ export function cellsOf(
     const allowed = ACCURACY * Math.max(1, maturity / (64 * (to - from)));
     const inset = 2 * NARROWEST * maturity;
     const bounds = boundsIn(from + inset, to - inset);
+    const magnitudes = evaluateMagnitudes({
+      remaining: Float64Array.of(maturity - (from + to) / 2),
+      x: [],
+    });
     return rows.every((row, k) => {
       const [lowest, highest] = [Math.min(...row), Math.max(...row)];
       // The branch that an `if` does not take may be anything.
       if (!Number.isFinite(highest - lowest)) return true;
-      scales[k] = Math.max(scales[k] ?? 0, -lowest, highest);
+      scales[k] = Math.max(
+        scales[k] ?? 0,
+        -lowest,
+        highest,
+        k < entries ? CANCELLATION * magnitudes[k][0] || 0 : 0,
+      );
       if (k >= entries) {
         const [low, high] = bounds[k - entries];
         return !(

@@ -1,0 +1,178 @@
+// Problems as practitioners type them, on which an error bar can easily be wrong.
+import { describe, expect, test } from "vitest";
+import { solve, solveAt } from "../../src/index.js";
+import { expectEntriesCover } from "../schemes/manufactured.js";
+import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
+import { referenceOf } from "../support/finite-differences.js";
+import { randomProblem } from "../support/random-problems.js";
+
+const line = (fields) => ({ dimension: 1, maturity: 1, ...fields });
+const codes = ({ warnings }) => warnings.map(({ code }) => code);
+const normal = (z) => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
+
+describe.each(["auto", "euler"])("with the moves %s", (moves) => {
+  test.each(casesOfKind("trap", "diffusion"))(
+    "$name is right",
+    async ({ problem, value, accuracy, options, gradient }) => {
+      const { relativeTolerance = moves === "auto" ? 2e-3 : 6e-3 } = options ?? {};
+      const result = await solve(problem, { relativeTolerance, moves, gradient: !!gradient });
+      expect(result.reliable).toBe(true);
+      expectCovers(result, value, 1.5 * relativeTolerance * value, accuracy);
+      gradient?.forEach((slope, k) => {
+        const entry = Object.fromEntries(
+          Object.entries(result.gradient).map(([key, all]) => [key, all[k]]),
+        );
+        expectCovers(entry, slope, 0.08 * slope);
+      });
+    },
+  );
+});
+
+describe("a hard trap", () => {
+  test.each([
+    ["frozen-at-a-level", 0.011],
+    ["instant-relaxation", 1e-9],
+  ])("%s is right", async (name, error) => {
+    const { problem, value, options } = caseNamed(name);
+    expectCovers(await solve(problem, options), value, error, 1e-9);
+  });
+
+  test("levels that all sit on a cap admit their bias", async () => {
+    const { problem, value } = caseNamed("capped-gradient-d400");
+    const result = await solve(problem, { samples: 1500, relativeTolerance: 0.05 });
+    expect(result.value).toBeCloseTo(0.75, 1);
+    expect(result.stopReason).toBe("samples");
+    expect(result.interval[0]).toBeLessThan(value + 0.02);
+  });
+
+  test("levels that hardly shrink are not reliable", async () => {
+    const result = await solve(caseNamed("dead-core").problem, { samples: 3e5 });
+    expect(codes(result)).toContain("levels-not-settling");
+  });
+
+  test("a discount that no branching outruns is not reliable", async () => {
+    const { problem } = caseNamed("instant-relaxation");
+    const result = await solve(problem, { rate: 1, samples: 1e4 });
+    expect(result.warnings[0].message).toContain("relaxes at a rate of about 1000000");
+  });
+});
+
+describe("what no tree has met yet is in the error bar", () => {
+  test.each([
+    [
+      "a step that the mirrors nearly cancel",
+      { point: 1e-4, terminal: "x < 0" },
+      0.5 - 1e-4 * normal(0),
+      1e-3,
+    ],
+    [
+      "a narrow window beside a source",
+      { terminal: "1e3*(abs(x - 1) < 1e-4)", nonlinearity: 1 },
+      1 + 0.2 * normal(1),
+      0.02,
+    ],
+    [
+      "a spike on a slope",
+      { terminal: "x + 1 + 1e3*exp(-((x + 0.5)/1e-4)^2)" },
+      1 + 0.1 * Math.sqrt(Math.PI) * normal(0.5),
+      0.02,
+    ],
+    [
+      "a rare large loss",
+      { terminal: "cos(x) - 500*(x > 3.7)" },
+      Math.exp(-0.5) - 500 * 1.077997e-4,
+      0.02,
+    ],
+    ["a brief payment", { terminal: 1, nonlinearity: "1e3*(abs(t - 0.3) < 5e-5)" }, 1.1, 0.02],
+  ])("%s", async (_, fields, truth, tolerance) => {
+    for (const seed of [1, 2, 3, 4, 5]) {
+      const result = await solve(line(fields), { tolerance, seed });
+      expect(result.reliable).toBe(true);
+      expectCovers(result, truth, 1.01 * tolerance, 0);
+    }
+  });
+});
+
+test.each([0.25, 0.125])("an unstable step of %d is not reliable", async (timeStep) => {
+  for (const name of ["fast-reversion", "two-factor"]) {
+    const result = await solve(caseNamed(name).problem, { timeStep, samples: 5000 });
+    expect(result.warnings[0]).toMatchObject({
+      code: "steps-not-settling",
+      message: expect.stringContaining("smaller timeStep"),
+    });
+  }
+});
+
+test("a derivative asks for shorter steps where the value needs none", async () => {
+  // By symmetry every step gives the value 1, but the slope is 4 % off even at a sixteenth.
+  const result = await solve(line({ drift: "-x", terminal: "1 + x" }), {
+    moves: "euler",
+    gradient: true,
+    samples: 2e5,
+  });
+  expectEntriesCover(result.gradient, [Math.exp(-1)], 0.004);
+});
+
+describe("parabolicity is checked where paths go", () => {
+  test.each([
+    caseNamed("ill-posed-nearby").problem,
+    line({ terminal: "cos(x)", nonlinearity: "-0.05*x^2*D2u" }),
+    line({ terminal: "cos(x)", nonlinearity: "-0.7*(t < 0.1)*D2u" }),
+    line({ terminal: "x", nonlinearity: "0.2*u*D2u" }),
+    { dimension: 40, maturity: 1, terminal: "cos(x[1])", nonlinearity: "-0.2*x[7]^2*D2u[7,7]" },
+  ])("$nonlinearity loses it", async (problem) => {
+    expect((await solve(problem, { samples: 2000 })).warnings[0]).toMatchObject({
+      code: "not-parabolic",
+      message: expect.stringMatching(/^At t = /),
+    });
+  });
+
+  test("a diffusion that f just cancels keeps it", async () => {
+    const problem = line({ terminal: "cos(x)", volatility: 0.3, nonlinearity: "-0.045*D2u" });
+    expect(codes(await solve(problem, { samples: 2000 }))).not.toContain("not-parabolic");
+  });
+});
+
+test("only an f that can blow up is told so", async () => {
+  const advice = async (fields) =>
+    (await solve(line(fields), { samples: 2e4 })).warnings.map(({ message }) => message).join();
+  expect(await advice({ terminal: "exp(x^2)" })).toMatch(/rare places(?!.*blow)/);
+  expect(await advice({ terminal: "x > 3.5", nonlinearity: "-0.1*max(u, 0)" })).toBe("");
+  expect(await advice({ maturity: 1.5, terminal: 1, nonlinearity: "u^2" })).toContain("blow up");
+});
+
+test("points far from a payoff are reliable beside the others", async () => {
+  const points = [-7, -5, -4, -3, 0];
+  const tails = [1.279813e-12, 2.866516e-7, 3.167124e-5, 1.349898e-3, 0.5];
+  const problem = line({ terminal: "x > 0", nonlinearity: "-0.1*max(u, 0)" });
+  (await solveAt(problem, points, { samples: 1e5 })).forEach((result, k) => {
+    expect(result.reliable).toBe(true);
+    expectCovers(result, tails[k] * Math.exp(-0.1), 1e-3, 0);
+  });
+});
+
+describe("random problems", () => {
+  test("have a reference that knows a closed form", () => {
+    const { value, accuracy } = referenceOf({
+      drift: (_t, x) => -x,
+      volatility: () => 1,
+      terminal: (x) => Number(x > 1),
+      sourceInSpace: () => 0,
+      sourceInTime: () => 0,
+      reaction: (_x, u) => -0.3 * u,
+    });
+    expectCovers({ value, stdError: 0, bias: accuracy }, 0.06414665564 * Math.exp(-0.3), 1e-4, 0);
+  });
+
+  test("are mostly reliable, and then right", async () => {
+    const errors = [];
+    for (let seed = 1; seed <= 40; seed++) {
+      const { problem, options, value, accuracy } = randomProblem(seed);
+      const result = await solve(problem, { ...options, samples: 5e4 });
+      if (result.reliable)
+        errors.push((Math.abs(result.value - value) - result.bias - accuracy) / result.stdError);
+    }
+    expect(errors.length).toBeGreaterThanOrEqual(30);
+    expect(errors.filter((error) => error > 4)).toEqual([]);
+  });
+});
