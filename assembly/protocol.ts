@@ -60,7 +60,7 @@ export enum Space {
   ParticleScratch,
   PointScratch,
   Output,
-  /** Time left until g applies. */
+  /** Time left until g applies. In a step, where it takes its coefficients, and in a second row at its start. */
   Remaining,
   /** Length of the move or step, and in a second row its square root. */
   Step,

@@ -74,6 +74,11 @@ export const GROUPS: Record<string, Group> = {
     leastReliable: 0.9,
     isStrict: true,
   },
+  Practice: {
+    pairs: pairsOf(["practice"], { relativeTolerance: 0.01 }),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.25,
+  },
   "Hard traps": {
     pairs: pairsOf(["hard-trap"], { relativeTolerance: 1e-3 }, { timeLimit: 1 }),
     isStrict: true,

@@ -1,6 +1,7 @@
 // The reference problems, typed for the benchmarks.
 import type { Options, Problem, Scheme } from "branchpde";
 import published from "../test/support/cases.json" with { type: "json" };
+import fromPractice from "../test/support/practice-cases.json" with { type: "json" };
 import fromTheField from "../test/support/field-cases.json" with { type: "json" };
 
 export interface Case {
@@ -12,6 +13,7 @@ export interface Case {
   /** A bound on the reference's own error. */
   accuracy: number;
   gradient?: number[];
+  hessian?: number[][];
   /** Those with which it is meant to be solved. */
   options?: Options;
 }
@@ -20,7 +22,7 @@ export interface Case {
 export const SEMILINEAR: Scheme[] = ["original", "ghost", "antithetic"];
 export const FULLY_NONLINEAR: Scheme[] = ["ghost", "antithetic", "two-step", "two-step-antithetic"];
 
-const CASES = [...published, ...fromTheField] as Case[];
+const CASES = [...published, ...fromTheField, ...fromPractice] as Case[];
 
 export function caseNamed(name: string): Case {
   const found = CASES.find((entry) => entry.name === name);

@@ -126,8 +126,10 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
   const isNudged = afterNudge != null && !mirrorsPath;
   const firstShifts = shiftRows(cohort, cloud, followsStencil);
   const laterShifts = mirrorsPath ? firstShifts : shiftRows(cohort, cloud, false);
-  const remaining = allocateRow(cohort.count);
-  memory.copy(remaining, cohort.remainingInFirstStep, rowBytes(cohort.count));
+  const timeBytes = rowBytes(cohort.count);
+  const remaining = allocateRows(2, timeBytes);
+  memory.copy(remaining, cohort.remainingInFirstStep, timeBytes);
+  memory.copy(remaining + timeBytes, cohort.remainingAtBirth, timeBytes);
   const next = allocateRows(diffusion.dimension + stepper.sums, cloud.stride);
   const spare = allocateRows(diffusion.dimension, rowBytes(cohort.count));
 
@@ -137,7 +139,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     const isWeighted = isFirst && !mirrorsPath;
     if (!isFirst) fillNoise(cohort.noise, normals);
     if (step >= 0) followFinerPath(cohort.noise, spare, normals, isWeighted);
-    bind(Space.Remaining, remaining, 0);
+    bind(Space.Remaining, remaining, timeBytes);
     cohort.bindSteps();
     bind(Space.Position, cloud.position, cloud.stride);
     bind(Space.Noise, cohort.noise, rowBytes(moving));
@@ -146,6 +148,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     takeStep(next, cloud, moving * cloud.ghosts, step < 0 ? 0 : sums);
     if (step < 0) continue;
     subtractRows(remaining, cohort.firstSteps, moving, remaining);
+    subtractRows(remaining + timeBytes, cohort.firstSteps, moving, remaining + timeBytes);
     moving = stillMoving(cohort, moving, step + 1);
     pauseIfDue();
   }

@@ -39,7 +39,8 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
   return range(plan.points).map((point) => {
     const estimateAt = (row: number): Estimate => schedule.estimate(row * plan.points + point);
     const estimate = estimateAt(0);
-    const objections = stopReason === "overflow" ? [OVERFLOW] : judge.objections(point);
+    const objections =
+      stopReason === "overflow" ? [overflow(judge.canBlowUp)] : judge.objections(point);
     const hasErrorBar =
       schedule.trees > 0 && objections.every(({ code }) => code !== "zero-variance");
     const isMissed = hasTolerance(stop) && hasErrorBar && !(totalError(estimate) <= wanted);
@@ -124,9 +125,10 @@ function missedTolerance(
   return { code: "tolerance-missed", message: `${finding} ${remedy}` };
 }
 
-const OVERFLOW: Warning = {
-  code: "overflow",
-  message:
-    "The estimates grew beyond what a double holds, so the value means nothing. The solution probably " +
-    "blows up before the maturity: shorten it. If u really is that large, rescale g and f.",
-};
+function overflow(canBlowUp: boolean): Warning {
+  const cause = canBlowUp
+    ? "The solution probably blows up before the maturity: shorten it."
+    : "Look for a pole or very fast growth in g and f.";
+  const message = `The estimates grew beyond what a double holds, so the value means nothing. ${cause} If u really is that large, rescale g and f.`;
+  return { code: "overflow", message };
+}

@@ -29,10 +29,14 @@ export function valueOf(polynomial: Polynomial, local: number): number {
   return sum;
 }
 
+export function breaksOf(table: Float64Array): Float64Array {
+  return table.subarray(Curve.Breaks, Curve.Breaks + table[Curve.Pieces] + 1);
+}
+
 /** Every row of a table at x. */
 export function curveAt(table: Float64Array, x: number): Float64Array {
   const [rows, pieces, terms] = table;
-  const breaks = table.subarray(Curve.Breaks, Curve.Breaks + pieces + 1);
+  const breaks = breaksOf(table);
   const piece = Math.max(
     breaks.subarray(0, pieces).findLastIndex((from) => from <= x),
     0,
@@ -64,6 +68,12 @@ export class Interpolation {
 
   nodesIn(from: number, to: number): Float64Array {
     return this.nodes.map((node) => from + ((node + 1) * (to - from)) / 2);
+  }
+
+  /** About the error of a fit: its highest powers, over their factors in Chebyshev's polynomials. */
+  errorOf(polynomial: Polynomial): number {
+    const [before, last] = polynomial.subarray(-2);
+    return (2 * Math.abs(before) + Math.abs(last)) / (1 << (polynomial.length - 2));
   }
 
   /** Taking the first value off keeps a constant exact. */

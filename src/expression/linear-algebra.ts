@@ -38,7 +38,7 @@ export function transpose(matrix: Float64Array): Float64Array {
 }
 
 /** Gauss–Jordan elimination with scaled partial pivoting. Gives nothing for a singular matrix. */
-export function invert(matrix: Float64Array): Float64Array | undefined {
+export function invert(matrix: Float64Array, leastPivot = SINGULAR): Float64Array | undefined {
   const size = sideOf(matrix);
   const rows = Array.from({ length: size }, (_, index) => {
     const entries = matrix.subarray(index * size, (index + 1) * size);
@@ -54,7 +54,7 @@ export function invert(matrix: Float64Array): Float64Array | undefined {
       if (Math.abs(rows[row][k]) > Math.abs(rows[best][k])) best = row;
     }
     const pivot = rows[best][k];
-    if (!(Math.abs(pivot) > SINGULAR)) return undefined;
+    if (!(Math.abs(pivot) > leastPivot)) return undefined;
     const pivotRow = rows[best].map((entry) => entry / pivot);
     rows[best] = rows[k];
     rows[k] = pivotRow;

@@ -29,7 +29,8 @@ export function isWorthExtending({ ladder, strata, columns, work }: Outlook, key
   const price =
     FEWEST_TREES * growth * last.reduce((sum, { summary }) => sum + workPerTree(summary), 0);
   if (price >= work) return false;
-  return columns.some((column) => {
+  // The levels of a derivative are too noisy to be worth five times the work.
+  return (key === "rung" ? columns : columns.slice(0, 1)).some((column) => {
     const { signal, settles } = remainderOf(strata, ladder, column);
     // At equal work, the standard error is proportional to the sum of the strata's efforts.
     const effortOf = (some: readonly Stratum[]): number =>
@@ -39,9 +40,7 @@ export function isWorthExtending({ ladder, strata, columns, work }: Outlook, key
       );
     const widening = 1 + (effortOf(last) / effortOf(strata) || 0);
     const tolerated = Math.max(TOLERATED_BIAS, Math.sqrt(widening * widening - 1));
-    // The levels of a derivative are too noisy for their ratios to be worth five times the work.
-    const isDoubted = !settles && (key === "rung" || column === columns[0]);
-    return isDoubted || signal > tolerated * estimateOf(strata, ladder, column).stdError;
+    return !settles || signal > tolerated * estimateOf(strata, ladder, column).stdError;
   });
 }
 

@@ -19,6 +19,7 @@ import {
   varianceOf,
   watchedColumns,
 } from "../statistics/summary.js";
+import { carrierSize } from "../statistics/unseen.js";
 import type { Survey } from "../survey/survey.js";
 import { power } from "../wasm/scalar.js";
 import { FEWEST_TREES } from "./allocation.js";
@@ -31,13 +32,15 @@ const FEWEST_BRANCHINGS = 30;
 const MOST_VARIANCE_ERROR = { balanced: 0.95, oneSided: 0.5 };
 /** An error bar above a fifth of the value is that of under 25 equal events. */
 const RARE = 5;
+/** Sizes within this factor of each other come from one kind of event. */
+const ALIKE = 4;
 /** A spread this small beside the value is rounding, not sampling. */
 const ROUNDING = 1e-13;
 /** Fourth powers of the samples underflow below this. */
 const SMALLEST = 1e-70;
 
 export class Judge {
-  private readonly canBlowUp: boolean;
+  readonly canBlowUp: boolean;
 
   constructor(
     private readonly model: Model,
@@ -108,14 +111,26 @@ export class Judge {
    * Weights that multiply down a tree have no such size.
    */
   private excused(column: number): Summary[] {
+    const { plan, hardestPoint } = this.schedule;
+    const hasTameTrees = !this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0);
+    const isBeside = column < plan.points && column !== hardestPoint;
+    const isTame = ({ level, summary }: Stratum): boolean =>
+      hasTameTrees ||
+      (level === 0 && plan.levels.length > 1) ||
+      // What is rare at this point is common at the hardest, where it is judged.
+      (isBeside &&
+        carrierSize(summary, column) <= ALIKE * carrierSize(summary, hardestPoint) &&
+        this.diagnose(hardestPoint).margin >= 1);
+    return this.doubted(column)
+      .filter(isTame)
+      .map(({ summary }) => summary);
+  }
+
+  /** Strata that have met few values of the size that they may give. */
+  private doubted(column: number): Stratum[] {
     const { counted, strata, ladder, plan } = this.schedule;
     if (!this.survey.at(column % plan.points).isLight) return [];
-    const hasTameTrees = !this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0);
-    const isTame = ({ level, rung }: Stratum): boolean =>
-      hasTameTrees || rung > 0 || (level === 0 && plan.levels.length > 1);
-    return counted
-      .filter((stratum) => isTame(stratum) && doubtOf(stratum, strata, ladder, column) > 0)
-      .map(({ summary }) => summary);
+    return counted.filter((stratum) => doubtOf(stratum, strata, ladder, column) > 0);
   }
 
   private shortage(): Warning | undefined {
@@ -184,7 +199,7 @@ export class Judge {
 
   private tails(column: number, subject: string): Warning[] {
     const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(column);
-    const remedy = this.remedyForTails();
+    const remedy = this.remedyForTails(column);
     if (margin < 1) {
       const finding = `The samples${subject} have a heavy${tailImbalance > 0.5 ? ", one-sided" : ""} tail (index ${tailIndex.toFixed(2)})`;
       return [
@@ -210,10 +225,16 @@ export class Judge {
     ];
   }
 
-  private remedyForTails(): string {
-    if (!hasChildren(this.schedule.plan)) {
+  private remedyForTails(column: number): string {
+    const { plan } = this.schedule;
+    if (!hasChildren(plan)) {
+      if (column >= plan.points)
+        return "It rests on the few paths that end near a jump or a kink. Allow more samples.";
       return "g or f takes very large values at rare places. Allow more samples, and if it stays, look for a pole or for growth as fast as exp(x^2).";
     }
+    const isRareEverywhere = this.doubted(column).length === this.schedule.counted.length;
+    if (isRareEverywhere)
+      return "Few paths reach the places that decide the value. Allow more samples.";
     if (isPaperScheme(this.settings.scheme))
       return 'Use the scheme "auto", or raise the nesting or shorten the maturity.';
     const cause = this.canBlowUp

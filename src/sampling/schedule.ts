@@ -60,6 +60,7 @@ export class Schedule {
     const isEuler = timeStepOf(plan) !== undefined;
     this.ladder = {
       ...foresight,
+      points: plan.points,
       isSeries: plan.isSeries,
       rungs: !isEuler ? "none" : refines ? "added" : "measured",
     };

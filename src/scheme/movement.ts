@@ -11,7 +11,6 @@ import {
   movedTo,
   noiseOf,
   positionOf,
-  remainingOf,
   stepOf,
 } from "../problem/diffusions/move.js";
 import { nudgeOf } from "../problem/diffusions/nudge.js";
@@ -42,15 +41,15 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
   }
 
   const transition = moves === "exact" ? transitionOf(model) : undefined;
-  const coefficients = [
-    ...diffusion.sources.flatMap(({ nodes }) => nodes),
-    ...(discountRate ? [discountRate] : []),
-  ];
-  const drawsTimes = !transition && dependsOn(coefficients, readsTime);
+  const sampled = transition ? [] : diffusion.sources.flatMap(({ nodes }) => nodes);
+  const drawsTimes = dependsOn(
+    [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
+    readsTime,
+  );
   // Down a tree, the bias of a nudge would add up, and that of the first step's weight is smaller.
   const isWeighted =
     moves === "plain-euler" || (moves === "euler" && orderOf(model) > 0 && canWeighSteps(model));
-  const programOf = (step: Step): Program => compileStep(model, step, drawsTimes);
+  const programOf = (step: Step): Program => compileStep(model, step);
   const stepWith = (draws: number): Step =>
     transition?.step(model, draws) ??
     (moves === "euler" ? eulerStep(model, draws, isWeighted) : plainEulerStep(model, draws));
@@ -87,17 +86,12 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
 }
 
 /** Where the move does not know its discount, the trapezoid rule gives it. */
-function compileStep(
-  model: Model,
-  { position, sums = [], logDiscount }: Step,
-  drawsTimes: boolean,
-): Program {
+function compileStep(model: Model, { position, sums = [], logDiscount }: Step): Program {
   const { graph, dimension, discountRate } = model;
   const next = graph.broadcast(position, dimension);
   if (!discountRate) return compile([next, ...sums]);
   const { step } = stepOf(model);
-  const later = drawsTimes ? undefined : graph.subtract(remainingOf(model), step);
-  const rate = graph.average([discountRate, movedTo(model, discountRate, next, later)]);
+  const rate = graph.average([discountRate, movedTo(model, discountRate, next)]);
   return compile([next, ...sums, logDiscount ?? graph.scale(graph.multiply(rate, step), -1)]);
 }
 

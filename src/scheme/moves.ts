@@ -9,6 +9,7 @@ import type { Model } from "../problem/model.js";
 import { withDiscount } from "../transform/discount.js";
 import type { AskedSettings } from "./asked.js";
 import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
+import { absorbingShift } from "./terms.js";
 
 type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
 
@@ -48,7 +49,10 @@ function choose(model: Model, asked: AskedSettings & { scheme: Scheme }, order: 
   const transition = wantsExact ? transitionOf(model) : undefined;
   if (transition) {
     const takesSteps =
-      (order > 0 && !transition.isRegular) || (!!model.discountRate && !transition.discounts);
+      (order > 0 &&
+        !transition.isRegular &&
+        !(transition.isRegularInTheEnd && neverBranches(model, asked))) ||
+      (!!model.discountRate && !transition.discounts);
     return { moves: "exact", takesSteps };
   }
   if (moves === "exact" && model.maturity > 0) {
@@ -63,6 +67,20 @@ function choose(model: Model, asked: AskedSettings & { scheme: Scheme }, order: 
     groupsOf(model).every(({ relative, edges }) => !relative && !edges) &&
     (order === 0 || canWeighSteps(model));
   return { moves: isAsInPaper ? "plain-euler" : "euler", takesSteps: true };
+}
+
+/** Whether every particle is a root that lives to the maturity. */
+function neverBranches(model: Model, { scheme, shift }: AskedSettings): boolean {
+  const absorbing = absorbingShift(model);
+  const hasSource =
+    !("terms" in model.expansion) ||
+    model.expansion.terms.some(({ factors }) => factors.length === 0);
+  return (
+    scheme === "symmetric" &&
+    !hasSource &&
+    absorbing !== undefined &&
+    (shift ?? absorbing) === absorbing
+  );
 }
 
 /** Whether the first Euler step has noise in all directions, wherever it starts. */

@@ -74,25 +74,39 @@ function leastRatio(last: Term, before: Term, errors: number): number {
   return clearOf(errors, last) / (Math.abs(before.mean) + errors * before.noise) || 0;
 }
 
+function levelsOf(strata: readonly Stratum[], ladder: Ladder, column: number): Term[] {
+  return termsBy(
+    "level",
+    strata.filter(({ rung }) => rung === 0),
+    ladder,
+    column,
+  );
+}
+
+/** The factor by which the last levels shrink. */
+function ratioOfLevels(terms: Term[]): number {
+  const [last, before, earlier] = terms.map(({ magnitude }) => magnitude).toReversed();
+  if (last <= ROUNDING.level * (terms[0].magnitude + terms[1].magnitude)) return 0;
+  // The last ratio rests on the fewest trees, so a slower one before it counts half. The first say little.
+  return Math.max(last / before, terms.length > 4 ? Math.sqrt(last / earlier) || 0 : 0);
+}
+
 export function levelRemainder(
   strata: readonly Stratum[],
   ladder: Ladder,
   column: number,
 ): Remainder {
   if (!ladder.isSeries) return NO_REMAINDER;
-  const terms = termsBy(
-    "level",
-    strata.filter(({ rung }) => rung === 0),
-    ladder,
-    column,
-  );
-  const [before, last] = terms.slice(-2);
-  const isSilent = last.magnitude <= ROUNDING.level * (terms[0].magnitude + terms[1].magnitude);
-  // The last ratio rests on the fewest trees, so a slower one before it counts half. The first say little.
-  const overTwo =
-    terms.length > 4 ? Math.sqrt(last.magnitude / terms[terms.length - 3].magnitude) : 0;
-  const ratio = isSilent ? 0 : Math.max(last.magnitude / before.magnitude, overTwo || 0);
-  const decay = Math.min(Math.max(ratio || 0, FASTEST_DECAY), SLOWEST_EXTRAPOLATED);
+  const terms = levelsOf(strata, ladder, column);
+  const decayOf = (ratio: number): number =>
+    Math.min(Math.max(ratio || 0, FASTEST_DECAY), SLOWEST_EXTRAPOLATED);
+  const ratio = ratioOfLevels(terms);
+  // One large draw can set a derivative's ratio. It is taken to shrink at least half as fast as u does.
+  const slowest =
+    column < ladder.points
+      ? 1
+      : Math.sqrt(decayOf(ratioOfLevels(levelsOf(strata, ladder, column % ladder.points))));
+  const decay = Math.min(decayOf(ratio), slowest);
   const { size, signal, ...rest } = extrapolate(terms.slice(1), decay, decay / (1 - decay));
   const hidden = ladder.hiddenByNoise(terms.length - 1);
   return {

@@ -25,6 +25,8 @@ export interface Foresight {
 }
 
 export interface Ladder extends Foresight {
+  /** The first this many columns are u, and the others its derivatives. */
+  points: number;
   /** Whether there are levels beyond those that are sampled. */
   isSeries: boolean;
   /** Whether rungs are added to the estimate, or only `measured`, to report a fixed step's bias. */
@@ -59,12 +61,15 @@ export function doubtOf(
  * gets rarer and not smaller. What that stratum has not met, it has shown to be rare.
  */
 function surprisesOf(
-  { level, rung }: Stratum,
+  { level, rung, summary }: Stratum,
   strata: readonly Stratum[],
   ladder: Ladder,
   column: number,
 ): Surprise[] {
-  const foreseen = rung === 0 ? ladder.surprisesIn(level, column) : [];
+  const foreseen =
+    rung === 0
+      ? ladder.surprisesIn(level, column)
+      : [{ size: carrierSize(summary, column), chance: 1 }];
   const [levelBefore, rungBefore] = rung > 0 ? [level, rung - 1] : [level - 1, 0];
   const before = strata.find((other) => other.level === levelBefore && other.rung === rungBefore);
   if (!before) return foreseen;

@@ -16,12 +16,14 @@ export interface Reach {
   isLight: boolean;
 }
 
+/** Keeps an error bar short of what counts as an overflow. */
+const LARGEST = 1e50;
 const MOST_MARGINS = 48;
 /** Features down to 10⁻⁹ of the paths' spread are found. */
 const BISECTIONS = 30;
 const LARGEST_BISECTED_DIMENSION = 500;
 /** Chances come from a few scouts each, so they are rounded up. */
-const MARGIN = 3;
+const MARGIN = 6;
 /** Of the surprises rarer than this, a light tail expects under a tenth of its variance. */
 const RAREST = 1e-7;
 
@@ -58,7 +60,7 @@ export function reachOf(scouts: Scouts, node: Node, parties: Places[]): Reach {
   const usual = median(finite(values.subarray(0, paths)));
   const sizeOf = (value: number): number => {
     const size = Math.abs(value - usual);
-    return size > 1e-13 * Math.abs(usual) && size < Infinity ? size : 0;
+    return size > 1e-13 * Math.abs(usual) && size < Infinity ? Math.min(size, LARGEST) : 0;
   };
   const sizes = values.map(sizeOf);
 

@@ -3,9 +3,12 @@
 import { breathe } from "../executors/in-thread.js";
 import { type Node, spreadOver } from "../expression/node.js";
 import { LIMITS } from "../limits.js";
+import { modelUnder } from "../scheme/moves.js";
 import { timeStepOf } from "../scheme/plan.js";
+import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
 import type { Party, Scouts } from "./scouts.js";
+import { timingTest } from "./timing.js";
 
 /** A step is compared with one this much shorter, on the same noise. */
 const FINER = 8;
@@ -23,8 +26,21 @@ const EXPLOSION = 8;
 const MOST_COORDINATES = 256;
 
 /** The halvings of the plan's step after which the paths are resolved. Infinite if none within the limit do. */
-export async function halvingsToResolve(scouts: Scouts, isOver: () => boolean): Promise<number> {
-  const { plan } = scouts;
+export async function halvingsToResolve(
+  scouts: Scouts,
+  settings: Settings,
+  isOver: () => boolean,
+): Promise<number> {
+  const { plan, model, point } = scouts;
+  const isTimely = model.graph.temporarily(() => {
+    const { x } = scouts.send().along;
+    const elsewhere = [0, 1].map((k) => Float64Array.from(x, (row) => row[k]));
+    return timingTest(
+      modelUnder(model, settings),
+      [point, ...elsewhere],
+      settings.moves === "exact",
+    );
+  });
   const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
   for (
     let halvings = 0;
@@ -34,7 +50,11 @@ export async function halvingsToResolve(scouts: Scouts, isOver: () => boolean): 
     await breathe();
     if (isOver()) break;
     const refinement = 2 ** halvings;
-    if (scouts.model.graph.temporarily(() => isResolved(scouts, refinement))) return halvings;
+    if (
+      isTimely(plan.maturity / (steps * refinement)) &&
+      model.graph.temporarily(() => isResolved(scouts, refinement))
+    )
+      return halvings;
   }
   return Infinity;
 }

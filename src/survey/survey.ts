@@ -58,14 +58,14 @@ const CHECKED_PARTIES = 3;
 
 /** The halvings of the plan's step that resolve the paths from the first, the middle and the last point. */
 export async function halvingsFor(
-  { model, plan, target }: Omit<Subject, "settings">,
+  { model, settings, plan, target }: Subject,
   isOver: () => boolean,
 ): Promise<number> {
   let most = 0;
   for (const k of timeStepOf(plan) ? spreadOver(target.points.length, 3) : []) {
     most = Math.max(
       most,
-      await halvingsToResolve(new Scouts(model, plan, target.points[k]), isOver),
+      await halvingsToResolve(new Scouts(model, plan, target.points[k]), settings, isOver),
     );
   }
   return most;
@@ -159,7 +159,8 @@ function findingsAt(
     ],
     varies: ofCondition.varies || ofForcing.varies,
     isLight: ofCondition.isLight && ofForcing.isLight,
-    spreads: ends.x.map((row) => spreadOf(row)),
+    // Without noise, a spread is rounding.
+    spreads: ends.x.map((row) => (spreadOf(row) > 1e-12 * Math.abs(row[0]) ? spreadOf(row) : 0)),
     discountRate,
     illPosedAt: place && model.scope.describePlace(place.remaining, place.x),
   };

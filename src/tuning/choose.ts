@@ -1,4 +1,5 @@
 // Fills in the settings that the user left open.
+import { spreadOver } from "../expression/node.js";
 import { modelUnder } from "../scheme/moves.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
 import { absorbingShift } from "../scheme/terms.js";
@@ -30,8 +31,13 @@ interface Task {
 
 /** So few samples are a trial of the set-up, which should not wait for pilots. */
 const UNTUNED_SAMPLES = 2000;
-/** Above this spread of ∫r, branching for −r·u has a variance that grows like its exponential. */
-const STRONG_RATE = 0.5;
+/**
+ * Above this spread of ∫r, branching for −r·u has a variance that grows like its exponential. Where r is
+ * negative, the products of its values also have a one-sided tail.
+ */
+const STRONG_RATE = { decay: 0.25, growth: 0.1 };
+/** A run of many points is tuned for the hardest of these few. */
+const PILOT_POINTS = 5;
 
 export async function chooseSettings(task: Task): Promise<Settings> {
   const { model, target, interruption } = task;
@@ -44,7 +50,9 @@ export async function chooseSettings(task: Task): Promise<Settings> {
     plain.discount !== undefined &&
     task.asked.discount === undefined &&
     !isPaperScheme(plain.scheme);
-  const discount = isDiscountOpen ? await isDiscountCheaper(task, plan, isOver) : plain.discount;
+  const discount = isDiscountOpen
+    ? await isDiscountCheaper(task, plain, plan, isOver)
+    : plain.discount;
   const untuned = untunedSettings(model, { ...task.asked, discount }, target);
   const { moves, refine } = untuned;
   const timeStep = task.asked.timeStep ?? (await chooseStep(task, untuned, isOver));
@@ -69,8 +77,13 @@ export async function chooseSettings(task: Task): Promise<Settings> {
         candidates.first(scheme),
       );
   const fixed = absorbing ? { ...asked, ...absorbing, mirror: asked.mirror } : asked;
-  const middle = { points: [middlePoint(target)], gradient: false, hessian: false };
-  const pilots = new Pilots(model, middle, task.executor, task.seed);
+  const points = spreadOver(target.points.length, PILOT_POINTS).map((k) => target.points[k]);
+  const pilots = new Pilots(
+    model,
+    { points, gradient: false, hessian: false },
+    task.executor,
+    task.seed,
+  );
   const search = new Search(start, rivals, new Candidates(model, fixed, target), pilots, task.stop);
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
   await interruption.untilHalfway(search.run());
@@ -95,7 +108,7 @@ async function chooseStep(
 ): Promise<number | undefined> {
   if (untuned.timeStep === undefined) return undefined;
   const halvings = await halvingsFor(
-    { model, target, plan: makePlan(model, untuned, target) },
+    { model, target, settings: untuned, plan: makePlan(model, untuned, target) },
     isOver,
   );
   // Where no step does, the run says so, or meets the fault that the scouts did.
@@ -105,13 +118,14 @@ async function chooseStep(
 /** Discounting is cheaper if it leaves no children and adds no steps, or if the rate is strong. */
 async function isDiscountCheaper(
   { model, asked, target }: Task,
+  settings: Settings,
   plan: Plan,
   isOver: () => boolean,
 ): Promise<boolean> {
   const addsSteps =
     timeStepOf(plan) === undefined &&
     untunedSettings(model, { ...asked, discount: true }, target).timeStep !== undefined;
-  const halvings = await halvingsFor({ model, target, plan }, isOver);
+  const halvings = await halvingsFor({ model, target, settings, plan }, isOver);
   return model.graph.temporarily(() => {
     const discounted = modelUnder(model, { discount: true });
     const { discountRate = model.nonlinearity } = discounted;
@@ -120,7 +134,8 @@ async function isDiscountCheaper(
     const { along } = scouts.send({ refinement: halvings < Infinity ? 2 ** halvings : 1 });
     const rates = finite(scouts.evaluator([discountRate])(along)[0]);
     return (
-      model.maturity * Math.max(deviationOf(rates), Math.abs(average(rates)) / 4) > STRONG_RATE
+      model.maturity * Math.max(deviationOf(rates), Math.abs(average(rates)) / 4) >
+      STRONG_RATE[rates.some((rate) => rate < 0) ? "growth" : "decay"]
     );
   });
 }

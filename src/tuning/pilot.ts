@@ -1,5 +1,6 @@
 // A short run of one candidate, and the score that it earns. Its samples are thrown away.
 import { Count } from "../../assembly/protocol.js";
+import { range } from "../expression/node.js";
 import { power } from "../wasm/scalar.js";
 import type { Model } from "../problem/model.js";
 import type { Executor } from "../executors/executor.js";
@@ -92,7 +93,10 @@ export class Pilots {
       shares.map((share, level) => this.sample(plan, level, share * work, stream)),
     );
     this.spent += OVERHEAD;
-    if (levels.every((level) => typeof level !== "string")) return scoreOf(plan, levels);
+    if (levels.every((level) => typeof level !== "string")) {
+      const scores = range(plan.points).map((point) => scoreOf(plan, levels, point));
+      return scores.reduce((hardest, score) => (score.figure > hardest.figure ? score : hardest));
+    }
     return levels.includes("overflowed") ? OVERFLOWED : TOO_LARGE;
   }
 
@@ -134,36 +138,40 @@ export class Pilots {
       trees = affordable > summary.trees / 2 ? Math.min(affordable, 40 * summary.trees) : 0;
     }
     if (summary.trees < FEWEST_TREES) return "too large";
-    return varianceOf(summary, 0) < 1e120 ? summary : "overflowed";
+    return range(plan.points).every((point) => varianceOf(summary, point) < 1e120)
+      ? summary
+      : "overflowed";
   }
 }
 
-function meanSquare(summary: Summary): number {
-  return meanOf(summary, 0) * meanOf(summary, 0) + varianceOf(summary, 0);
+function meanSquare(summary: Summary, point: number): number {
+  return meanOf(summary, point) * meanOf(summary, point) + varianceOf(summary, point);
 }
 
-function scoreOf(plan: Plan, levels: Summary[]): Score {
+function scoreOf(plan: Plan, levels: Summary[], point: number): Score {
   const sum = (of: (level: Summary, k: number) => number): number =>
     levels.reduce((total, level, k) => total + of(level, k), 0);
-  const effortOf = (level: Summary): number => Math.sqrt(varianceOf(level, 0) * workPerTree(level));
+  const effortOf = (level: Summary): number =>
+    Math.sqrt(varianceOf(level, point) * workPerTree(level));
   const last = levels[levels.length - 1];
   const effort = sum(effortOf);
-  const fit = diagnose([last], plan, 0);
+  const fit = diagnose([last], plan, point);
   // The run will look further out than the pilot's usual fit does.
-  const outermost = largestDeviations(last.tails[0], meanOf(last, 0), last.trees).subarray(
+  const outermost = largestDeviations(last.tails[point], meanOf(last, point), last.trees).subarray(
     0,
     1 + Math.max(40, Math.ceil(last.trees / 200)),
   );
   const margin = Math.min(marginOf(fit), 1.15 * marginOf(fitTail(outermost, last.trees)));
   const distrust = plan.isSeries
-    ? seriesDistrust(levels)
+    ? seriesDistrust(levels, point)
     : (1 + fit.varianceError) * tailDistrust(margin) * rarityDistrust(plan, last);
   const guarded = effort + effortOf(last) * (Math.sqrt(distrust) - 1);
   return {
     figure: effort * effort,
     cost: guarded * guarded,
-    noise: sum((level) => effortOf(level) * diagnose([level], plan, 0).varianceError) / effort || 0,
-    value: sum((level) => meanOf(level, 0)),
+    noise:
+      sum((level) => effortOf(level) * diagnose([level], plan, point).varianceError) / effort || 0,
+    value: sum((level) => meanOf(level, point)),
     workPerTree: effort / sum((level) => effortOf(level) / workPerTree(level)) || workPerTree(last),
     largestWork: workPerTree(last),
     trees: last.trees,
@@ -188,10 +196,10 @@ function rarityDistrust(plan: Plan, last: Summary): number {
 }
 
 /** The levels that the pilot left out, taken to go on as its last two do. */
-function seriesDistrust(levels: Summary[]): number {
+function seriesDistrust(levels: Summary[], point: number): number {
   const [before, last] = levels
     .slice(-2)
-    .map((level) => Math.sqrt(meanSquare(level) * workPerTree(level)));
+    .map((level) => Math.sqrt(meanSquare(level, point) * workPerTree(level)));
   const ratio = last / before || 0;
   const total = 1 + ratio + ratio * ratio + ratio * ratio * ratio;
   return total * total;

@@ -103,7 +103,7 @@ test("any affine system moves without bias, with the right discount, gradient an
     const options = {
       scheme,
       discount: true,
-      samples: 1e5,
+      samples: 2.5e5,
       gradient: true,
       hessian: true,
       threads: 1,

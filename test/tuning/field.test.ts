@@ -28,6 +28,36 @@ describe.each(["auto", "euler"])("with the moves %s", (moves) => {
   );
 });
 
+test.each(casesOfKind("practice"))("$name is right, with its derivatives", async (known) => {
+  const { problem, value, accuracy, gradient, hessian } = known;
+  const result = await solve(problem, {
+    relativeTolerance: 5e-3,
+    gradient: !!gradient,
+    hessian: !!hessian,
+  });
+  expect(result.reliable).toBe(true);
+  expectCovers(result, value, 7.5e-3 * Math.abs(value), accuracy);
+  for (const [key, share] of [
+    ["gradient", 0.2],
+    ["hessian", 0.6],
+  ].filter(([name]) => known[name])) {
+    const largest = Math.max(...known[key].flat().map(Math.abs));
+    expectEntriesCover(result[key], known[key], share * largest, 1e-4 * largest);
+  }
+});
+
+test("a front is tuned for its hardest point, and is reliable far ahead too", async () => {
+  const problem = line({ initial: "x < 0", nonlinearity: "u*(1 - u)" });
+  for (const seed of [3, 4, 6]) {
+    const results = await solveAt(problem, [-4, -2, 0, 1, 2, 3, 4, 5], {
+      relativeTolerance: 0.01,
+      seed,
+    });
+    expect(results.filter(({ reliable }) => !reliable)).toEqual([]);
+    expectCovers(results[0], 0.999987, 0.015);
+  }
+});
+
 describe("a hard trap", () => {
   test.each([
     ["frozen-at-a-level", 0.011],

@@ -105,18 +105,31 @@ export function slopeIn(graph: Graph, node: Node, x: Node): Float64Array | undef
   return derivativesOf(graph, node, (part) => part === x).get(x)?.values;
 }
 
-/** The node's value at x = 0, if that is a constant. */
-export function atZero(graph: Graph, node: Node, x: Node): Float64Array | undefined {
-  return graph.substitute(node, (part) =>
-    part === x ? graph.broadcast(graph.number(0), x.size) : undefined,
-  ).values;
+/** The node's value where every entry of x is `at`, if that is a constant. */
+export function valueAt(graph: Graph, node: Node, x: Node, at: number): Float64Array | undefined {
+  const place = graph.broadcast(graph.number(at), x.size);
+  return graph.substitute(node, (part) => (part === x ? place : undefined)).values;
+}
+
+/** The two zeros of a parabola that opens downward, such as 1 − x². */
+function edgesOfParabola(graph: Graph, node: Node, x: Node): Edges | undefined {
+  if (!isEntrywise(node, x) || degreeIn(node, readsPosition) !== 2) return undefined;
+  const [left, middle, right] = [-1, 0, 1].map((at) => valueAt(graph, node, x, at));
+  if (!left || !middle || !right) return undefined;
+  const [low, high] = [-1, 1].map((side) =>
+    middle.map((c, k) => {
+      const [a, b] = [(left[k] + right[k]) / 2 - c, (right[k] - left[k]) / 2];
+      return a < 0 ? (b + side * Math.sqrt(b * b - 4 * a * c)) / (-2 * a) : NaN;
+    }),
+  );
+  return low.every(Number.isFinite) ? { low, high } : undefined;
 }
 
 function edgesOf(graph: Graph, scale: Node, x: Node): Edges | undefined {
   const edges: Edges = {};
   const addEdge = (node: Node): boolean => {
     const slope = slopeIn(graph, node, x);
-    const intercept = atZero(graph, node, x);
+    const intercept = valueAt(graph, node, x, 0);
     if (!slope || !intercept) return false;
     const side = slope.every((s) => s > 0) ? "low" : slope.every((s) => s < 0) && "high";
     if (side) edges[side] = slope.map((s, k) => 0 - intercept[k % intercept.length] / s);
@@ -126,7 +139,9 @@ function edgesOf(graph: Graph, scale: Node, x: Node): Edges | undefined {
     const radicand = unguarded(factor.args[0]);
     if (addEdge(radicand)) continue;
     const rest = quotient(graph, radicand, x);
-    for (const part of rest ? [x, rest] : factorsOf(graph, radicand)) addEdge(unguarded(part));
+    for (const part of (rest ? [x, rest] : factorsOf(graph, radicand)).map(unguarded)) {
+      if (!addEdge(part)) Object.assign(edges, edgesOfParabola(graph, part, x));
+    }
   }
   return (edges.low ?? edges.high) && edges;
 }

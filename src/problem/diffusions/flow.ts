@@ -1,7 +1,7 @@
 // Solves a linear system of ordinary equations over time cells, and tabulates it for the kernel.
-import { type Polynomial, curveTable, valueOf } from "../../expression/curve.js";
+import { type Polynomial, curveAt, curveTable, valueOf } from "../../expression/curve.js";
 import { range } from "../../expression/node.js";
-import { type Cell, cellInterpolation } from "./time-cells.js";
+import { ACCURACY, type Cell, MOST_CELLS, cellInterpolation } from "./time-cells.js";
 
 /** Picard's iteration gains a factor n in its nth round, on a cell that the solution does not outlast. */
 const MOST_ROUNDS = 30;
@@ -62,4 +62,47 @@ export function flowOf(
     return rows;
   });
   return curveTable([0, ...cells.map(({ to }) => to)], pieces);
+}
+
+/**
+ * For constant coefficients, at any stiffness. Only a first short cell is solved. Later states are joined
+ * from earlier ones, and the pieces grow as the fast parts of the solution die out.
+ */
+export function steadyFlowOf(
+  maturity: number,
+  speed: number,
+  solveUpTo: (time: number) => Float64Array,
+  join: (first: Float64Array, second: Float64Array) => Float64Array,
+): Float64Array | undefined {
+  let width = maturity;
+  while (speed * width > 0.5) width /= 2;
+  const shortest = solveUpTo(width);
+  if (width === maturity) return shortest;
+  const interpolation = cellInterpolation();
+  /** For each doubling of the width, the states at a piece's nodes and at its end. */
+  const spans = [
+    [...interpolation.nodesIn(0, width), width].map((time) => curveAt(shortest, time)),
+  ];
+  const scales = spans[0][0].map(() => 0);
+  const [breaks, pieces]: [number[], Polynomial[][]] = [[0], []];
+  let state = curveAt(shortest, 0);
+  for (let done = 0, doublings = 0; done * width < maturity;) {
+    spans[doublings] ??= spans[doublings - 1].map((half) => join(half, half));
+    const states = spans[doublings].map((span) => join(state, span));
+    const rows = Array.from(state, (_, k) =>
+      interpolation.fit(Float64Array.from(states.slice(0, -1), (at) => at[k])),
+    );
+    const sizes = scales.map((scale, k) => Math.max(scale, ...states.map((at) => Math.abs(at[k]))));
+    const isFine = rows.every((row, k) => interpolation.errorOf(row) <= 10 * ACCURACY * sizes[k]);
+    if (doublings > 0 && !(isFine && (done + 2 ** doublings) * width <= maturity)) {
+      doublings--;
+      continue;
+    }
+    scales.set(sizes);
+    state = states[states.length - 1];
+    done += 2 ** doublings++;
+    breaks.push(done * width);
+    if (pieces.push(rows) > MOST_CELLS || !state.every(Number.isFinite)) return undefined;
+  }
+  return curveTable(breaks, pieces);
 }

@@ -5,7 +5,7 @@
 // noise is integrated out.
 import { Op } from "../../../assembly/protocol.js";
 import type { Rows } from "../../expression/batch.js";
-import { curveAt } from "../../expression/curve.js";
+import { breaksOf, curveAt } from "../../expression/curve.js";
 import { embed } from "../../expression/differentiate.js";
 import type { Graph } from "../../expression/graph.js";
 import { invert, multiplyMatrices, transpose } from "../../expression/linear-algebra.js";
@@ -13,10 +13,10 @@ import { type Node, range } from "../../expression/node.js";
 import { matrix, unitMatrix } from "../../expression/value.js";
 import type { Model } from "../model.js";
 import type { Affine } from "./affine.js";
-import { flowOf } from "./flow.js";
+import { flowOf, steadyFlowOf } from "./flow.js";
 import { Chart, type Transition, atBothEnds } from "./gaussian.js";
 import { kickOf, stepOf } from "./move.js";
-import { cellsOf } from "./time-cells.js";
+import { type Cell, cellsOf } from "./time-cells.js";
 
 /** Above this, Euler steps cost less than the factorisation. */
 const LARGEST_DIMENSION = 20;
@@ -24,6 +24,9 @@ const LARGEST_DIMENSION = 20;
 const WORST_CONDITION = 1e7;
 /** A pivot below this share of its variance is rounding. */
 const ROUNDING = 1e-13;
+
+/** The tables cannot tell a correlation nearer to 1 than this from 1. */
+const LEAST_PIVOT = 1e-7;
 
 /** The table holds Ψ, M, V, and Ψ⁻¹ if A varies. */
 interface Flow {
@@ -40,20 +43,31 @@ export function coupledTransition(model: Model, affine: Affine): Transition | un
   const size = dimension + Number(affine.rate !== undefined);
   const area = size * size;
   const coefficients = coefficientsOf(model, affine, size);
-  const cells = cellsOf(model, coefficients, (samples) => fastest(samples, size, dimension));
-  if (!cells) return undefined;
   const isSteady = coefficients.every(({ values }) => values);
   const varies = isSteady ? "nothing" : coefficients[0].values ? "forcing" : "slopes";
+  const speedOf = (samples: Rows): number => fastest(samples, size, dimension);
+  const cells = cellsOf(model, coefficients, isSteady ? () => 0 : speedOf);
+  if (!cells) return undefined;
   const unit = new Float64Array(area).map((_, at) => Number(at % (size + 1) === 0));
   const start = Float64Array.of(
     ...unit,
     ...new Float64Array(size + area),
     ...(varies === "slopes" ? unit : []),
   );
-  const table = flowOf(cells, start, (at, state) => slopeOf(size, at, state));
+  const solve = (over: Cell[]): Float64Array =>
+    flowOf(over, start, (at, state) => slopeOf(size, at, state));
+  const table = isSteady
+    ? steadyFlowOf(
+        model.maturity,
+        speedOf(cells[0].samples),
+        (to) => solve([{ ...cells[0], to }]),
+        (first, second) => joined(size, first, second),
+      )
+    : solve(cells);
+  if (!table) return undefined;
   const largestIn = (state: Float64Array, first: number): number =>
     Math.max(...state.subarray(first, first + area).map(Math.abs));
-  const states = cells.map(({ to }) => curveAt(table, to));
+  const states = Array.from(breaksOf(table).subarray(1), (time) => curveAt(table, time));
   const conditionOf = (state: Float64Array): number =>
     largestIn(state, 0) * largestIn(state, 2 * area + size);
   if (varies === "slopes" && !states.every((state) => conditionOf(state) < WORST_CONDITION))
@@ -69,19 +83,19 @@ export function coupledTransition(model: Model, affine: Affine): Transition | un
     ),
   );
   const chart = new Chart(affine.isLog, isRead);
-  const isRegular = cells.every(({ samples }) => {
-    const entry = (at: number): number =>
-      samples[area + size + Math.floor(at / dimension) * size + (at % dimension)][0];
-    const deviation = (k: number): number => Math.sqrt(entry(k * (dimension + 1)));
-    const correlations = range(dimension * dimension).map(
-      (at) => entry(at) / (deviation(at % dimension) * deviation(Math.floor(at / dimension))),
+  const hasFullRank = (covariances: (at: number) => number): boolean => {
+    const entry = (row: number, column: number): number =>
+      covariances(area + size + row * size + column);
+    const correlations = range(dimension).flatMap((i) =>
+      range(dimension).map((j) => entry(i, j) / Math.sqrt(entry(i, i) * entry(j, j))),
     );
-    return invert(Float64Array.from(correlations)) !== undefined;
-  });
+    return invert(Float64Array.from(correlations), LEAST_PIVOT) !== undefined;
+  };
   const head = (node: Node): Node => graph.slice(node, 0, dimension);
   const last = (node: Node): Node => graph.slice(node, dimension);
   return {
-    isRegular,
+    isRegular: cells.every(({ samples }) => hasFullRank((at) => samples[at][0])),
+    isRegularInTheEnd: hasFullRank((at) => states[states.length - 1][at]),
     discounts: size > dimension,
     step(planned, draws) {
       const { rows, mean, columns, rest } = lawOf(planned, flow);
@@ -186,6 +200,19 @@ function slopeOf(size: number, coefficients: Float64Array, state: Float64Array):
       2 * area + size,
     );
   return slope;
+}
+
+/** With constant coefficients, the state after two times is a function of the states after each. */
+function joined(size: number, first: Float64Array, second: Float64Array): Float64Array {
+  const area = size * size;
+  const flow = second.subarray(0, area);
+  const carried = transpose(multiplyMatrices(flow, first.subarray(area + size)));
+  const state = Float64Array.of(
+    ...multiplyMatrices(flow, first.subarray(0, area)),
+    ...multiplyMatrices(flow, first.subarray(area, area + size)),
+    ...multiplyMatrices(flow, carried),
+  );
+  return state.map((entry, at) => (at < area ? entry : entry + second[at]));
 }
 
 /** Σ weights[k]·vectors[k] */

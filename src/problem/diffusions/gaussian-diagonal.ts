@@ -44,8 +44,11 @@ export function diagonalTransition(model: Model, affine: Affine): Transition | u
   const accrued = rateCells && flowOf(rateCells, Float64Array.of(0), (rates) => rates);
   return {
     get isRegular() {
+      return this.isRegularInTheEnd && scales.every((row) => !row.includes(0));
+    },
+    get isRegularInTheEnd() {
       const hasInverse = graph.temporarily(() => diffusion.mixer.inverse() !== undefined);
-      return hasInverse && scales.every((row) => !row.includes(0));
+      return hasInverse && scales.every((row) => row.some(Boolean));
     },
     discounts: accrued !== undefined,
     step(planned, draws) {

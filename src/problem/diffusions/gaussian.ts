@@ -11,6 +11,8 @@ import { type Score, type Step, positionOf, remainingOf, stepOf } from "./move.j
 export interface Transition {
   /** Whether the noise has full rank at all times, so that weights can give derivatives. */
   isRegular: boolean;
+  /** Whether a move over the whole maturity has noise in all directions, if only through the drift. */
+  isRegularInTheEnd: boolean;
   /** Whether its steps give their discount. */
   discounts: boolean;
   step(model: Model, draws: number): Step;

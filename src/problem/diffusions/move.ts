@@ -33,8 +33,9 @@ export function positionOf({ graph, dimension }: Model): Node {
   return graph.input(Space.Position, 0, dimension, Level.Point);
 }
 
+/** At the start of the step. Coefficients may be taken later. */
 export function remainingOf({ graph }: Model): Node {
-  return graph.input(Space.Remaining, 0, 1, Level.Particle);
+  return graph.input(Space.Remaining, 1, 1, Level.Particle);
 }
 
 export function stepOf({ graph }: Model): { step: Node; root: Node } {

@@ -3,9 +3,9 @@
 // so its bias is proportional to h, and is measured along with that of the steps.
 //
 // The distances decide what a rung's mean is, so they are part of the checkpoint format.
-import { Op } from "../../../assembly/protocol.js";
+import { Level, Op, Space } from "../../../assembly/protocol.js";
 import { type Node, isAll, range } from "../../expression/node.js";
-import { dependents, isJump, readsPosition } from "../../expression/shape.js";
+import { dependents, dependsOn, isJump, readsPosition, readsTime } from "../../expression/shape.js";
 import { type Model, orderOf } from "../model.js";
 import { type Group, groupsOf } from "./coordinates.js";
 import { identityInverse } from "./mixer.js";
@@ -22,7 +22,7 @@ const LARGEST_RELATIVE = 0.1;
 /** A volatility that vanishes at an edge is taken where the drift leads in this share of the maturity. */
 const OFF_THE_EDGE = 1 / 16;
 /** For a coordinate that no noise reaches, as a share of the way that it goes. */
-const UNREACHED = 1e-2;
+const UNREACHED = 0.25;
 /** Reaches the end of a chain such as noise → speed → place → average. */
 const LONGEST_CHAIN = 3;
 
@@ -106,7 +106,13 @@ function volatilitiesOf(model: Model, groups: Group[]): Node {
       graph.number(0),
     );
   });
-  const own = magnitude(graph.multiply(scale, graph.apply(Op.Sqrt, mixer.variances())));
+  // Noise that comes later spreads the paths as well.
+  const variance = graph.multiply(graph.square(scale), mixer.variances());
+  const remaining = graph.input(Space.Remaining, 0, 1, Level.Particle);
+  const later = dependsOn([variance], readsTime)
+    ? [0.5, 0.05].map((share) => movedTo(model, variance, x, graph.scale(remaining, share)))
+    : [];
+  const own = graph.apply(Op.Sqrt, graph.average([variance, ...later]));
   let sizes = graph.broadcast(movedTo(model, own, graph.concat(inland)), dimension);
 
   const parts = scale.kind === "concat" ? scale.args : [scale];

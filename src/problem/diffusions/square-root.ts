@@ -11,7 +11,7 @@ import { type Node, isOp, range } from "../../expression/node.js";
 import { dependsOn, factorsOf } from "../../expression/shape.js";
 import { exp } from "../../wasm/scalar.js";
 import type { Model } from "../model.js";
-import { type Edges, type Group, atZero, isRoot, slopeIn } from "./coordinates.js";
+import { type Edges, type Group, isRoot, slopeIn, valueAt } from "./coordinates.js";
 import { movedTo, positionOf, stepOf } from "./move.js";
 
 /** The table runs over w = deviation / (deviation + m), up to a variance of 100 m². */
@@ -153,7 +153,7 @@ function staysInside(graph: Graph, { x, drift, scale, edges }: Group): boolean {
   const isGuarded = dependsOn([scale], (node) => isOp(node, Op.Max) || isOp(node, Op.Abs));
   if (isGuarded || edges?.high || !edges?.low?.every((at) => at === 0)) return false;
   const isAffine = drift.values ?? slopeIn(graph, drift, x);
-  return !!isAffine && (atZero(graph, drift, x)?.every((rate) => rate >= 0) ?? false);
+  return !!isAffine && (valueAt(graph, drift, x, 0)?.every((rate) => rate >= 0) ?? false);
 }
 
 function matched(graph: Graph, edges: Edges, mean: Node, deviation: Node, normal: Node): Node {

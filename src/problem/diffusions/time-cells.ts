@@ -24,7 +24,7 @@ const CANCELLATION = 1e-4;
 /** As a share of the maturity. */
 const NARROWEST = 2 ** -48;
 /** Past these, Euler steps are the cheaper way. */
-const MOST_CELLS = 6000;
+export const MOST_CELLS = 2000;
 const MOST_SAMPLES = 1e6;
 const MOST_SEARCHES = 60_000;
 /** Bounds this many times wider than the samples' range may hide a bump. Smooth parts stay below. */
@@ -123,11 +123,7 @@ export function cellsOf(
           SUSPECT_WIDTH * (highest - lowest) + 1e3 * allowed * Math.max(scales[k], 1e-6)
         );
       }
-      // The highest powers, over their factor in Chebyshev's polynomials, are about the error.
-      const [before, last] = interpolation.fit(row).subarray(-2);
-      return (
-        (2 * Math.abs(before) + Math.abs(last)) / 2 ** (TERMS - 2) <= 100 * allowed * scales[k]
-      );
+      return interpolation.errorOf(interpolation.fit(row)) <= 100 * allowed * scales[k];
     });
   };
 

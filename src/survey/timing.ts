@@ -1,0 +1,92 @@
+// A step takes its coefficients at a random time within it. If they have a burst much shorter than the
+// step, nearly all paths miss it and a few get far too much, which scouts are too few to show.
+import { range } from "../expression/node.js";
+import { dependsOn, readsTime } from "../expression/shape.js";
+import { movedTo } from "../problem/diffusions/move.js";
+import { type Cell, cellInterpolation, cellsOf } from "../problem/diffusions/time-cells.js";
+import type { Model } from "../problem/model.js";
+
+/** The noise of those times may be this share of the variance, the way or the discount that a path has. */
+const TOLERATED = 0.15;
+const LARGEST_DIMENSION = 1000;
+
+/** The function tells whether a step is short enough for the coefficients at these places. */
+export function timingTest(
+  model: Model,
+  places: Float64Array[],
+  movesExactly: boolean,
+): (step: number) => boolean {
+  const { graph, dimension, diffusion, discountRate = graph.number(0) } = model;
+  const variance = graph.multiply(graph.square(diffusion.scale), diffusion.mixer.variances());
+  const rates = [
+    movesExactly ? graph.number(0) : variance,
+    movesExactly ? graph.number(0) : diffusion.drift,
+  ];
+  const coefficients = [...rates.map((node) => graph.broadcast(node, dimension)), discountRate];
+  const isCall = ({ kind }: { kind: string }): boolean => kind === "call";
+  const isKnown = dimension <= LARGEST_DIMENSION && !dependsOn(coefficients, isCall);
+  if (!isKnown || !dependsOn(coefficients, readsTime)) return () => true;
+
+  const profiles = places.flatMap((x) => {
+    const cells = cellsOf(
+      model,
+      coefficients.map((node) => movedTo(model, node, graph.constant(x))),
+      () => 0,
+    );
+    return cells ? [range(2 * dimension + 1).map((row) => profileOf(cells, row))] : [];
+  });
+  return (step) =>
+    profiles.every((rows) => {
+      const totals = rows.map((profile) =>
+        profile.reduce((sum, { value, weight }) => sum + weight * Math.abs(value), 0),
+      );
+      const scaleOf = (row: number): number =>
+        row === 2 * dimension
+          ? Math.max(totals[row], 1)
+          : totals[row] + (row < dimension ? 0 : Math.sqrt(totals[row - dimension]));
+      return rows.every((profile, row) => noiseOf(profile, step) <= TOLERATED * scaleOf(row));
+    });
+}
+
+/** A coefficient as a staircase, with a stair for each node of each cell. */
+type Profile = { from: number; weight: number; value: number; before: number }[];
+
+function profileOf(cells: Cell[], row: number): Profile {
+  // Chebyshev's nodes crowd toward the ends.
+  const widths = cellInterpolation().nodes.map((node) => Math.sqrt(1 - node * node));
+  const total = widths.reduce((sum, width) => sum + width);
+  let [time, integral] = [0, 0];
+  return cells.flatMap(({ from, to, samples }) =>
+    Array.from(samples[row], (value, k) => {
+      const stair = {
+        from: time,
+        weight: (widths[k] * (to - from)) / total,
+        value,
+        before: integral,
+      };
+      time += stair.weight;
+      integral += stair.weight * value;
+      return stair;
+    }),
+  );
+}
+
+/** The standard deviation of a coefficient's integral, if each step takes it at one random time. */
+function noiseOf(profile: Profile, step: number): number {
+  const last = profile[profile.length - 1];
+  /** For times that never fall. */
+  const integrator =
+    (at = 0) =>
+    (time: number): number => {
+      while (at + 1 < profile.length && profile[at + 1].from <= time) at++;
+      return profile[at].before + profile[at].value * (time - profile[at].from);
+    };
+  const [upToStart, upToEnd] = [integrator(), integrator()];
+  let variance = 0;
+  for (const { from, weight, value } of profile) {
+    const start = Math.max(Math.min(from + (weight - step) / 2, last.from + last.weight - step), 0);
+    const excess = value - (upToEnd(start + step) - upToStart(start)) / step;
+    variance += step * weight * excess * excess;
+  }
+  return Math.sqrt(variance);
+}
