@@ -57,6 +57,19 @@ export const GROUPS: Record<string, Group> = {
       ["A-d4-T1", { scheme: "picard", samples: 3e4 }],
     ],
   },
+  "A user's guide": {
+    pairs: [
+      ["A-d4-T2", { guide: "cos(sum(x))", tolerance: 1e-3, samples: 1e6 }],
+      ["A-d4-T2", { guide: "cos(sum(x))*exp(0.2001*(T - t))", tolerance: 1e-6, samples: 1e6 }],
+      ["C-d4-T1", { guide: "cos(sum(x))*(1 + 0.22*(T - t))", tolerance: 1e-4, samples: 1e6 }],
+      [
+        "front-d100-T2",
+        { guide: "0.5*tanh(sum(x)/20 - 0.7*(T - t)) - 0.5", tolerance: 1e-4, samples: 1e6 },
+      ],
+      ["A-d4-T1", { guide: "sin(x[1])", tolerance: 1e-2, samples: 1e6 }],
+    ],
+    leastReliable: 0.9,
+  },
   Traps: {
     pairs: pairsOf(["trap"], { relativeTolerance: 1e-3 }),
     leastReliable: 0.9,

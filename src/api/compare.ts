@@ -1,5 +1,6 @@
 import { InputError } from "../errors.js";
 import { isRecord, show } from "../fields.js";
+import { guidedBy } from "../problem/guided.js";
 import { type Model, readModel } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { type Options, checkOptions, hasStopRule } from "./options.js";
@@ -65,7 +66,10 @@ export async function compare(
   const settings = readVariants(variants);
   const runs = settings.map((variant) => ({ ...shared, ...stopRules, ...variant }));
   // A variant that cannot treat the problem should say so before the others have taken their time.
-  for (const run of runs) makePlan(model, untunedSettings(model, run, target), target);
+  for (const run of runs) {
+    const guided = guidedBy(model, run.guide);
+    makePlan(guided, untunedSettings(guided, run, target), target);
+  }
 
   // Otherwise the first variant would pay for compiling the kernel and starting the workers.
   const { threads, signal, stopSignal } = shared;

@@ -64,6 +64,12 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       diagnostics: judge.diagnostics(point),
     };
     if (schedule.counted.length > 1) result.levels = levelsOf(schedule, point);
+    if (model.guide)
+      result.guide = {
+        value: schedule.ladder.offsets.values[point],
+        features: [...model.guide.features],
+        seconds: 0,
+      };
     const vectorAt = (first: number): Derivative<number[]> =>
       gather(range(dimension).map((k) => estimateAt(first + k)));
     if (target.gradient) result.gradient = vectorAt(1);
@@ -96,12 +102,12 @@ function treeStatistics({ counted }: Schedule): TreeStatistics {
   };
 }
 
-function levelsOf({ counted }: Schedule, point: number): Level[] {
+function levelsOf({ counted, ladder }: Schedule, point: number): Level[] {
   return counted.map(({ level, rung, summary }) => ({
     level,
     halvings: rung,
     samples: summary.trees,
-    value: meanOf(summary, point),
+    value: meanOf(summary, point) + (level + rung === 0 ? (ladder.offsets.values[point] ?? 0) : 0),
     stdError: Math.sqrt(varianceOf(summary, point) / summary.trees),
   }));
 }

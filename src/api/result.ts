@@ -23,7 +23,7 @@ export interface TreeStatistics {
   maxDepth: number;
 }
 
-/** One of the independent means that the value is the sum of. */
+/** One of the independent means that the value is the sum of. The first includes the guide. */
 export interface Level {
   /** The level of `picard`. Under `symmetric`, 1 if the root branches. Otherwise 0. */
   level: number;
@@ -73,6 +73,8 @@ export interface Result {
   diagnostics: Diagnostics;
   /** Present when the value is a sum of several means. */
   levels?: Level[];
+  /** Present if a guide was used. `value` is its own at the point, and `seconds` went into fitting it. */
+  guide?: { value: number; features: string[]; seconds: number };
   gradient?: Derivative<number[]>;
   hessian?: Derivative<number[][]>;
 }

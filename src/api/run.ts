@@ -1,6 +1,7 @@
 // One run from start to end: choose the settings, make the plan, sample until a rule says stop.
 import { type Restored, checkpointOf, restore } from "../checkpoint/checkpoint.js";
 import { InputError } from "../errors.js";
+import { guidedBy } from "../problem/guided.js";
 import type { Model } from "../problem/model.js";
 import type { Target } from "../scheme/target.js";
 import { makePlan } from "../scheme/schemes.js";
@@ -32,7 +33,7 @@ const PROGRESS_SECONDS = 0.1;
 const CHECKPOINT_SECONDS = 1;
 
 export async function execute(
-  model: Model,
+  plain: Model,
   target: Target,
   options: Options,
   start: number,
@@ -40,15 +41,16 @@ export async function execute(
 ): Promise<Result[]> {
   const { asked, stop, hooks, seed, threads, checkpoint, cluster } = requestOf(options);
   hooks.signal?.throwIfAborted();
-  if (cluster && model.scope.functions.length > 0) {
+  if (cluster && plain.scope.functions.length > 0) {
     const reason =
       "is a JavaScript function, and a cluster's jobs are data. Write it as an expression.";
-    throw new InputError(model.scope.functions[0].field, reason);
+    throw new InputError(plain.scope.functions[0].field, reason);
   }
   const restored =
     checkpoint === undefined
       ? undefined
-      : restore(checkpoint, model, target, { ...asked, seed, samples: stop.samples });
+      : restore(checkpoint, plain, target, { ...asked, seed, samples: stop.samples });
+  const model = guidedBy(plain, restored ? restored.settings.guide : asked.guide);
   const interruption = new Interruption({ ...hooks, timeLimit: stop.timeLimit }, start);
   const openLocal = (): Executor => localExecutor(threads, model.scope.functions);
   let executor = openLocal();

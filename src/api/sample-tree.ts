@@ -1,6 +1,7 @@
 import { RunError } from "../errors.js";
 import { kernelModule } from "../wasm/module.js";
 import { FaultSignal, Sampler, type TracedParticle } from "../kernel/sampler.js";
+import { guidedBy } from "../problem/guided.js";
 import { type Model, readModel } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { errorFor } from "../sampling/faults.js";
@@ -42,8 +43,9 @@ export function sampleTree(
   problem: Problem,
   options?: Pick<Options, keyof Settings | "seed">,
 ): Tree {
-  const model = readModel(problem);
+  const plain = readModel(problem);
   const checked = checkOptions(options);
+  const model = guidedBy(plain, checked.guide);
   const plan = makePlan(model, untunedSettings(model, checked), targetOf(model, [model.point], {}));
   const particles: Particle[] = [];
   const sampler = new Sampler(kernelModule(), { onParticle: recorder(model, particles) });

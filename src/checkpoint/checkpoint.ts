@@ -115,8 +115,15 @@ export function restore(
     ...options,
     gradient: target.gradient,
     hessian: target.hessian,
+    guide: options.guide === undefined ? undefined : String(options.guide).trim(),
   };
-  for (const [name, value] of Object.entries({ ...settings, seed, gradient, hessian })) {
+  for (const [name, value] of Object.entries({
+    guide: "none",
+    ...settings,
+    seed,
+    gradient,
+    hessian,
+  })) {
     if (given[name] === undefined || given[name] === value || given[name] === "auto") continue;
     if (given[name] === "euler" && value === "plain-euler") continue;
     refuse(

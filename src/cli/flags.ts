@@ -17,6 +17,7 @@ const GROUPS = {
     shape: ["<kappa>", "shape of the gamma lifetimes of original"],
     shift: ["<k>", "discount at the rate k, and add k*u to f"],
     mirror: ["<which>", "all, root or none: the particles that get a spare ghost"],
+    guide: ["<expression>", "a smooth approximation of u, whose error is then estimated"],
     moves: ["<how>", `auto (default), ${MOVES.join(", ")}`],
     discount: ["", "discount a term -r(t, x)*u along the path (default: chosen)"],
     timeStep: ["<step>", "Euler step, where drift or volatility needs one"],

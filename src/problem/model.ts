@@ -27,6 +27,15 @@ export interface Model {
   diffusion: Diffusion;
   /** r, if a term −r·u has left f, and paths discount by e^(−∫r) instead. */
   discountRate?: Node;
+  /** An approximation of u, so that trees need only estimate its error. */
+  guide?: Guide;
+}
+
+export interface Guide {
+  text: string;
+  node: Node;
+  /** The sums and coordinates through which it sees x, as text. */
+  features: string[];
 }
 
 export function readModel(input: unknown): Model {

@@ -1,6 +1,7 @@
 // Explains why the kernel gave up on a block.
 import { Limit, Op } from "../../assembly/protocol.js";
 import { RunError, quote } from "../errors.js";
+import { jetOf } from "../expression/jet.js";
 import { type Node, isOp, reachable } from "../expression/node.js";
 import { show } from "../fields.js";
 import type { Fault } from "../kernel/sampler.js";
@@ -44,9 +45,12 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
   }
 
   const f = { field: "nonlinearity", nodes: [model.nonlinearity] };
+  const guide = model.guide
+    ? [{ field: "guide", nodes: partsOfGuide(model, model.guide.node, role) }]
+    : [];
   const suspects = {
-    [Role.Condition]: [{ field: model.conditionField, nodes: [model.condition] }],
-    [Role.Nonlinearity]: [f],
+    [Role.Condition]: [{ field: model.conditionField, nodes: [model.condition] }, ...guide],
+    [Role.Nonlinearity]: [f, ...guide],
     [Role.Weights]: [f, ...model.diffusion.sources],
     [Role.Movement]: model.diffusion.sources,
   }[role];
@@ -78,6 +82,13 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
       ? " Estimates of u are noisy, so f must be defined for every u: guard it, as in sqrt(max(u, 0))."
       : "";
   return new RunError(`${field}: ${text} is not finite at ${place}.${advice}`);
+}
+
+/** Where g applies only the guide's value is needed, and before that its derivatives too. */
+function partsOfGuide({ graph, dimension }: Model, guide: Node, role: Role): Node[] {
+  if (role === Role.Condition) return [guide];
+  const { rate, gradient, hessian } = jetOf(graph, guide, dimension);
+  return [guide, rate, gradient, hessian.diagonal()];
 }
 
 function blameFunction(field: string, returned: unknown, place: string): RunError {

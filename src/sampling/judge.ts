@@ -36,6 +36,8 @@ const RARE = 5;
 const ALIKE = 4;
 /** A spread this small beside the value is rounding, not sampling. */
 const ROUNDING = 1e-13;
+/** The same, beside what a guide's rounding comes to at the point. Weights and far places enlarge that. */
+const GUIDE_ROUNDING = 50;
 /** Fourth powers of the samples underflow below this. */
 const SMALLEST = 1e-70;
 
@@ -183,7 +185,8 @@ export class Judge {
     const sizeOf = (at: number): number =>
       counted.reduce((sum, { summary }) => sum + Math.abs(meanOf(summary, at)), 0);
     const variance = counted.reduce((sum, { summary }) => sum + varianceOf(summary, column), 0);
-    return Math.sqrt(variance) <= ROUNDING * (sizeOf(column) + sizeOf(point));
+    const ofGuide = GUIDE_ROUNDING * (this.survey.offsets.rounding[column] ?? 0);
+    return Math.sqrt(variance) <= ROUNDING * (sizeOf(column) + sizeOf(point)) + ofGuide;
   }
 
   /** Equal trees are no fault if their mirrors cancel, or if other points have shown what they may miss. */

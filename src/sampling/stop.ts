@@ -83,12 +83,8 @@ export function stopReasonOf(
     const hasWaited = 4 * error <= wanted && schedule.work > GRACE;
     if (hasWaited || !hasLooseEnds(schedule, judge, point)) return "tolerance";
   }
-  if (
-    stdError <= ladder.precision * Math.abs(value) &&
-    stdError > wanted &&
-    judge.objections(point).length === 0
-  )
-    return "stalled";
+  const floor = Math.max(ladder.precision * Math.abs(value), ladder.offsets.rounding[point] ?? 0);
+  if (stdError <= floor && floor > wanted && judge.objections(point).length === 0) return "stalled";
   if (ladder.rungs !== "none" && !schedule.canRefine && stdError <= wanted / 2) {
     // The shortest step's bias does not fall with more samples.
     const { signal, size } = stepRemainder(strata, ladder, point);

@@ -16,6 +16,8 @@ export interface AskedSettings {
   shift?: number;
   /** Which particles of `symmetric` and `picard` get a ghost that no derivative needs. Default: tuned. */
   mirror?: Mirror;
+  /** An approximation of u, as a smooth expression in t and x. Trees then estimate its error. Default `auto`, which is `none`. */
+  guide?: string | number;
   /** How particles move. Default `auto`: exactly where that can be done and no `timeStep` is given. */
   moves?: Moves | "auto";
   /** Whether a term −r(t, x)·u discounts along the path, and does not branch. Default: chosen. */
@@ -35,6 +37,8 @@ export const SETTING_CHECKS: Record<keyof AskedSettings, Check> = {
   shape: () => numberThat((value) => value >= 0.05 && value <= 100, "a number from 0.05 to 100"),
   shift: () => numberThat(() => true, "a number"),
   mirror: () => z.optional(z.enum(MIRRORS, `one of ${MIRRORS.join(", ")}`)),
+  guide: () =>
+    z.optional(z.union([z.string(), z.number()], '"auto", "none" or an expression in t and x')),
   moves: () => z.optional(z.enum(["auto", ...MOVES], `one of auto, ${MOVES.join(", ")}`)),
   discount: SWITCH,
   timeStep: POSITIVE,

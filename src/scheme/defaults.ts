@@ -42,6 +42,7 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
     highestOrder(model, target),
   );
   const settings: Settings = { scheme, nesting, rate, shape, shift, mirror, ...moves };
+  if (model.guide) settings.guide = model.guide.text;
   if (!takesSteps) return settings;
 
   const { timeStep = maturity / FIRST_STEPS || 1, refine = options.timeStep === undefined } =

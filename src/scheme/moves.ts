@@ -7,6 +7,7 @@ import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
 import type { Model } from "../problem/model.js";
 import { withDiscount } from "../transform/discount.js";
+import { withoutGuide } from "../transform/guide.js";
 import type { AskedSettings } from "./asked.js";
 import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
 import { absorbingShift } from "./terms.js";
@@ -15,7 +16,7 @@ type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
 
 /** The model that an estimator samples. Its nodes last until the graph is reverted. */
 export function modelUnder(model: Model, { discount }: Pick<Settings, "discount">): Model {
-  return (discount && withDiscount(model)) || model;
+  return withoutGuide((discount && withDiscount(model)) || model);
 }
 
 /** `order` is the highest derivative that is needed. */
@@ -26,7 +27,7 @@ export function movesFor(
 ): Choice {
   return model.graph.temporarily(() => {
     const discounted = withDiscount(model);
-    if (!discounted) return choose(model, asked, order);
+    if (!discounted) return choose(withoutGuide(model), asked, order);
     const { discount = false } = asked;
     if (discount && asked.scheme === "original") {
       throw new InputError(
@@ -34,7 +35,7 @@ export function movesFor(
         'cannot go with "original", whose gradients have no ghosts. Use another scheme.',
       );
     }
-    return { ...choose(discount ? discounted : model, asked, order), discount };
+    return { ...choose(withoutGuide(discount ? discounted : model), asked, order), discount };
   });
 }
 

@@ -29,6 +29,8 @@ export interface Settings {
   shape: number;
   shift: number;
   mirror: Mirror;
+  /** The approximation of u whose error is estimated, if there is one. */
+  guide?: string;
   /** Absent where drift and volatility are constant or lognormal, and there is nothing to choose. */
   moves?: Moves;
   /** Only if f has a term −r(t, x)·u whose rate varies. */

@@ -15,6 +15,7 @@ export const STORED_SETTINGS = z.lazy(() =>
     shape: z.number(),
     shift: z.number(),
     mirror: z.enum(MIRRORS),
+    guide: z.optional(z.string()),
     moves: z.optional(z.enum(MOVES)),
     discount: z.optional(z.boolean()),
     timeStep: z.optional(z.number()),

@@ -152,5 +152,11 @@ export function estimateOf(strata: readonly Stratum[], ladder: Ladder, column: n
   const { mean, noise } = termOf(strata, ladder, column, counts);
   const bias =
     levelRemainder(strata, ladder, column).size + stepRemainder(strata, ladder, column).size;
-  return { value: mean, stdError: Math.max(noise, ladder.precision * Math.abs(mean)), bias };
+  const { values, rounding } = ladder.offsets;
+  const value = column < values.length ? values[column] + mean : mean;
+  return {
+    value,
+    stdError: Math.max(noise, ladder.precision * Math.abs(value)),
+    bias: bias + (rounding[column] ?? 0),
+  };
 }

@@ -20,6 +20,8 @@ export interface Foresight {
   unresolvedRungs: number;
   /** The factor by which the rungs shrink in the limit. */
   rungDecay: number;
+  /** What a guide adds to each column, and how far rounding may have taken that. */
+  offsets: { values: Float64Array; rounding: Float64Array };
   /** The relative error of what was computed for the moves, which no sample shows. */
   precision: number;
 }

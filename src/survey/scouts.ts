@@ -82,8 +82,7 @@ export class Scouts {
   }
 
   /** f as a function of t and x alone: u is the mean of g at these places, and its derivatives are 0. */
-  forcing(ends: Places): Node {
-    const { graph, condition, nonlinearity } = this.model;
+  forcing(ends: Places, { graph, condition, nonlinearity } = this.model): Node {
     const value = average(finite(this.evaluator([condition])(ends)[0])) || 0;
     return graph.substitute(nonlinearity, ({ kind, code, size }) =>
       kind === "unknown" ? graph.broadcast(graph.number(code === 0 ? value : 0), size) : undefined,

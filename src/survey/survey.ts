@@ -6,12 +6,14 @@ import { ACCURACY } from "../problem/diffusions/time-cells.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { canHide, hasJumpingCoefficients } from "../problem/structure.js";
 import { modelUnder } from "../scheme/moves.js";
+import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { average, finite, spreadOf } from "../statistics/plain.js";
 import type { Foresight } from "../statistics/strata.js";
 import type { Surprise } from "../statistics/unseen.js";
+import { withoutGuide } from "../transform/guide.js";
 import { exp } from "../wasm/scalar.js";
 import { illPosedPlace } from "./parabolicity.js";
 import { type Reach, reachOf } from "./reach.js";
@@ -77,8 +79,11 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
   const { graph } = model;
   const halvings = await halvingsFor(subject, isOver);
   const refinement = halvings < Infinity ? 2 ** halvings : 1;
-  const hides = canHide(model, [model.condition, model.nonlinearity]);
-  const isWorthScouting = model.maturity > 0 && (hides || orderOf(model) > 1 || settings.discount);
+  const canItHide = (of: Model): boolean => canHide(of, [of.condition, of.nonlinearity]);
+  const hides = canItHide(model);
+  const hasRareValues = hides || graph.temporarily(() => canItHide(withoutGuide(model)));
+  const isWorthScouting =
+    model.maturity > 0 && (hasRareValues || orderOf(model) > 1 || settings.discount);
 
   const scouted = spreadOver(target.points.length, MOST_SCOUTED_POINTS).map(
     (k) => target.points[k],
@@ -109,6 +114,7 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     hiddenByNoise: canSaturate
       ? graph.temporarily(() => saturationOf(middle, settings, middle.send({ refinement }).along))
       : () => 0,
+    offsets: offsetsOf(model, target),
     precision: settings.moves === "exact" ? ACCURACY : 0,
     unresolvedRungs: halvings,
     // Across a jump in a coefficient, Euler's error falls like √h.
@@ -121,7 +127,7 @@ function findingsAt(
   scouts: Scouts,
   refinement: number,
 ): Findings {
-  const { maturity, condition } = model;
+  const { maturity } = model;
   const parties = scouts.sendAll(refinement);
   const [{ ends, along }] = parties;
   const rate = modelUnder(model, settings).discountRate;
@@ -132,9 +138,10 @@ function findingsAt(
     along: maturity * (Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay),
   };
 
-  const nodes = { ends: condition, along: scouts.forcing(ends) };
+  const sampled = withoutGuide(model);
+  const nodes = { ends: sampled.condition, along: scouts.forcing(ends, sampled) };
   const [ofCondition, ofForcing] = (["ends", "along"] as const).map((where: keyof Party): Reach => {
-    if (!canHide(model, [nodes[where]])) return { surprises: [], varies: false, isLight: true };
+    if (!canHide(sampled, [nodes[where]])) return { surprises: [], varies: false, isLight: true };
     const reach = reachOf(
       scouts,
       nodes[where],
@@ -157,7 +164,11 @@ function findingsAt(
       [...ofCondition.surprises, ...(isAlone ? ofForcing.surprises : [])],
       ofForcing.surprises,
     ],
-    varies: ofCondition.varies || ofForcing.varies,
+    // An exact guide leaves nothing that varies, though paths see all of g.
+    varies:
+      ofCondition.varies ||
+      ofForcing.varies ||
+      (sampled !== model && new Set(scouts.evaluator([model.condition])(ends)[0]).size > 1),
     isLight: ofCondition.isLight && ofForcing.isLight,
     // Without noise, a spread is rounding.
     spreads: ends.x.map((row) => (spreadOf(row) > 1e-12 * Math.abs(row[0]) ? spreadOf(row) : 0)),

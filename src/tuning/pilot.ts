@@ -5,6 +5,7 @@ import { power } from "../wasm/scalar.js";
 import type { Model } from "../problem/model.js";
 import type { Executor } from "../executors/executor.js";
 import { errorFor } from "../sampling/faults.js";
+import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, Role, branchesByChance } from "../scheme/plan.js";
 import { makePlan } from "../scheme/schemes.js";
 import type { Settings } from "../scheme/settings.js";
@@ -33,7 +34,9 @@ export interface Score {
   cost: number;
   /** The standard error of the figure, relative to it. */
   noise: number;
+  /** The mean of the trees, and that plus the guide. */
   value: number;
+  solution: number;
   /** At the best allocation. */
   workPerTree: number;
   /** The work of one tree, and the trees that were grown, in the level with the largest ones. */
@@ -50,6 +53,7 @@ export const TOO_LARGE: Score = {
   cost: Infinity,
   noise: 0,
   value: NaN,
+  solution: NaN,
   workPerTree: Infinity,
   largestWork: Infinity,
   trees: 0,
@@ -77,13 +81,16 @@ const FEWEST_BRANCHINGS = 40;
 export class Pilots {
   /** All the counted work so far. */
   spent = 0;
+  private readonly offsets: Float64Array;
 
   constructor(
     private readonly model: Model,
     private readonly target: Target,
     private readonly executor: Executor,
     private readonly seed: number,
-  ) {}
+  ) {
+    this.offsets = offsetsOf(model, target).values;
+  }
 
   /** Candidates of one `stream` share their random numbers, which makes comparing them sharper. */
   async score(settings: Settings, work: number, stream: number): Promise<Score> {
@@ -94,7 +101,9 @@ export class Pilots {
     );
     this.spent += OVERHEAD;
     if (levels.every((level) => typeof level !== "string")) {
-      const scores = range(plan.points).map((point) => scoreOf(plan, levels, point));
+      const scores = range(plan.points).map((point) =>
+        scoreOf(plan, levels, point, this.offsets[point] ?? 0),
+      );
       return scores.reduce((hardest, score) => (score.figure > hardest.figure ? score : hardest));
     }
     return levels.includes("overflowed") ? OVERFLOWED : TOO_LARGE;
@@ -148,13 +157,14 @@ function meanSquare(summary: Summary, point: number): number {
   return meanOf(summary, point) * meanOf(summary, point) + varianceOf(summary, point);
 }
 
-function scoreOf(plan: Plan, levels: Summary[], point: number): Score {
+function scoreOf(plan: Plan, levels: Summary[], point: number, offset: number): Score {
   const sum = (of: (level: Summary, k: number) => number): number =>
     levels.reduce((total, level, k) => total + of(level, k), 0);
   const effortOf = (level: Summary): number =>
     Math.sqrt(varianceOf(level, point) * workPerTree(level));
   const last = levels[levels.length - 1];
   const effort = sum(effortOf);
+  const value = sum((level) => meanOf(level, point));
   const fit = diagnose([last], plan, point);
   // The run will look further out than the pilot's usual fit does.
   const outermost = largestDeviations(last.tails[point], meanOf(last, point), last.trees).subarray(
@@ -171,7 +181,8 @@ function scoreOf(plan: Plan, levels: Summary[], point: number): Score {
     cost: guarded * guarded,
     noise:
       sum((level) => effortOf(level) * diagnose([level], plan, point).varianceError) / effort || 0,
-    value: sum((level) => meanOf(level, point)),
+    value,
+    solution: value + offset,
     workPerTree: effort / sum((level) => effortOf(level) / workPerTree(level)) || workPerTree(last),
     largestWork: workPerTree(last),
     trees: last.trees,

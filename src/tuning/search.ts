@@ -98,7 +98,7 @@ export class Search {
     const { samples = Infinity, timeLimit = Infinity } = this.stop;
     const error = wantedError(
       this.stop,
-      score.margin > HOPELESS_MARGIN ? Math.abs(score.value) : 0,
+      score.margin > HOPELESS_MARGIN ? Math.abs(score.solution) : 0,
     );
     const needed =
       error > 0 ? ((this.isHeavyTailed ? 10 : 1) * score.cost) / (error * error) : Infinity;

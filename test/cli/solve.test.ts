@@ -49,6 +49,8 @@ test.each([
   ["solve - --scheme gost", 2, /--scheme: .*Did you mean "ghost"/],
   ["solve - --scheme original --hessian", 2, /--scheme: "original" cannot/],
   ["solve - --set volatility=sin(x) --moves exact", 2, /--moves: "exact" needs/],
+  ["solve - --guide abs(x[1])", 2, /--guide: "abs\(x\[1\]\)" has a kink/],
+  ["solve - --guide cos(sum(x)) --samples 5000", 0, /guide +a function of sum\(x\); off by/],
   ["solve - --moves milstein", 2, /--moves: must be one of auto/],
   ["solve - --sample 10", 2, /Did you mean --samples/],
   ["solve - --json --csv", 2, /cannot be used with/],

@@ -1,4 +1,5 @@
 // The readable report of a solve.
+import { printable } from "../../errors.js";
 import type { Problem } from "../../problem/problem.js";
 import type { Derivative, Result } from "../../api/result.js";
 import type { StopReason } from "../../sampling/stop.js";
@@ -34,6 +35,7 @@ export function resultReport(problem: Problem, result: Result): string {
     ["95 % interval", intervalText(result)],
     ["bias", result.bias === 0 ? "none" : `about ${errorText(result.bias)}, within the interval`],
     ["reliable", result.reliable ? "yes" : "NO: see the warnings"],
+    ...guideRows(result),
   ];
   return paragraphs(
     heading,
@@ -42,6 +44,17 @@ export function resultReport(problem: Problem, result: Result): string {
     table([...(hasEstimate ? quality : []), ...runRows(result)], 2),
     warningsReport([result]),
   );
+}
+
+function guideRows({ guide, value, stdError, bias }: Result): string[][] {
+  if (!guide) return [];
+  const through =
+    guide.features.length > 0
+      ? `a function of ${printable(guide.features.join(", "))}`
+      : "the same at all places";
+  return [
+    ["guide", `${through}; off by ${withError({ value: guide.value - value, stdError, bias })}`],
+  ];
 }
 
 /** What was run, with the settings as the flags that repeat it. */
@@ -55,6 +68,7 @@ export function runRows(result: Result): string[][] {
     scheme === "original" && `--shape ${shape}`,
     (isTuned || shift !== 0) && `--shift ${shift}`,
     isTuned && `--mirror ${mirror}`,
+    settings.guide !== undefined && `--guide "${printable(settings.guide)}"`,
     moves !== undefined && `--moves ${moves}`,
     discount !== undefined && `--${discount ? "" : "no-"}discount`,
     timeStep !== undefined && `--time-step ${timeStep} --${refine ? "" : "no-"}refine`,

@@ -3,6 +3,7 @@ import * as z from "zod/mini";
 import { STORED_SETTINGS, checkSettings } from "../../scheme/stored-settings.js";
 import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
+import { guidedBy } from "../../problem/guided.js";
 import { readModel } from "../../problem/model.js";
 import { readPoint } from "../../problem/read.js";
 import type { Block } from "../block.js";
@@ -27,7 +28,7 @@ export function encodeRecipe({ problem, settings, points, gradient, hessian }: R
 export function planFrom(text: string): Plan {
   const recipe = decode(RECIPE, text);
   if (!recipe) throw new InputError("recipe", "is damaged.");
-  const model = readModel(recipe.problem);
+  const model = guidedBy(readModel(recipe.problem), recipe.settings.guide);
   checkSettings(model, recipe.settings);
   const points = recipe.points.map((point) => readPoint(model.scope, "point", point));
   return makePlan(model, recipe.settings, targetOf(model, points, recipe));

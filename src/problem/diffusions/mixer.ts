@@ -17,6 +17,8 @@ export interface Mixer {
   mix(z: Node): Node;
   /** Nothing if M is singular. Only derivative weights need it, so it is made on demand. */
   inverse(): InverseMixer | undefined;
+  /** M Mᵀ z */
+  covary(z: Node): Node;
   /** The diagonal of M Mᵀ. */
   variances(): Node;
   isConstant: boolean;
@@ -37,7 +39,14 @@ export function identityInverse(graph: Graph, dimension: number): InverseMixer {
 export function identityMixer(graph: Graph, dimension: number): Mixer {
   const inverse = (): InverseMixer => identityInverse(graph, dimension);
   const variances = (): Node => graph.number(1);
-  return { mix: (z) => z, inverse, variances, isConstant: true, isIdentity: true };
+  return {
+    mix: (z) => z,
+    covary: (z) => z,
+    inverse,
+    variances,
+    isConstant: true,
+    isIdentity: true,
+  };
 }
 
 /** With one correlation for all pairs, every power of the matrix is aI + b11ᵀ and costs d, not d². */
@@ -71,6 +80,7 @@ export function uniformCorrelationMixer(
   return {
     mix: withEigenvalues(Math.sqrt(across), Math.sqrt(Math.max(along, 0))),
     inverse: () => (Math.min(across, along) > 1e-12 ? inverse() : undefined),
+    covary: withEigenvalues(across, along),
     variances: () => graph.number(1),
     isConstant: true,
     isIdentity: false,
@@ -125,11 +135,21 @@ export function matrixMixer(graph: Graph, rows: Node[]): Mixer {
       graph.concat(inverseRows.map((row) => graph.apply(Op.Dot, row, row)));
     return { unmix, precision: matrix((index) => unmix(inverseRows[index]), diagonal) };
   };
+  const mix = (z: Node): Node =>
+    entries.values
+      ? graph.apply(Op.Transform, z, entries)
+      : transform(graph, matrixOfRows(graph, rows), z);
   return {
-    mix: (z) =>
-      entries.values
-        ? graph.apply(Op.Transform, z, entries)
-        : transform(graph, matrixOfRows(graph, rows), z),
+    mix,
+    covary: (z) =>
+      mix(
+        entries.values
+          ? graph.apply(Op.Transform, z, graph.constant(transpose(entries.values)))
+          : graph.broadcast(
+              graph.total(rows.map((row, k) => graph.multiply(row, graph.slice(z, k)))),
+              size,
+            ),
+      ),
     inverse: makeInverse,
     variances: () => graph.concat(rows.map((row) => graph.apply(Op.Dot, row, row))),
     isConstant: entries.values !== undefined,

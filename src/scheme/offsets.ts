@@ -1,0 +1,58 @@
+// What a guide adds to the estimates of its error.
+import { InputError } from "../errors.js";
+import { evaluator } from "../expression/batch.js";
+import { jetOf } from "../expression/jet.js";
+import { magnitudesOf } from "../expression/magnitude.js";
+import { type Node, range } from "../expression/node.js";
+import type { Model } from "../problem/model.js";
+import { withoutGuide } from "../transform/guide.js";
+import type { Target } from "./target.js";
+
+/** For each column of the outputs. Both lists are empty without a guide. */
+export interface Offsets {
+  values: Float64Array;
+  /** The error may be so small that the rounding of the guide and of its residual matters. */
+  rounding: Float64Array;
+}
+
+/** A few units in the last place, for a formula of many operations. */
+const ROUNDING = 2e-15;
+
+export function offsetsOf(model: Model, { points, gradient, hessian }: Target): Offsets {
+  const { graph, dimension, maturity, guide } = model;
+  if (!guide) return { values: new Float64Array(), rounding: new Float64Array() };
+  const places = {
+    remaining: new Float64Array(points.length).fill(maturity),
+    x: range(dimension).map((k) => Float64Array.from(points, (point) => point[k])),
+  };
+  const columnsOf = (nodes: Node[]): Float64Array =>
+    Float64Array.from(evaluator(nodes, model.scope)(places).flatMap((row) => [...row]));
+  return graph.temporarily(() => {
+    const jet = jetOf(graph, guide.node, dimension);
+    const outputs = [
+      jet.value,
+      ...(gradient ? [jet.gradient] : []),
+      ...range(hessian ? dimension : 0).map((k) => jet.hessian.row(k)),
+    ];
+    const values = columnsOf(outputs);
+    const broken = values.findIndex((value) => !Number.isFinite(value));
+    if (broken >= 0) {
+      const place = model.scope.describePlace(maturity, Array.from(points[broken % points.length]));
+      const subject = broken < points.length ? "is" : "has a derivative that is";
+      throw new InputError(
+        "guide",
+        `${subject} not finite at ${place}. Give one that is smooth wherever paths go.`,
+      );
+    }
+    const residual = graph.substitute(withoutGuide(model).nonlinearity, ({ kind, size }) =>
+      kind === "unknown" ? graph.broadcast(graph.number(0), size) : undefined,
+    );
+    const ofResidual = columnsOf(magnitudesOf(graph, [residual])).map((size) =>
+      size < Infinity ? size : 0,
+    );
+    const rounding = columnsOf(magnitudesOf(graph, outputs)).map(
+      (size, column) => ROUNDING * (size + maturity * ofResidual[column % points.length]),
+    );
+    return { values, rounding };
+  });
+}
