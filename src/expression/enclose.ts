@@ -78,7 +78,10 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
     case Op.Sqrt:
     case Op.Log:
       return a.map((end) => graph.apply(op, graph.apply(Op.Max, end, number(0))));
-    case Op.Product:
+    case Op.Product: {
+      const isPositive = graph.apply(Op.LessOrEqual, number(0), graph.apply(Op.Smallest, a[0]));
+      return a.map((end, k) => graph.select(isPositive, graph.apply(op, end), unbounded[k]));
+    }
     case Op.Transform:
     case Op.Invert:
     case Op.Curve:

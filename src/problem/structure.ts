@@ -6,15 +6,19 @@ import type { Model } from "./model.js";
 
 /**
  * Whether a rare region of space or time could hold what no tree has seen yet. Polynomials have no
- * such regions, and neither has g if the particles have no noise.
+ * such regions under affine coefficients, and neither has g if the particles have no noise.
  */
 export function canHide({ maturity, diffusion, condition }: Model, nodes: Node[]): boolean {
   const hasNoise = !isAll(diffusion.scale, 0);
   const varies = (node: Node): boolean => readsPosition(node) || readsTime(node);
+  // A drift that kicks at a rare place makes a rare value of any g.
+  const coefficients = diffusion.sources.flatMap((source) => source.nodes);
+  const isAffine = coefficients.every((node) => degreeIn(node, readsPosition) <= 1);
   const hides = (node: Node): boolean =>
-    node === condition
+    (!isAffine && hasNoise && degreeIn(node, readsPosition) > 0) ||
+    (node === condition
       ? hasNoise && degreeIn(node, readsPosition) === Infinity
-      : degreeIn(node, varies) === Infinity;
+      : degreeIn(node, varies) === Infinity);
   return maturity > 0 && nodes.some(hides);
 }
 

@@ -9,7 +9,7 @@ import { withoutGuide } from "../transform/guide.js";
 import type { Target } from "./target.js";
 
 /** For each column of the outputs. Both lists are empty without a guide. */
-export interface Offsets {
+interface Offsets {
   values: Float64Array;
   /** The error may be so small that the rounding of the guide and of its residual matters. */
   rounding: Float64Array;

@@ -8,7 +8,7 @@ import {
   termOf,
 } from "./strata.js";
 
-export interface Remainder {
+interface Remainder {
   size: number;
   /** The part of `size` that stands out from the noise of the last terms. */
   signal: number;

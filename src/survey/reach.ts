@@ -6,6 +6,7 @@ import { dependents, marginOf, readsPosition, readsTime } from "../expression/sh
 import { finite, median } from "../statistics/plain.js";
 import type { Surprise } from "../statistics/unseen.js";
 import { exp, log } from "../wasm/scalar.js";
+import { unmetCorners } from "./corners.js";
 import { BOLDNESS, type Scouts, joined } from "./scouts.js";
 
 export interface Reach {
@@ -75,6 +76,8 @@ export function reachOf(scouts: Scouts, node: Node, parties: Places[]): Reach {
   }
   for (const { value, chance } of besideSwitches(scouts, node, places))
     surprises.push({ size: sizeOf(value), chance });
+
+  surprises.push(...unmetCorners(scouts, node, parties[0]));
 
   const largestVariance = (among: Surprise[]): number =>
     Math.max(0, ...among.map(({ size, chance }) => size * size * chance));

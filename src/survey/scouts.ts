@@ -25,7 +25,7 @@ export interface Party {
   along: Places;
 }
 
-export type Gait = Partial<Pick<Walk, "refinement" | "coarsening" | "boldness">>;
+type Gait = Partial<Pick<Walk, "refinement" | "coarsening" | "boldness">>;
 
 export class Scouts {
   constructor(

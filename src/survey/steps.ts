@@ -1,6 +1,7 @@
 // Tells whether a time step resolves the paths. Only then do the differences between steps say
 // anything about the bias: unstable paths can explode at h and at h/2, and give a bounded g one value.
 import { breathe } from "../executors/in-thread.js";
+import type { Places } from "../expression/batch.js";
 import { type Node, spreadOver } from "../expression/node.js";
 import { LIMITS } from "../limits.js";
 import { modelUnder } from "../scheme/moves.js";
@@ -84,7 +85,9 @@ function isResolved(scouts: Scouts, refinement: number): boolean {
       ...fine.along,
       x: fine.along.x.map((row, k) => row.map((x) => (x + scouts.point[k]) / 2)),
     };
-    const [[a], [b], [between]] = [coarse[where], fine[where], halfway].map(evaluate);
+    const [[a], [b], [between]] = [coarse[where], beyond(coarse[where], fine[where]), halfway].map(
+      evaluate,
+    );
     const [keptA, keptB] = [a, b].map((values) =>
       values.filter((_, k) => Number.isFinite(a[k] - b[k])),
     );
@@ -98,6 +101,15 @@ function isResolved(scouts: Scouts, refinement: number): boolean {
   return coordinates.every((k) =>
     staysNear(boldCoarse.ends.x[k], boldFine.ends.x[k], scouts.point[k]),
   );
+}
+
+/** The finer places, moved on by twice the error that their step is expected to leave. */
+function beyond(coarse: Places, fine: Places): Places {
+  const x = fine.x.map((row, k) => {
+    const error = (average(row) - average(coarse.x[k])) / (FINER - 1);
+    return row.map((value) => value + 2 * error);
+  });
+  return { ...fine, x };
 }
 
 /** Whether two paired samples have nearly one mean and one spread. False if either is not finite. */

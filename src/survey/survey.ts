@@ -22,10 +22,10 @@ import { type Party, Scouts } from "./scouts.js";
 import { halvingsToResolve } from "./steps.js";
 
 /** What the scouts of one point found. */
-export interface Findings extends Pick<Reach, "varies" | "isLight"> {
+interface Findings extends Pick<Reach, "varies" | "isLight"> {
   /** For the first two levels, in units of u. */
   surprises: Surprise[][];
-  /** How far each coordinate spreads. */
+  /** How far each coordinate spreads, if derivatives are wanted. */
   spreads: number[];
   /** The mean rate at which paths discount. */
   discountRate: number;
@@ -170,11 +170,16 @@ function findingsAt(
       ofForcing.varies ||
       (sampled !== model && new Set(scouts.evaluator([model.condition])(ends)[0]).size > 1),
     isLight: ofCondition.isLight && ofForcing.isLight,
-    // Without noise, a spread is rounding.
-    spreads: ends.x.map((row) => (spreadOf(row) > 1e-12 * Math.abs(row[0]) ? spreadOf(row) : 0)),
+    spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
     discountRate,
     illPosedAt: place && model.scope.describePlace(place.remaining, place.x),
   };
+}
+
+/** Without noise, a spread is only rounding. */
+function noiseIn(coordinate: Float64Array): number {
+  const spread = spreadOf(coordinate);
+  return spread > 1e-12 * Math.abs(coordinate[0]) ? spread : 0;
 }
 
 function nearestOf(candidates: Float64Array[], point: Float64Array): number {

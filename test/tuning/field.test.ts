@@ -108,6 +108,36 @@ describe("what no tree has met yet is in the error bar", () => {
       0.02,
     ],
     [
+      "an orthant",
+      { dimension: 14, terminal: "1000*(min(x) > 0)", nonlinearity: 1 },
+      1 + 1000 / 2 ** 14,
+      0.01,
+    ],
+    [
+      "a product of steps",
+      { dimension: 10, terminal: "100*prod(x > 0)", nonlinearity: 1 },
+      1 + 100 / 2 ** 10,
+      0.01,
+    ],
+    [
+      "a small box",
+      { dimension: 2, terminal: "1000*prod(abs(x) < 0.01)", nonlinearity: 1 },
+      1.0636599,
+      0.01,
+    ],
+    [
+      "a point source",
+      { dimension: 3, terminal: "exp(-sum(x^2)/2e-3)/(2*pi*1e-3)^1.5", nonlinearity: 1 },
+      1 + (2 * Math.PI * 1.001) ** -1.5,
+      0.01,
+    ],
+    [
+      "a jump just short of where the path ends",
+      { point: 1, drift: "-x^3", volatility: 1e-4, terminal: "x > 0.575", nonlinearity: 0.1 },
+      1.1,
+      0.01,
+    ],
+    [
       "a rare large loss",
       { terminal: "cos(x) - 500*(x > 3.7)" },
       Math.exp(-0.5) - 500 * 1.077997e-4,
@@ -131,6 +161,11 @@ test.each([0.25, 0.125])("an unstable step of %d is not reliable", async (timeSt
       message: expect.stringContaining("smaller timeStep"),
     });
   }
+});
+
+test("a drift that kicks at a rare place is not hidden by mirrors that cancel", async () => {
+  const result = await solve(line({ drift: "100*(x > 3.3)", terminal: "x" }), { tolerance: 3e-3 });
+  expect(result.value).toBeGreaterThan(5e-3);
 });
 
 test("a derivative asks for shorter steps where the value needs none", async () => {

@@ -26,7 +26,7 @@ const UNREACHED = 0.25;
 /** Reaches the end of a chain such as noise → speed → place → average. */
 const LONGEST_CHAIN = 3;
 
-export interface Nudge {
+interface Nudge {
   positionAfter(draws: number): Node;
   score: Score;
 }

@@ -100,7 +100,7 @@ export function gapOf(graph: Graph, { low, high }: Edges, x: Node): { gap: Node;
   return { gap: graph.apply(Op.Min, above, below), side };
 }
 
-export interface RootStep {
+interface RootStep {
   position: Node;
   /** Where the coordinate was expected to be halfway. */
   forecast: Node;
