@@ -1,5 +1,5 @@
 // Reads μ and σ, and recognises the two diffusions for which the kernel has loops of its own.
-import { Level, Motion, Op, Space } from "../../../assembly/protocol.js";
+import { Level, Motion, Space } from "../../../assembly/protocol.js";
 import { InputError } from "../../errors.js";
 import type { Graph } from "../../expression/graph.js";
 import { type Node, isAll, range } from "../../expression/node.js";
@@ -29,12 +29,12 @@ export interface Diffusion {
   exact?: { drift: Float64Array; scale: Float64Array };
 }
 
-type Volatility = Pick<Diffusion, "scale" | "mixer"> & { nodes: Node[]; fullRows?: Node[] };
+type Volatility = Pick<Diffusion, "scale" | "mixer"> & { nodes: Node[] };
 
 export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
   const { graph, dimension } = scope;
   const drift = readVector(scope, "drift", problem.drift ?? 0, "t and x");
-  const { scale, mixer, nodes, fullRows } = readVolatility(scope, problem);
+  const { scale, mixer, nodes } = readVolatility(scope, problem);
   const sources = [
     { field: "drift", nodes: [drift] },
     { field: "volatility", nodes },
@@ -66,10 +66,9 @@ export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
     factorsOfPosition(node, dimension, (k) => k),
   );
   if (!rates || !volatilities) return { motion: Motion.Steps, ...general };
-  const variance = (k: number): number =>
-    fullRows
-      ? (graph.apply(Op.Dot, fullRows[k], fullRows[k]).values?.[0] ?? NaN)
-      : volatilities[k] * volatilities[k];
+  // The rows of a correlation's factor have length 1.
+  const lengths = nodes.length > 1 ? mixer.variances().values : undefined;
+  const variance = (k: number): number => volatilities[k] * volatilities[k] * (lengths?.[k] ?? 1);
   const logDrift = rates.map((rate, k) => rate - variance(k) / 2);
   return { motion: Motion.Lognormal, ...general, exact: { drift: logDrift, scale: volatilities } };
 }
@@ -91,7 +90,7 @@ function readVolatility(scope: Scope, problem: Problem): Volatility {
   if (!nodes.every((row) => row.values) && factors.every((row) => row !== undefined)) {
     const fullRows = factors.map((row) => graph.constant(row));
     const scale = graph.input(Space.Position, 0, dimension, Level.Point);
-    return { scale, mixer: matrixMixer(graph, fullRows), nodes, fullRows };
+    return { scale, mixer: matrixMixer(graph, fullRows), nodes };
   }
   if (!nodes.every((row) => row.values) && dimension > LIMITS.variableMatrixDimension) {
     throw new InputError(
