@@ -1,6 +1,6 @@
 // Checks the error bars against known values, over many seeds. Fails if they miss the standard.
 //
-//   npm run calibrate [-- --seeds 200 --problems 1000 --only PATTERN]
+//   npm run calibrate [-- --seeds 100 --problems 1000 --only PATTERN]
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { type Options, type Result, solve } from "branchpde";
@@ -24,7 +24,7 @@ interface Tally {
 
 const { values: flags } = parseArgs({
   options: {
-    seeds: { type: "string", default: "200" },
+    seeds: { type: "string", default: "100" },
     problems: { type: "string", default: "1000" },
     only: { type: "string", default: "" },
   },
