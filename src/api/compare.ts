@@ -3,14 +3,14 @@ import { isRecord, show } from "../fields.js";
 import { guidedBy } from "../problem/guided.js";
 import { type Model, readModel } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
-import { type Options, checkOptions, hasStopRule } from "./options.js";
-import type { Progress, Result } from "./result.js";
-import { execute } from "./run.js";
 import { SETTING_CHECKS } from "../scheme/asked.js";
+import { untunedSettings } from "../scheme/defaults.js";
 import { makePlan } from "../scheme/schemes.js";
 import type { Settings } from "../scheme/settings.js";
 import { targetOf } from "../scheme/target.js";
-import { untunedSettings } from "../scheme/defaults.js";
+import { type Options, checkOptions, hasStopRule } from "./options.js";
+import type { Progress, Result } from "./result.js";
+import { execute } from "./run.js";
 
 /** A scheme's name, or settings that take the place of the shared options. */
 export type Variant = NonNullable<Options["scheme"]> | Pick<Options, keyof Settings>;

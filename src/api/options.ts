@@ -1,13 +1,13 @@
 // The options of a solve, and their checks.
 import * as z from "zod/mini";
-import { InputError, didYouMean } from "../errors.js";
+import type { Checkpoint } from "../checkpoint/format.js";
 import { type Check, POSITIVE, SWITCH, checkGiven, numberThat, wholeNumber } from "../checks.js";
+import { InputError, didYouMean } from "../errors.js";
 import { THREADS } from "../executors/executor.js";
+import type { Cluster } from "../executors/remote.js";
 import { isRecord, show, withKnownKeys } from "../fields.js";
 import type { StopRules } from "../sampling/stop.js";
 import { type AskedSettings, SCHEME_NAMES, SETTING_CHECKS } from "../scheme/asked.js";
-import type { Checkpoint } from "../checkpoint/format.js";
-import type { Cluster } from "../executors/remote.js";
 import type { Progress } from "./result.js";
 
 /** The first stop rule that is met ends the run. With none: `relativeTolerance` 1e-3, `timeLimit` 10. */

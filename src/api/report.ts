@@ -1,13 +1,13 @@
 // Turns the state of a run into results and progress reports.
 import { Count } from "../../assembly/protocol.js";
 import { range } from "../expression/node.js";
+import type { Schedule } from "../sampling/schedule.js";
+import { type StopReason, accuracyOf, hasTolerance, totalError } from "../sampling/stop.js";
+import type { Warning } from "../sampling/warning.js";
 import { type Estimate } from "../statistics/strata.js";
 import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
 import type { Derivative, Level, Progress, Result, TreeStatistics } from "./result.js";
 import type { Run } from "./state.js";
-import type { Schedule } from "../sampling/schedule.js";
-import type { Warning } from "../sampling/warning.js";
-import { type StopReason, accuracyOf, hasTolerance, totalError } from "../sampling/stop.js";
 
 const NORMAL_95 = 1.959963984540054;
 

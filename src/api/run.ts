@@ -1,30 +1,30 @@
 // One run from start to end: choose the settings, make the plan, sample until a rule says stop.
 import { type Restored, checkpointOf, restore } from "../checkpoint/checkpoint.js";
 import { InputError } from "../errors.js";
-import { guidedBy } from "../problem/guided.js";
-import type { Model } from "../problem/model.js";
-import type { Target } from "../scheme/target.js";
-import { makePlan } from "../scheme/schemes.js";
-import { localExecutor } from "../executors/threads/local.js";
-import { surveyOf } from "../survey/survey.js";
-import { chooseSettings } from "../tuning/choose.js";
+import type { Executor } from "../executors/executor.js";
 import {
   type Cluster,
   type ClusterExecutor,
   type ClusterInternals,
   OPEN_EXECUTOR,
 } from "../executors/remote.js";
+import { localExecutor } from "../executors/threads/local.js";
+import { guidedBy } from "../problem/guided.js";
+import type { Model } from "../problem/model.js";
 import { drive } from "../sampling/drive.js";
-import type { Executor } from "../executors/executor.js";
 import { errorFor } from "../sampling/faults.js";
 import { Interruption } from "../sampling/interruption.js";
 import { Judge } from "../sampling/judge.js";
+import { Schedule } from "../sampling/schedule.js";
+import { type StopReason, stopReasonOf } from "../sampling/stop.js";
+import { makePlan } from "../scheme/schemes.js";
+import type { Target } from "../scheme/target.js";
+import { surveyOf } from "../survey/survey.js";
+import { chooseSettings } from "../tuning/choose.js";
 import { DEFAULT_SEED, type Hooks, type Options, requestOf } from "./options.js";
 import { progressOf, resultsOf } from "./report.js";
 import type { Result } from "./result.js";
-import { Schedule } from "../sampling/schedule.js";
 import type { Run } from "./state.js";
-import { type StopReason, stopReasonOf } from "../sampling/stop.js";
 
 /** Sees the run after every merged block. */
 type Observer = (run: Run, seconds: number) => void;

@@ -1,15 +1,15 @@
 import { RunError } from "../errors.js";
-import { kernelModule } from "../wasm/module.js";
 import { FaultSignal, Sampler, type TracedParticle } from "../kernel/sampler.js";
 import { guidedBy } from "../problem/guided.js";
 import { type Model, readModel } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { errorFor } from "../sampling/faults.js";
-import { DEFAULT_SEED, type Options, checkOptions } from "./options.js";
+import { untunedSettings } from "../scheme/defaults.js";
 import { makePlan } from "../scheme/schemes.js";
 import type { Settings } from "../scheme/settings.js";
 import { targetOf } from "../scheme/target.js";
-import { untunedSettings } from "../scheme/defaults.js";
+import { kernelModule } from "../wasm/module.js";
+import { DEFAULT_SEED, type Options, checkOptions } from "./options.js";
 
 export interface Particle {
   /** The position of its parent in the list, or `null` at the root. */

@@ -5,10 +5,10 @@ import { type Model, readModel } from "../problem/model.js";
 import type { Problem, ProblemValue } from "../problem/problem.js";
 import { readPoint } from "../problem/read.js";
 import { checkValue } from "../problem/schema.js";
+import { targetOf } from "../scheme/target.js";
 import { type Options, checkOptions, withDefaultStopRules } from "./options.js";
 import type { Result } from "./result.js";
 import { execute } from "./run.js";
-import { targetOf } from "../scheme/target.js";
 
 /**
  * Estimates u at the problem's point, with an error bar. Check `reliable` before using it.

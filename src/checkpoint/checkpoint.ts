@@ -3,10 +3,11 @@ import { InputError } from "../errors.js";
 import { isRecord } from "../fields.js";
 import { BUILD_ID } from "../generated/build.js";
 import type { Model } from "../problem/model.js";
-import type { AskedSettings } from "../scheme/asked.js";
 import type { Ledger, Schedule } from "../sampling/schedule.js";
+import type { AskedSettings } from "../scheme/asked.js";
 import { type Plan, hasStratum } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
+import { checkSettings } from "../scheme/stored-settings.js";
 import type { Target } from "../scheme/target.js";
 import { loadSummary, storeSummary } from "../statistics/stored.js";
 import { withDiscount } from "../transform/discount.js";
@@ -19,7 +20,6 @@ import {
   checksumOf,
 } from "./format.js";
 import { differingField, identityOf } from "./identity.js";
-import { checkSettings } from "../scheme/stored-settings.js";
 
 /** With the model and the target, these fix the numbers that each block gives. */
 interface Source {

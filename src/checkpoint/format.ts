@@ -1,7 +1,7 @@
 // The stored form of a run. docs/checkpoints.md describes it and how it may change.
 import * as z from "zod/mini";
-import { COUNT, STORED_NUMBERS, STORED_SUMMARY } from "../statistics/stored.js";
 import { STORED_SETTINGS } from "../scheme/stored-settings.js";
+import { COUNT, STORED_NUMBERS, STORED_SUMMARY } from "../statistics/stored.js";
 
 export const FORMAT = "branchpde-checkpoint";
 /** Any change raises it, even a new field or scheme: earlier releases would call the file damaged. */

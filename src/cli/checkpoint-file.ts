@@ -1,11 +1,11 @@
 // Keeps a run's checkpoint in a file. The library checks that it belongs to the run.
 import { existsSync } from "node:fs";
+import type { Options } from "../api/options.js";
 import type { Checkpoint } from "../checkpoint/format.js";
 import { InputError, messageOf, quote } from "../errors.js";
-import type { Options } from "../api/options.js";
 import { readText } from "./input/text.js";
-import { count } from "./output/numbers.js";
 import { OutputFile } from "./output/file.js";
+import { count } from "./output/numbers.js";
 import { note } from "./output/terminal.js";
 
 const FLAG = "--checkpoint";

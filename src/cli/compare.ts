@@ -1,13 +1,13 @@
 // branchpde compare
 import type { Command } from "commander";
 import { compare } from "../api/compare.js";
+import { type Options, checkOptions } from "../api/options.js";
 import { InputError, quote } from "../errors.js";
 import type { Model } from "../problem/model.js";
-import { type Options, checkOptions } from "../api/options.js";
+import { untunedSettings } from "../scheme/defaults.js";
 import { makePlan } from "../scheme/schemes.js";
 import { SCHEMES, type Scheme } from "../scheme/settings.js";
 import { targetOf } from "../scheme/target.js";
-import { untunedSettings } from "../scheme/defaults.js";
 import { EXIT, isSound } from "./exit.js";
 import { type SharedFlags, addSharedFlags, optionsOf } from "./flags.js";
 import { type Source, withProblem } from "./input/source.js";

@@ -1,6 +1,6 @@
 // How the command ends: its exit code, and the wording of a failure.
-import { InputError, messageOf } from "../errors.js";
 import type { Result } from "../api/result.js";
+import { InputError, messageOf } from "../errors.js";
 import { flagOf, withFlags } from "./flags.js";
 import { note } from "./output/terminal.js";
 

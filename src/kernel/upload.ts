@@ -1,8 +1,8 @@
 // Copies a plan into the kernel's memory.
 import { Motion } from "../../assembly/protocol.js";
-import { type Program, uploadProgram } from "../wasm/program.js";
 import { type Brood, type Plan, Role, type Species } from "../scheme/plan.js";
 import type { Instance } from "../wasm/instance.js";
+import { type Program, uploadProgram } from "../wasm/program.js";
 
 /** How many doubles a cohort may hold. These are part of what fixes the random numbers. */
 export interface Tiling {

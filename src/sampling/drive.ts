@@ -1,12 +1,12 @@
 // Keeps an executor supplied with a schedule's blocks, and merges what comes back in order.
 // Taking blocks as they finish would favour small trees, which is a bias.
-import type { Fault } from "../kernel/sampler.js";
-import { boundsOf } from "../statistics/tails.js";
 import type { Outcome } from "../executors/block.js";
 import type { Executor } from "../executors/executor.js";
+import type { Fault } from "../kernel/sampler.js";
+import { boundsOf } from "../statistics/tails.js";
 import type { Interruption } from "./interruption.js";
-import type { StopReason } from "./stop.js";
 import type { Schedule } from "./schedule.js";
+import type { StopReason } from "./stop.js";
 
 interface Drive {
   schedule: Schedule;

@@ -23,8 +23,8 @@ import { carrierSize } from "../statistics/unseen.js";
 import type { Survey } from "../survey/survey.js";
 import { power } from "../wasm/scalar.js";
 import { FEWEST_TREES } from "./allocation.js";
-import type { Warning } from "./warning.js";
 import type { Schedule } from "./schedule.js";
+import type { Warning } from "./warning.js";
 
 const FEWEST_SAMPLES = 1000;
 const FEWEST_BRANCHINGS = 30;

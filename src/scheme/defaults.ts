@@ -5,8 +5,8 @@ import type { Model } from "../problem/model.js";
 import type { AskedSettings } from "./asked.js";
 import { modelUnder, movesFor } from "./moves.js";
 import { type Settings, isPaperScheme } from "./settings.js";
-import { absorbingShift } from "./terms.js";
 import { type Target, highestOrder } from "./target.js";
+import { absorbingShift } from "./terms.js";
 
 const PAPER_RATE = 0.4;
 const PAPER_SHAPE = 0.5;

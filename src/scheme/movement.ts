@@ -49,7 +49,6 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
   // Down a tree, the bias of a nudge would add up, and that of the first step's weight is smaller.
   const isWeighted =
     moves === "plain-euler" || (moves === "euler" && orderOf(model) > 0 && canWeighSteps(model));
-  const programOf = (step: Step): Program => compileStep(model, step);
   const stepWith = (draws: number): Step =>
     transition?.step(model, draws) ??
     (moves === "euler" ? eulerStep(model, draws, isWeighted) : plainEulerStep(model, draws));
@@ -69,13 +68,13 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
       const first = (draws: number): Program =>
         nudge
           ? compile([nudge.positionAfter(draws)])
-          : programOf(draws === 1 ? step : stepWith(draws));
+          : compileStep(model, draws === 1 ? step : stepWith(draws));
       const single = first(1);
       return {
         ...common,
         single,
         double: order > 1 ? first(2) : single,
-        afterNudge: nudge && programOf(step),
+        afterNudge: nudge && compileStep(model, step),
         closing: step.closing && compile([step.closing.position]),
         mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,
       };

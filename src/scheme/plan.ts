@@ -1,8 +1,8 @@
 // A plan is all that the kernel needs to sample an estimator, as plain data.
 // assembly/tree/plan.ts holds the same records, and says what their fields mean.
 import { Law, Motion } from "../../assembly/protocol.js";
-import type { Program } from "../wasm/program.js";
 import { LIMITS } from "../limits.js";
+import type { Program } from "../wasm/program.js";
 
 /** What a program computes, so that a NaN can be traced to the field that it came from. */
 export enum Role {

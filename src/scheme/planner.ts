@@ -1,8 +1,8 @@
 // What all schemes share when they write a plan: species, branches and the root.
 import { Law, Level, Space } from "../../assembly/protocol.js";
 import { compile } from "../expression/compile.js";
-import { readsPosition } from "../expression/shape.js";
 import { type Node, type Order, lookUp, range, reachable } from "../expression/node.js";
+import { readsPosition } from "../expression/shape.js";
 import type { Model } from "../problem/model.js";
 import { type Mover, moverOf } from "./movement.js";
 import type { Branch, Brood, Lifetime, Part, Plan, Species } from "./plan.js";

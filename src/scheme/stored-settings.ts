@@ -1,10 +1,10 @@
 // Checks of an estimator that arrives as data, in a checkpoint or from a cluster.
 import * as z from "zod/mini";
-import type { Model } from "../problem/model.js";
-import { MIRRORS, MOVES, SCHEMES, type Settings } from "./settings.js";
-import { untunedSettings } from "./defaults.js";
 import { checkGiven } from "../checks.js";
+import type { Model } from "../problem/model.js";
 import { SETTING_CHECKS } from "./asked.js";
+import { untunedSettings } from "./defaults.js";
+import { MIRRORS, MOVES, SCHEMES, type Settings } from "./settings.js";
 
 // A setting that is missing here would be dropped on the way, so the compiler asks for each.
 export const STORED_SETTINGS = z.lazy(() =>

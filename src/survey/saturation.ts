@@ -3,9 +3,9 @@
 import { type Places, pick } from "../expression/batch.js";
 import { range, spreadOver } from "../expression/node.js";
 import { draw } from "../kernel/glimpse.js";
+import { modelUnder } from "../scheme/moves.js";
 import { planDraws } from "../scheme/picard.js";
 import { Planner } from "../scheme/planner.js";
-import { modelUnder } from "../scheme/moves.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, finite } from "../statistics/plain.js";
 import type { Scouts } from "./scouts.js";

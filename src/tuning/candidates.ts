@@ -4,11 +4,11 @@ import { LIMITS } from "../limits.js";
 import { nonlinearityAt, numberAt } from "../problem/evaluate.js";
 import { type Model, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
+import { untunedSettings } from "../scheme/defaults.js";
 import { modelUnder } from "../scheme/moves.js";
+import { MIRRORS, type Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import { absorbingShift, linearCoefficient } from "../scheme/terms.js";
-import { MIRRORS, type Settings } from "../scheme/settings.js";
-import { untunedSettings } from "../scheme/defaults.js";
 
 /** Changes one aspect of a candidate, by a `stride` of about 1 or less. */
 type Move = (from: Settings, stride: number) => Partial<Settings>;

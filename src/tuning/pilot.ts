@@ -1,9 +1,8 @@
 // A short run of one candidate, and the score that it earns. Its samples are thrown away.
 import { Count } from "../../assembly/protocol.js";
-import { range } from "../expression/node.js";
-import { power } from "../wasm/scalar.js";
-import type { Model } from "../problem/model.js";
 import type { Executor } from "../executors/executor.js";
+import { range } from "../expression/node.js";
+import type { Model } from "../problem/model.js";
 import { errorFor } from "../sampling/faults.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, Role, branchesByChance } from "../scheme/plan.js";
@@ -26,6 +25,7 @@ import {
   workPerTree,
 } from "../statistics/summary.js";
 import { largestDeviations } from "../statistics/tails.js";
+import { power } from "../wasm/scalar.js";
 
 export interface Score {
   /** Variance × counted work at the best allocation: the work that a standard error of 1 takes. */

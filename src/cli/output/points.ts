@@ -1,6 +1,6 @@
 // The results at several points, as a table and as CSV.
-import type { Problem } from "../../problem/problem.js";
 import type { Result } from "../../api/result.js";
+import type { Problem } from "../../problem/problem.js";
 import { equationReport } from "./equation.js";
 import { type Cell, csv, paragraphs, table } from "./layout.js";
 import { errorText, intervalText, pointText, valueText, withError } from "./numbers.js";

@@ -1,7 +1,7 @@
 // The readable report of a solve.
+import type { Derivative, Result } from "../../api/result.js";
 import { printable } from "../../errors.js";
 import type { Problem } from "../../problem/problem.js";
-import type { Derivative, Result } from "../../api/result.js";
 import type { StopReason } from "../../sampling/stop.js";
 import { isPaperScheme } from "../../scheme/settings.js";
 import type { Estimate } from "../../statistics/strata.js";

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { RunError, printable } from "../../errors.js";
+import type { Plan } from "../../scheme/plan.js";
 import type { Block, Outcome } from "../block.js";
 import type { ClusterExecutor, Recipe } from "../remote.js";
-import type { Plan } from "../../scheme/plan.js";
 import { type Link, ignore, tidily } from "./link.js";
 import {
   BUILD,

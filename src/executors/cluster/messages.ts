@@ -1,7 +1,6 @@
 // What passes between a solver and its workers. All of it is JSON, and is checked on arrival.
 import * as z from "zod/mini";
 import { BUILD_ID } from "../../generated/build.js";
-import type { Block, Outcome } from "../block.js";
 import { Role } from "../../scheme/plan.js";
 import {
   COUNT,
@@ -13,6 +12,7 @@ import {
   storeSummary,
 } from "../../statistics/stored.js";
 import type { Shape } from "../../statistics/summary.js";
+import type { Block, Outcome } from "../block.js";
 
 /** Raise it with any change to this folder that an older solver or worker would misread. */
 const PROTOCOL = 1;

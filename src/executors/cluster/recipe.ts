@@ -1,16 +1,16 @@
 // A worker builds its own plan from the solver's recipe, with the readers that users' input meets.
 import * as z from "zod/mini";
-import { STORED_SETTINGS, checkSettings } from "../../scheme/stored-settings.js";
 import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { guidedBy } from "../../problem/guided.js";
 import { readModel } from "../../problem/model.js";
 import { readPoint } from "../../problem/read.js";
-import type { Block } from "../block.js";
-import type { Recipe } from "../remote.js";
 import { type Plan, hasStratum } from "../../scheme/plan.js";
 import { makePlan } from "../../scheme/schemes.js";
+import { STORED_SETTINGS, checkSettings } from "../../scheme/stored-settings.js";
 import { targetOf } from "../../scheme/target.js";
+import type { Block } from "../block.js";
+import type { Recipe } from "../remote.js";
 import { JOB, decode, loadBlock } from "./messages.js";
 
 const RECIPE = z.object({

@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import * as z from "zod/mini";
-import { RunError, printable } from "../../errors.js";
 import { checkGiven } from "../../checks.js";
+import { RunError, printable } from "../../errors.js";
 import { THREADS } from "../executor.js";
 import { countCores } from "../threads/platform.js";
 import { type Link, ignore, openLink, tidily } from "./link.js";

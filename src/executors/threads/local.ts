@@ -1,5 +1,5 @@
-import { kernelModule } from "../../wasm/module.js";
 import type { Coefficient } from "../../problem/scope.js";
+import { kernelModule } from "../../wasm/module.js";
 import type { Executor } from "../executor.js";
 import { InThreadExecutor } from "../in-thread.js";
 import { countCores } from "./platform.js";

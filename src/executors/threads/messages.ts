@@ -1,6 +1,6 @@
 // What passes between the pool and its workers. A session is one solve.
-import type { Block, Outcome } from "../block.js";
 import type { Plan } from "../../scheme/plan.js";
+import type { Block, Outcome } from "../block.js";
 
 export type Request =
   | { type: "start"; module: WebAssembly.Module }

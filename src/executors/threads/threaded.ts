@@ -2,11 +2,11 @@
 // for good where there can be none.
 import { Count } from "../../../assembly/protocol.js";
 import { RunError } from "../../errors.js";
+import type { Plan } from "../../scheme/plan.js";
 import { kernelModule } from "../../wasm/module.js";
 import type { Block, Outcome } from "../block.js";
 import type { Executor } from "../executor.js";
 import { InThreadExecutor } from "../in-thread.js";
-import type { Plan } from "../../scheme/plan.js";
 import type { Reply } from "./messages.js";
 import { type PooledWorker, type Session, hire, join, leave } from "./pool.js";
 

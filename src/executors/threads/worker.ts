@@ -1,7 +1,7 @@
 // The inside of a worker. The build bundles this file into a string, so that no bundler or server
 // has a second file to lose.
-import { InThreadExecutor } from "../in-thread.js";
 import type { Plan } from "../../scheme/plan.js";
+import { InThreadExecutor } from "../in-thread.js";
 import type { Reply, Request } from "./messages.js";
 
 /** Returns the function that handles the pool's requests. */

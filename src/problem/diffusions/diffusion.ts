@@ -5,6 +5,9 @@ import type { Graph } from "../../expression/graph.js";
 import { type Node, isAll, range } from "../../expression/node.js";
 import { factorsOf } from "../../expression/shape.js";
 import { LIMITS } from "../../limits.js";
+import type { Problem, ProblemValue } from "../problem.js";
+import { nodesOf, readValue, readVector } from "../read.js";
+import type { Scope } from "../scope.js";
 import { factorsOfPosition } from "./lognormal.js";
 import {
   type Mixer,
@@ -13,9 +16,6 @@ import {
   matrixMixer,
   uniformCorrelationMixer,
 } from "./mixer.js";
-import type { Problem, ProblemValue } from "../problem.js";
-import { nodesOf, readValue, readVector } from "../read.js";
-import type { Scope } from "../scope.js";
 
 /** dX = drift dt + diag(scale) · mixer · dW */
 export interface Diffusion {

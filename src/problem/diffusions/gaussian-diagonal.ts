@@ -3,11 +3,11 @@ import { Op } from "../../../assembly/protocol.js";
 import type { Rows } from "../../expression/batch.js";
 import type { Graph } from "../../expression/graph.js";
 import { type Node, isAll, range } from "../../expression/node.js";
-import { identityInverse } from "./mixer.js";
 import type { Model } from "../model.js";
 import type { Affine } from "./affine.js";
 import { flowOf } from "./flow.js";
 import { Chart, type Transition, atBothEnds } from "./gaussian.js";
+import { identityInverse } from "./mixer.js";
 import { kickOf, stepOf } from "./move.js";
 import { cellsOf } from "./time-cells.js";
 
