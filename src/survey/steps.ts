@@ -33,6 +33,11 @@ export async function halvingsToResolve(
   isOver: () => boolean,
 ): Promise<number> {
   const { plan, model, point } = scouts;
+  // No step mends a coefficient that fails where the paths start.
+  const atStart = scouts.evaluator([model.diffusion.drift, model.diffusion.scale])(
+    scouts.start(plan.maturity / Math.SQRT2),
+  );
+  if (atStart.some(([value]) => Number.isNaN(value))) return Infinity;
   const isTimely = model.graph.temporarily(() => {
     const { x } = scouts.send().along;
     const elsewhere = [0, 1].map((k) => Float64Array.from(x, (row) => row[k]));

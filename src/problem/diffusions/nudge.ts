@@ -22,7 +22,7 @@ const LARGEST_RELATIVE = 0.1;
 /** A volatility that vanishes at an edge is taken where the drift leads in this share of the maturity. */
 const OFF_THE_EDGE = 1 / 16;
 /** For a coordinate that no noise reaches, as a share of the way that it goes. */
-const UNREACHED = 0.25;
+const UNREACHED = 0.5;
 /** Reaches the end of a chain such as noise → speed → place → average. */
 const LONGEST_CHAIN = 3;
 
