@@ -41,6 +41,8 @@ export enum Op {
   Invert,
   /** Piecewise polynomials of the first operand. The second is a constant table: see `Curve`. */
   Curve,
+  /** Splines of the remaining time and up to three more rows, with their derivatives: see `Spline`. */
+  Spline,
   /** Repeats each particle's value for all of its ghosts. */
   Spread,
   /** A JavaScript coefficient. The first operand's row is the function's index. */
@@ -97,6 +99,29 @@ export enum Curve {
   /** 1 if the pieces are equally long. */
   IsEven,
   Breaks,
+}
+
+/**
+ * The head of a spline's table. Time and then each axis have a record of `Axis`. The coefficients are
+ * [time][component][axis 1]…[last axis].
+ */
+export enum Spline {
+  Axes,
+  Components,
+  /** Where the coefficients start, and how many one component has at one time. */
+  Coefficients,
+  Nodes,
+  Records,
+}
+
+export enum Axis {
+  Cells,
+  /** Where its cells + 1 breaks start, and bases[cell][power][function], in the distance from the cell's start. */
+  Breaks,
+  Bases,
+  /** From one of its coefficients to the next. */
+  Stride,
+  Size,
 }
 
 /** The law of a particle's lifetime. */

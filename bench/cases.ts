@@ -3,6 +3,7 @@ import type { Options, Problem, Scheme } from "branchpde";
 import published from "../test/support/cases.json" with { type: "json" };
 import fromPractice from "../test/support/practice-cases.json" with { type: "json" };
 import fromTheField from "../test/support/field-cases.json" with { type: "json" };
+import wider from "../test/support/wider-cases.json" with { type: "json" };
 
 export interface Case {
   name: string;
@@ -22,7 +23,7 @@ export interface Case {
 export const SEMILINEAR: Scheme[] = ["original", "ghost", "antithetic"];
 export const FULLY_NONLINEAR: Scheme[] = ["ghost", "antithetic", "two-step", "two-step-antithetic"];
 
-const CASES = [...published, ...fromTheField, ...fromPractice] as Case[];
+const CASES = [...published, ...fromTheField, ...fromPractice, ...wider] as Case[];
 
 export function caseNamed(name: string): Case {
   const found = CASES.find((entry) => entry.name === name);

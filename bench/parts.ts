@@ -3,7 +3,7 @@ import { Law } from "../assembly/protocol.js";
 import { compile } from "../src/expression/compile.js";
 import { Instance } from "../src/wasm/instance.js";
 import { kernelModule } from "../src/wasm/module.js";
-import { uploadProgram } from "../src/wasm/program.js";
+import { Uploader } from "../src/wasm/program.js";
 import { readModel } from "../src/problem/model.js";
 import { Role } from "../src/scheme/plan.js";
 import { printTable, short } from "./table.js";
@@ -32,7 +32,7 @@ async function measure(): Promise<Costs> {
   const output = exports.allocate(8 * VALUES);
   const evaluator = (terminal: string, points = VALUES): (() => void) => {
     const { condition } = readModel({ dimension: 1, maturity: 1, terminal });
-    const program = uploadProgram(instance, compile([condition]), Role.Condition);
+    const program = new Uploader(instance).program(compile([condition]), Role.Condition);
     return () => exports.evaluateProgram(program, points, 1, inputs, inputs, 8 * VALUES, output);
   };
   const sampler = (law: Law, shape: number): (() => void) => {

@@ -16,6 +16,7 @@ const NUMERICAL_SOURCES = [
   "src/executors/block.ts",
   "src/sampling",
   "src/survey",
+  "src/guide",
   "src/transform",
 ];
 

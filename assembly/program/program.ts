@@ -9,6 +9,7 @@ import { runElementwise } from "./elementwise";
 import { runInvert, runTransform } from "./matrix";
 import { baseOf, bind, first, second, strideOf, target, third } from "./operand";
 import { runReduction } from "./reduction";
+import { runSpline } from "./spline";
 import { runSpread } from "./spread";
 
 const WORK_PER_INSTRUCTION: f64 = 15;
@@ -83,6 +84,7 @@ export function runProgram(program: Program, particles: i32, ghosts: i32, output
     else if (op == Op.Transform) runTransform(rows, bytes);
     else if (op == Op.Invert) runInvert(rows, bytes);
     else if (op == Op.Curve) runCurve(rows, bytes);
+    else if (op == Op.Spline) runSpline(rows, bytes >> 3);
     else runCall(readInteger(words, Word.First + 1), particles, ghosts);
   }
 

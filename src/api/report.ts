@@ -68,7 +68,7 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       result.guide = {
         value: schedule.ladder.offsets.values[point],
         features: [...model.guide.features],
-        seconds: 0,
+        seconds: run.fitSeconds,
       };
     const vectorAt = (first: number): Derivative<number[]> =>
       gather(range(dimension).map((k) => estimateAt(first + k)));

@@ -9,7 +9,7 @@ import {
   OPEN_EXECUTOR,
 } from "../executors/remote.js";
 import { localExecutor } from "../executors/threads/local.js";
-import { guidedBy } from "../problem/guided.js";
+import { fitEntryOf } from "../problem/guided.js";
 import type { Model } from "../problem/model.js";
 import { drive } from "../sampling/drive.js";
 import { errorFor } from "../sampling/faults.js";
@@ -20,7 +20,7 @@ import { type StopReason, stopReasonOf } from "../sampling/stop.js";
 import { makePlan } from "../scheme/schemes.js";
 import type { Target } from "../scheme/target.js";
 import { surveyOf } from "../survey/survey.js";
-import { chooseSettings } from "../tuning/choose.js";
+import { chooseEstimator } from "../tuning/choose.js";
 import { DEFAULT_SEED, type Hooks, type Options, requestOf } from "./options.js";
 import { progressOf, resultsOf } from "./report.js";
 import type { Result } from "./result.js";
@@ -33,7 +33,7 @@ const PROGRESS_SECONDS = 0.1;
 const CHECKPOINT_SECONDS = 1;
 
 export async function execute(
-  plain: Model,
+  model: Model,
   target: Target,
   options: Options,
   start: number,
@@ -41,40 +41,32 @@ export async function execute(
 ): Promise<Result[]> {
   const { asked, stop, hooks, seed, threads, checkpoint, cluster } = requestOf(options);
   hooks.signal?.throwIfAborted();
-  if (cluster && plain.scope.functions.length > 0) {
+  if (cluster && model.scope.functions.length > 0) {
     const reason =
       "is a JavaScript function, and a cluster's jobs are data. Write it as an expression.";
-    throw new InputError(plain.scope.functions[0].field, reason);
+    throw new InputError(model.scope.functions[0].field, reason);
   }
   const restored =
     checkpoint === undefined
       ? undefined
-      : restore(checkpoint, plain, target, { ...asked, seed, samples: stop.samples });
-  const model = guidedBy(plain, restored ? restored.settings.guide : asked.guide);
+      : restore(checkpoint, model, target, { ...asked, seed, samples: stop.samples });
   const interruption = new Interruption({ ...hooks, timeLimit: stop.timeLimit }, start);
   const openLocal = (): Executor => localExecutor(threads, model.scope.functions);
   let executor = openLocal();
   try {
     const before = interruption.seconds;
     const source = restored ?? { seed: seed ?? DEFAULT_SEED, stream: 0 };
-    const settings =
-      restored?.settings ??
-      (await chooseSettings({
-        model,
-        target,
-        asked,
-        stop,
-        seed: source.seed,
-        executor,
-        interruption,
-      }));
+    const task = { model, target, asked, stop, seed: source.seed, executor, interruption };
+    const estimator = restored
+      ? { model: restored.model, settings: restored.settings, fitSeconds: 0 }
+      : await chooseEstimator(task);
     // Tuning that the clock has ended leaves pilots running, and closing is what stops them.
     if (interruption.isPastHalfway) {
       await executor.close();
       executor = openLocal();
     }
     const prepared = await prepare(
-      { model, target, stop, settings, seed: source.seed, stream: source.stream },
+      { ...estimator, target, stop, seed: source.seed, stream: source.stream },
       restored,
       interruption,
     );
@@ -122,6 +114,7 @@ function clusterExecutor(cluster: Cluster, { model, settings, target }: Run): Cl
     points,
     problem: model.problem,
     settings,
+    ...fitEntryOf(model),
   });
 }
 

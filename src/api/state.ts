@@ -16,4 +16,6 @@ export interface Run {
   schedule: Schedule;
   judge: Judge;
   tuningSeconds: number;
+  /** The part of that which went into fitting guides. */
+  fitSeconds: number;
 }

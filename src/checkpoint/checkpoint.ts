@@ -3,6 +3,7 @@ import { InputError } from "../errors.js";
 import { isRecord } from "../fields.js";
 import { BUILD_ID } from "../generated/build.js";
 import type { Model } from "../problem/model.js";
+import { fitEntryOf, storedModel } from "../problem/guided.js";
 import type { Ledger, Schedule } from "../sampling/schedule.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { type Plan, hasStratum } from "../scheme/plan.js";
@@ -21,15 +22,15 @@ import {
 } from "./format.js";
 import { differingField, identityOf } from "./identity.js";
 
-/** With the model and the target, these fix the numbers that each block gives. */
+/** With the target, these fix the numbers that each block gives. */
 interface Source {
+  model: Model;
   settings: Settings;
   seed: number;
   stream: number;
 }
 
 interface Saved extends Source {
-  model: Model;
   target: Target;
   schedule: Schedule;
 }
@@ -55,6 +56,7 @@ export function checkpointOf({
     gradient: target.gradient,
     hessian: target.hessian,
     settings: { ...settings },
+    ...fitEntryOf(model),
     seed,
     build: BUILD_ID,
     stream,
@@ -140,7 +142,9 @@ export function restore(
   }
   // Other code may use the same random numbers differently, so it goes on with fresh ones.
   const stream = stored.stream + Number(stored.build !== BUILD_ID);
-  return { settings, seed, stream, ledgerFor: (plan) => ledgerOf(stored, plan) };
+  const guided =
+    storedModel(model, settings.guide, stored.fit) ?? refuse("is damaged: its guide is not whole.");
+  return { model: guided, settings, seed, stream, ledgerFor: (plan) => ledgerOf(stored, plan) };
 }
 
 /** Format 1 had one kind of step, and no discounting along the path. */

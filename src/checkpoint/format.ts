@@ -1,5 +1,6 @@
 // The stored form of a run. docs/checkpoints.md describes it and how it may change.
 import * as z from "zod/mini";
+import { STORED_FIT } from "../problem/stored-fit.js";
 import { STORED_SETTINGS } from "../scheme/stored-settings.js";
 import { COUNT, STORED_NUMBERS, STORED_SUMMARY } from "../statistics/stored.js";
 
@@ -32,6 +33,8 @@ export const STORED_RUN = z.lazy(() =>
     gradient: z.boolean(),
     hessian: z.boolean(),
     settings: STORED_SETTINGS,
+    /** The guide, if it was fitted. A later release may fit another. */
+    fit: z.optional(STORED_FIT),
     seed: z.int(),
     /** Identifies the code that drew the latest samples. */
     build: z.string(),

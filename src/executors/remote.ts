@@ -1,5 +1,6 @@
 // How the core reaches a cluster without knowing BullMQ.
 import type { Problem } from "../problem/problem.js";
+import type { StoredFit } from "../problem/stored-fit.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Executor } from "./executor.js";
 
@@ -7,6 +8,7 @@ import type { Executor } from "./executor.js";
 export interface Recipe {
   problem: Problem;
   settings: Settings;
+  fit?: StoredFit;
   points: number[][];
   gradient: boolean;
   hessian: boolean;

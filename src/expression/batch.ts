@@ -1,5 +1,5 @@
 // Evaluates nodes of t and x at many places at once.
-import { uploadProgram } from "../wasm/program.js";
+import { Uploader } from "../wasm/program.js";
 import { type Callables, atWorkbench } from "../wasm/workbench.js";
 import { compile } from "./compile.js";
 import { type Node, range } from "./node.js";
@@ -25,7 +25,8 @@ export function evaluator(nodes: readonly Node[], callables?: Callables): (place
       const table = instance.doubles(position, stride * x.length);
       x.forEach((row, k) => table.set(row, k * stride));
       const output = exports.allocate(8 * stride * program.outputRows);
-      const [code, times] = [uploadProgram(instance, program), instance.copyDoubles(remaining)];
+      const code = new Uploader(instance).program(program);
+      const times = instance.copyDoubles(remaining);
       exports.evaluateProgram(code, count, 1, times, position, 8 * stride, output);
       return rowsIn(instance.doubles(output, stride * program.outputRows), stride, count);
     }, callables);
@@ -41,6 +42,10 @@ export function rowsIn(table: Float64Array, stride: number, count = stride): Row
 
 /** The places with these indices. */
 export function pick({ remaining, x }: Places, indices: readonly number[]): Places {
-  const from = (row: Float64Array): Float64Array => Float64Array.from(indices, (at) => row[at]);
+  const from = (row: Float64Array): Float64Array => {
+    const picked = new Float64Array(indices.length);
+    for (let k = 0; k < picked.length; k++) picked[k] = row[indices[k]];
+    return picked;
+  };
   return { remaining: from(remaining), x: x.map(from) };
 }

@@ -4,6 +4,7 @@ import type { Program } from "../wasm/program.js";
 import { type Node, isOp, lookUp, reachable } from "./node.js";
 import { type Location, Registers } from "./registers.js";
 import { readsPosition } from "./shape.js";
+import { workOfSpline } from "./spline.js";
 
 const CHEAP_WORK = 0.3;
 const WORK = new Map([
@@ -43,6 +44,7 @@ interface Step {
 class Compiler {
   private readonly code: number[] = [];
   private readonly constants: number[] = [0, 0];
+  private readonly tables: Program["tables"] = [];
   private readonly registers = new Registers();
   private readonly locations = new Map<Node, Location>();
   private readonly spreads = new Map<Node, Location>();
@@ -73,6 +75,7 @@ class Compiler {
     return {
       code: Int32Array.from(this.code),
       constants: Float64Array.from(this.constants),
+      tables: this.tables,
       particleRows: this.registers.rowsUsed(Space.ParticleScratch),
       pointRows: this.registers.rowsUsed(Space.PointScratch),
       outputRows,
@@ -146,6 +149,7 @@ class Compiler {
     const rows =
       op === Op.Invert ? Math.round(Math.sqrt(node.size)) : isReduction ? args[0].size : node.size;
     this.emit(op, level, rows, target, operands);
+    if (args[1]?.table) this.addWork(level, workOfSpline(args[1].table, rows));
     if (!isInPlace) this.finishWith(args);
   }
 
@@ -213,6 +217,10 @@ class Compiler {
     if (node.values && !this.locations.has(node)) {
       this.locations.set(node, { space: Space.Constants, row: this.constants.length / 2, size });
       for (const value of node.values) this.constants.push(value, value);
+    }
+    if (node.table && !this.locations.has(node)) {
+      this.locations.set(node, { space: Space.Constants, row: this.constants.length / 2, size });
+      this.tables.push({ at: this.constants.push(0, 0) - 2, values: node.table });
     }
     return lookUp(this.locations, node);
   }

@@ -85,6 +85,7 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
     case Op.Transform:
     case Op.Invert:
     case Op.Curve:
+    case Op.Spline:
       return unbounded;
     default:
       // The rest never fall as an argument rises.

@@ -246,6 +246,7 @@ export class Graph extends NodeTable {
 
 function sizeOfResult(op: Op, args: Node[]): number {
   if (op === Op.Curve) return args[1].values?.[Curve.Rows] ?? 1;
+  if (op === Op.Spline) return args[1].index;
   return op === Op.Transform ? args[0].size : Math.max(...args.map((arg) => arg.size));
 }
 

@@ -3,19 +3,26 @@
 // Most functions see x through a few features, s₁ … sₘ: single coordinates, and sums over all of them.
 // The Hessian is then Σ ∂ⱼ∂ₖv ∇sⱼ∇sₖᵀ plus a diagonal, so its trace with a covariance costs d and not d².
 import { Op } from "../../assembly/protocol.js";
-import { derivativesOf, embed, gradientOf } from "./differentiate.js";
+import { derivativesOf, gradientOf } from "./differentiate.js";
 import type { Graph } from "./graph.js";
-import { type Node, isOp, range, reachable } from "./node.js";
+import { type Node, isAll, isOp, range, reachable } from "./node.js";
 import { dependents, isPosition, readsTime } from "./shape.js";
-import { type Matrix, matrix, matrixOfRows } from "./value.js";
+import { type Matrix, diagonalMatrix, matrix, matrixOfRows } from "./value.js";
 
 export interface Jet {
   value: Node;
   /** By the remaining time. */
   rate: Node;
   gradient: Node;
-  /** The diagonal matrix of `diagonal`, plus a·bᵀ for each pair. */
-  hessian: Matrix & { parts?: { diagonal: Node; pairs: [Node, Node][] } };
+  hessian: Matrix;
+  chain?: Chain;
+}
+
+/** The derivatives of a function by the features that it sees x through. */
+export interface Chain {
+  features: Jet[];
+  slopes: Node[];
+  curvatures: Node[][];
 }
 
 /** With more features than this, rows of the Hessian are cheaper than pairs of features. */
@@ -48,43 +55,85 @@ export function featuresOf(root: Node, dimension: number): Node[] | undefined {
 export function jetOf(graph: Graph, value: Node, dimension: number): Jet {
   const gradientBy = (node: Node): Node => gradientOf(graph, node, dimension, isPosition);
   const rate = graph.total([...derivativesOf(graph, value, readsTime).values()]);
-  const gradient = gradientBy(value);
+  if (isFeature(value, dimension)) {
+    // Entry k of its gradient depends on coordinate k alone, so the gradient of their sum is the diagonal.
+    const gradient = gradientBy(value);
+    return { value, rate, gradient, hessian: diagonalMatrix(graph, gradientBy(gradient)) };
+  }
   const features = featuresOf(value, dimension);
   if (!features || features.length > MOST_FEATURES) {
-    const rows = (): Node[] => range(dimension).map((k) => gradientBy(graph.slice(gradient, k)));
-    const hessian = matrix(
-      (index) => gradientBy(graph.slice(gradient, index)),
-      () => matrixOfRows(graph, rows()).diagonal(),
-    );
+    const gradient = gradientBy(value);
+    const row = (index: number): Node => gradientBy(graph.slice(gradient, index));
+    const hessian = matrix(row, () => matrixOfRows(graph, range(dimension).map(row)).diagonal());
     return { value, rate, gradient, hessian };
   }
-
-  const byFeatures = (node: Node): [Node, Node][] => [
-    ...derivativesOf(graph, node, (part) => features.includes(part)),
-  ];
+  const byFeatures = (node: Node): Node[] => {
+    const found = derivativesOf(graph, node, (part) => features.includes(part));
+    return features.map((feature) => found.get(feature) ?? graph.number(0));
+  };
   const slopes = byFeatures(value);
-  const zeros = graph.broadcast(graph.number(0), dimension);
-  // Entry k of a feature's gradient depends on coordinate k alone, so the gradient of their sum is its diagonal.
-  const diagonal = graph.total([
-    zeros,
-    ...slopes.map(([feature, slope]) => graph.multiply(gradientBy(gradientBy(feature)), slope)),
-  ]);
-  const pairs = slopes.map(([feature, slope]): [Node, Node] => [
-    gradientBy(feature),
+  const chain = {
+    features: features.map((feature) => jetOf(graph, feature, dimension)),
+    slopes,
+    curvatures: slopes.map(byFeatures),
+  };
+  return { value, rate, ...chainRule(graph, chain, dimension) };
+}
+
+export function chainRule(
+  graph: Graph,
+  chain: Chain,
+  dimension: number,
+): Omit<Jet, "value" | "rate"> {
+  const { features, slopes, curvatures } = chain;
+  const weigh = (factors: Node[], vectorOf: (feature: Jet) => Node): Node =>
+    graph.broadcast(
+      graph.total(features.map((feature, k) => graph.multiply(vectorOf(feature), factors[k]))),
+      dimension,
+    );
+  const gradientBy = (factors: Node[]): Node => weigh(factors, ({ gradient }) => gradient);
+  const entries = (of: (hessian: Matrix) => Node, entriesOf: (gradient: Node) => Node): Node =>
     graph.total([
-      zeros,
-      ...byFeatures(slope).map(([other, curvature]) =>
-        graph.multiply(gradientBy(other), curvature),
+      weigh(slopes, ({ hessian }) => of(hessian)),
+      ...features.map(({ gradient }, k) =>
+        graph.multiply(gradientBy(curvatures[k]), entriesOf(gradient)),
       ),
-    ]),
-  ]);
+    ]);
   const hessian = matrix(
     (index) =>
-      graph.total([
-        embed(graph, graph.slice(diagonal, index), index, dimension),
-        ...pairs.map(([a, b]) => graph.multiply(b, graph.slice(a, index))),
-      ]),
-    () => graph.total([diagonal, ...pairs.map(([a, b]) => graph.multiply(a, b))]),
+      entries(
+        (own) => own.row(index),
+        (gradient) => graph.slice(gradient, index),
+      ),
+    () =>
+      entries(
+        (own) => own.diagonal(),
+        (gradient) => gradient,
+      ),
   );
-  return { value, rate, gradient, hessian: { ...hessian, parts: { diagonal, pairs } } };
+  return { gradient: gradientBy(slopes), hessian, chain };
+}
+
+/**
+ * A linear form of the derivatives, by the chain rule. Its sums over coordinates then hold nothing but
+ * x, so they fold if the features are linear, and a fit computes them once. `ofPair` gives the form of
+ * the matrix (abᵀ + baᵀ)/2.
+ */
+export function formOfJet(
+  graph: Graph,
+  jet: Jet,
+  ofOwn: (jet: Jet) => Node,
+  ofPair?: (a: Node, b: Node) => Node,
+): Node {
+  if (!jet.chain) return ofOwn(jet);
+  const { features, slopes, curvatures } = jet.chain;
+  const terms = features.flatMap((feature, j) => [
+    graph.multiply(formOfJet(graph, feature, ofOwn, ofPair), slopes[j]),
+    ...features.slice(0, j + 1).flatMap((other, k) => {
+      if (!ofPair || isAll(curvatures[j][k], 0)) return [];
+      const form = graph.scale(ofPair(feature.gradient, other.gradient), j === k ? 1 : 2);
+      return [graph.multiply(form, curvatures[j][k])];
+    }),
+  ]);
+  return graph.total(terms);
 }

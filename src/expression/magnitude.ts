@@ -10,6 +10,7 @@ export function magnitudesOf(graph: Graph, roots: readonly Node[]): Node[] {
   const magnitudeOf = (node: Node, args: Node[]): Node => {
     if (node.kind === "slice") return graph.slice(args[0], node.index, node.size);
     if (node.kind === "concat") return graph.concat(args);
+    if (node.kind === "table") return node;
     if (node.kind !== "op") return graph.apply(Op.Abs, node);
     if (MONOTONE_OPS.includes(node.code)) return graph.apply(node.code, ...args);
     if (node.code === Op.Subtract) return graph.add(args[0], args[1]);

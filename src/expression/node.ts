@@ -16,6 +16,8 @@ type NodeKind =
   | "unknown"
   /** JavaScript function number `index`. */
   | "call"
+  /** `table`, from which a spline gives `index` rows. */
+  | "table"
   /** The instruction `code` on `args`. */
   | "op"
   /** The entries of `args[0]` from `index` on. */
@@ -30,6 +32,8 @@ export interface Node {
   readonly index: number;
   readonly args: readonly Node[];
   readonly values?: Float64Array;
+  /** Unlike `values`, it is never folded, hashed or copied, since it may be megabytes long. */
+  readonly table?: Float64Array;
   /** 1 for a scalar. */
   readonly size: number;
   readonly level: Level;

@@ -1,5 +1,5 @@
 // Keeps the nodes of a graph, so that equal nodes are one object.
-import { Op } from "../../assembly/protocol.js";
+import { Level, Op } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { type Node, type Order, isAll } from "./node.js";
@@ -16,6 +16,7 @@ interface Extent {
 export class NodeTable {
   private readonly nodes = new Map<string, Node>();
   private readonly constants = new Map<number, Node[]>();
+  private readonly tables: Float64Array[] = [];
   private count = 0;
   private storedNumbers = 0;
   private settled: Extent = { keys: 0, count: 0, storedNumbers: 0 };
@@ -29,6 +30,14 @@ export class NodeTable {
     const node = { ...this.create({ kind: "constant", size: values.length }), values };
     this.constants.set(hash, [...sameHash, node]);
     return node;
+  }
+
+  table(table: Float64Array, rows: number): Node {
+    if (!this.tables.includes(table)) this.tables.push(table);
+    return this.remember(`table ${this.tables.indexOf(table)} ${rows}`, () => ({
+      ...this.create({ kind: "table", index: rows, size: 1, level: Level.Point }),
+      table,
+    }));
   }
 
   /** Marks the nodes that `revert` keeps. */

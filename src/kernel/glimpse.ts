@@ -1,6 +1,7 @@
 // Short looks at a plan, on the calling thread. Nothing that they meet is a fault.
 import { type Places, rowsIn } from "../expression/batch.js";
 import type { Plan } from "../scheme/plan.js";
+import { Uploader } from "../wasm/program.js";
 import { type Callables, atWorkbench } from "../wasm/workbench.js";
 import { TILING, uploadMovement, uploadPlan } from "./upload.js";
 
@@ -24,7 +25,7 @@ export function walk(plan: Plan, callables: Callables, way: Walk): Places {
   const { point, spans } = way;
   return atWorkbench((instance) => {
     const { exports } = instance;
-    uploadMovement(instance, plan);
+    uploadMovement(new Uploader(instance), plan);
     exports.seedGenerator(0, STREAM, way.key, 0);
     exports.setGait(way.refinement, way.coarsening, way.boldness);
     const stencil = exports.createStencil(1, 1, instance.copyDoubles([1]), 0);

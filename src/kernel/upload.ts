@@ -2,7 +2,7 @@
 import { Motion } from "../../assembly/protocol.js";
 import { type Brood, type Plan, Role, type Species } from "../scheme/plan.js";
 import type { Instance } from "../wasm/instance.js";
-import { type Program, uploadProgram } from "../wasm/program.js";
+import { type Program, Uploader } from "../wasm/program.js";
 
 /** How many doubles a cohort may hold. These are part of what fixes the random numbers. */
 export interface Tiling {
@@ -31,6 +31,7 @@ export function uploadPlan(
   isTracing: boolean,
 ): Uploaded {
   const { exports } = instance;
+  const uploader = new Uploader(instance);
   // Roughly the rows that each point needs at once: position, noise, and scratch or estimates.
   const leafRows = plan.dimension + Math.min(plan.condition.pointRows, 2 * plan.dimension + 8) + 8;
   const branchRows =
@@ -50,7 +51,7 @@ export function uploadPlan(
   const species = plan.species.map((one, index) => {
     const weightRows = one.weights ? one.weights.outputRows + one.weights.pointRows : 0;
     return exports.createSpecies(
-      ...uploadEstimator(instance, one),
+      ...uploadEstimator(uploader, one),
       branchLists[index],
       one.branches.length,
       pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
@@ -69,10 +70,7 @@ export function uploadPlan(
       );
     }, 0);
   const branches = plan.branches.map(({ broods, rows, combine }) =>
-    exports.createBranch(
-      linkBroods(broods),
-      uploadProgram(instance, combine, Role.Nonlinearity, rows),
-    ),
+    exports.createBranch(linkBroods(broods), uploader.program(combine, Role.Nonlinearity, rows)),
   );
   // Species and branches refer to each other, so the lists get their addresses last.
   plan.species.forEach((one, index) => {
@@ -81,10 +79,10 @@ export function uploadPlan(
       .set(one.branches.map((k) => branches[k]));
   });
 
-  uploadMovement(instance, plan);
+  uploadMovement(uploader, plan);
   const sliceGhosts = tiling.sliceGhosts ?? pointsIn(tiling.branchDoubles, branchRows) & ~1;
   exports.configureRecursion(
-    uploadProgram(instance, plan.condition, Role.Condition),
+    uploader.program(plan.condition, Role.Condition),
     sliceGhosts,
     Number(isTracing),
   );
@@ -92,7 +90,8 @@ export function uploadPlan(
 }
 
 /** The first five arguments of `createSpecies`. */
-function uploadEstimator(instance: Instance, species: Species): number[] {
+function uploadEstimator(uploader: Uploader, species: Species): number[] {
+  const { instance } = uploader;
   const { exports } = instance;
   const { shifts, lifetime, weights } = species;
   return [
@@ -106,16 +105,17 @@ function uploadEstimator(instance: Instance, species: Species): number[] {
     species.parts.reduceRight((next, { mix, rows, targetRow, weightRow }) => {
       return exports.createPart(instance.copyDoubles(mix), rows, targetRow, weightRow, next);
     }, 0),
-    weights ? uploadProgram(instance, weights, Role.Weights) : 0,
+    weights ? uploader.program(weights, Role.Weights) : 0,
     Number(species.subtractsBirth),
   ];
 }
 
 export function uploadMovement(
-  instance: Instance,
+  uploader: Uploader,
   { movement, dimension }: Pick<Plan, "movement" | "dimension">,
 ): void {
-  const upload = (program: Program): number => uploadProgram(instance, program, Role.Movement);
+  const { instance } = uploader;
+  const upload = (program: Program): number => uploader.program(program, Role.Movement);
   if (movement.motion === Motion.Steps) {
     const { single, double, afterNudge, closing, timeStep, drawsTimes, discounts } = movement;
     instance.exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));

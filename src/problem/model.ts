@@ -1,8 +1,10 @@
 // The normal form of a problem: everything checked, and every expression a node of one graph.
 import { InputError } from "../errors.js";
 import type { Graph } from "../expression/graph.js";
+import type { Jet } from "../expression/jet.js";
 import type { Node } from "../expression/node.js";
 import { type Expansion, expand } from "../expression/polynomial.js";
+import type { Spline } from "../expression/spline.js";
 import { LIMITS } from "../limits.js";
 import { type Diffusion, readDiffusion } from "./diffusions/diffusion.js";
 import type { Problem } from "./problem.js";
@@ -31,11 +33,23 @@ export interface Model {
   guide?: Guide;
 }
 
+/** Its functions make nodes, which last until the graph is reverted. */
 export interface Guide {
+  /** As the setting `guide` names it. */
   text: string;
-  node: Node;
   /** The sums and coordinates through which it sees x, as text. */
   features: string[];
+  jet(): Jet;
+  atMaturity(): Node;
+  /** Unless it is the user's. */
+  fit?: Fit;
+}
+
+/** v = Φ₀ + Φ₁ψ₁ + …, where the Φ are splines in time and in the first features, and the ψ are the others. */
+export interface Fit {
+  /** Expressions in x. */
+  features: string[];
+  spline: Spline;
 }
 
 export function readModel(input: unknown): Model {

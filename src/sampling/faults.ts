@@ -1,12 +1,11 @@
 // Explains why the kernel gave up on a block.
 import { Limit, Op } from "../../assembly/protocol.js";
 import { RunError, quote } from "../errors.js";
-import { jetOf } from "../expression/jet.js";
 import { type Node, isOp, reachable } from "../expression/node.js";
 import { show } from "../fields.js";
 import type { Fault } from "../kernel/sampler.js";
 import { valuesAt } from "../problem/evaluate.js";
-import type { Model } from "../problem/model.js";
+import type { Guide, Model } from "../problem/model.js";
 import type { Coefficient } from "../problem/scope.js";
 import { Role } from "../scheme/plan.js";
 
@@ -45,9 +44,10 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
   }
 
   const f = { field: "nonlinearity", nodes: [model.nonlinearity] };
-  const guide = model.guide
-    ? [{ field: "guide", nodes: partsOfGuide(model, model.guide.node, role) }]
-    : [];
+  // A fit is finite wherever x is.
+  const isUsers = model.guide && !model.guide.fit;
+  const guide =
+    model.guide && isUsers ? [{ field: "guide", nodes: partsOfGuide(model.guide, role) }] : [];
   const suspects = {
     [Role.Condition]: [{ field: model.conditionField, nodes: [model.condition] }, ...guide],
     [Role.Nonlinearity]: [f, ...guide],
@@ -85,10 +85,9 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
 }
 
 /** Where g applies only the guide's value is needed, and before that its derivatives too. */
-function partsOfGuide({ graph, dimension }: Model, guide: Node, role: Role): Node[] {
-  if (role === Role.Condition) return [guide];
-  const { rate, gradient, hessian } = jetOf(graph, guide, dimension);
-  return [guide, rate, gradient, hessian.diagonal()];
+function partsOfGuide(guide: Guide, role: Role): Node[] {
+  const { value, rate, gradient, hessian } = guide.jet();
+  return role === Role.Condition ? [value] : [value, rate, gradient, hessian.diagonal()];
 }
 
 function blameFunction(field: string, returned: unknown, place: string): RunError {

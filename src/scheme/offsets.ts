@@ -1,7 +1,6 @@
 // What a guide adds to the estimates of its error.
 import { InputError } from "../errors.js";
 import { evaluator } from "../expression/batch.js";
-import { jetOf } from "../expression/jet.js";
 import { magnitudesOf } from "../expression/magnitude.js";
 import { type Node, range } from "../expression/node.js";
 import type { Model } from "../problem/model.js";
@@ -28,7 +27,7 @@ export function offsetsOf(model: Model, { points, gradient, hessian }: Target): 
   const columnsOf = (nodes: Node[]): Float64Array =>
     Float64Array.from(evaluator(nodes, model.scope)(places).flatMap((row) => [...row]));
   return graph.temporarily(() => {
-    const jet = jetOf(graph, guide.node, dimension);
+    const jet = guide.jet();
     const outputs = [
       jet.value,
       ...(gradient ? [jet.gradient] : []),

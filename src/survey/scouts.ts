@@ -53,9 +53,9 @@ export class Scouts {
     };
   }
 
-  /** One party for each of `BOLDNESS`. A bold path whose steps have exploded is set to NaN. */
-  sendAll(refinement: number): Party[] {
-    const parties = BOLDNESS.map((boldness) => this.send({ refinement, boldness }));
+  /** One party for each boldness, the ordinary one first. A bold path whose steps have exploded is set to NaN. */
+  sendAll(refinement: number, boldnesses = BOLDNESS): Party[] {
+    const parties = boldnesses.map((boldness) => this.send({ refinement, boldness }));
     if (timeStepOf(this.plan) === undefined) return parties;
     this.point.forEach((start, k) => {
       const [[ordinaryEnds, ordinary], ...bold] = parties.map(({ ends, along }) => [

@@ -2,8 +2,15 @@
 // than the last, and the search ends when it would no longer be a small part of the run.
 //
 // Under a heavy tail a pilot's variance means little, so the search then only looks for a way out.
-import { type StopRules, wantedError } from "../sampling/stop.js";
+import type { StopRules } from "../sampling/stop.js";
 import type { Settings } from "../scheme/settings.js";
+import {
+  FEWEST_TREES,
+  HEAVY_MARGIN,
+  HOPELESS_MARGIN,
+  WORK_PER_SECOND,
+  expectedWork,
+} from "./budget.js";
 import type { Candidates } from "./candidates.js";
 import { type Pilots, SAFE_MARGIN, type Score, TOO_LARGE } from "./pilot.js";
 
@@ -22,14 +29,9 @@ const SHARE_WHILE_HEAVY = 0.3;
 /** Longer pilots than these allow find little more. */
 const MOST_WORK = 6e8;
 const MOST_WORK_WHILE_HEAVY = 5e9;
-/** What a slow thread gets done in a second. Only the budget depends on it. */
-const WORK_PER_SECOND = 5e8;
 const PILOTS_PER_SWEEP = 8;
 
-/** Above 1, since a tail looks heavier the longer the run. */
-const HEAVY_MARGIN = 1.15;
 const EARLY_ALARM_MARGIN = 0.85;
-const HOPELESS_MARGIN = 0.7;
 /** Imprudent settings must show a tail this light, in a pilot with this many trees. */
 const LIGHT_MARGIN = 1.8;
 const CONVINCING_TREES = 5000;
@@ -37,8 +39,6 @@ const CONVINCING_TREES = 5000;
 const CLEAR_GAIN = 0.05;
 /** Another scheme, which may be biased, has to be this much better. */
 const RIVAL_HANDICAP = 3;
-/** A run should have at least this many of its largest trees. */
-const FEWEST_TREES = 3000;
 
 export class Search {
   private best: Trial;
@@ -60,6 +60,11 @@ export class Search {
 
   get settings(): Settings {
     return this.best.settings;
+  }
+
+  /** The first pilot alone. */
+  async open(): Promise<Score> {
+    return (await this.trial(this.start)).score;
   }
 
   async run(): Promise<void> {
@@ -95,15 +100,7 @@ export class Search {
 
   private canAfford(pilots: number): boolean {
     const { score } = this.best;
-    const { samples = Infinity, timeLimit = Infinity } = this.stop;
-    const error = wantedError(
-      this.stop,
-      score.margin > HOPELESS_MARGIN ? Math.abs(score.solution) : 0,
-    );
-    const needed =
-      error > 0 ? ((this.isHeavyTailed ? 10 : 1) * score.cost) / (error * error) : Infinity;
-    const allowed = Math.min(samples * score.workPerTree, timeLimit * WORK_PER_SECOND);
-    const expected = Math.min(Math.max(needed, FEWEST_TREES * score.workPerTree), allowed);
+    const expected = expectedWork(score, this.stop);
     const isSettled = score.margin >= SAFE_MARGIN;
     const share = this.isHeavyTailed ? SHARE_WHILE_HEAVY : SHARE;
     const budget = Math.min(share * expected, isSettled ? MOST_WORK : MOST_WORK_WHILE_HEAVY);

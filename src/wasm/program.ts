@@ -7,6 +7,8 @@ export interface Program {
   code: Int32Array;
   /** Each constant is stored twice, so that it loads as a vector. */
   constants: Float64Array;
+  /** The constant `at` is to hold the address of these values. */
+  tables: { at: number; values: Float64Array }[];
   particleRows: number;
   pointRows: number;
   outputRows: number;
@@ -16,24 +18,33 @@ export interface Program {
   pointWork: number;
 }
 
-/** `role` comes back with a number that is not finite. */
-export function uploadProgram(
-  instance: Instance,
-  program: Program,
-  role = 0,
-  estimateRows = 0,
-): number {
-  return instance.exports.createProgram(
-    role,
-    instance.copyIntegers(program.code),
-    program.code.length / Word.Size,
-    instance.copyDoubles(program.constants),
-    program.particleRows,
-    program.pointRows,
-    program.outputRows,
-    estimateRows,
-    Number(program.readsPosition),
-    program.particleWork,
-    program.pointWork,
-  );
+/** Copies programs into an instance. A table that several of them read is copied once. */
+export class Uploader {
+  private readonly addresses = new Map<Float64Array, number>();
+
+  constructor(readonly instance: Instance) {}
+
+  /** `role` comes back with a number that is not finite. */
+  program(program: Program, role = 0, estimateRows = 0): number {
+    const { instance, addresses } = this;
+    const constants = instance.copyDoubles(program.constants);
+    for (const { at, values } of program.tables) {
+      const address = addresses.get(values) ?? instance.copyDoubles(values);
+      addresses.set(values, address);
+      instance.doubles(constants, at + 1)[at] = address;
+    }
+    return instance.exports.createProgram(
+      role,
+      instance.copyIntegers(program.code),
+      program.code.length / Word.Size,
+      constants,
+      program.particleRows,
+      program.pointRows,
+      program.outputRows,
+      estimateRows,
+      Number(program.readsPosition),
+      program.particleWork,
+      program.pointWork,
+    );
+  }
 }

@@ -3,7 +3,7 @@ import { expect } from "vitest";
 import { compile } from "../../src/expression/compile.js";
 import { Instance } from "../../src/wasm/instance.js";
 import { kernelModule } from "../../src/wasm/module.js";
-import { uploadProgram } from "../../src/wasm/program.js";
+import { Uploader } from "../../src/wasm/program.js";
 import { Role } from "../../src/scheme/plan.js";
 
 const instance = new Instance(kernelModule());
@@ -33,7 +33,7 @@ export function runNodes(nodes, remaining, coordinates) {
   const program = compile(nodes);
   const output = filled(program.outputRows * stride, (target, copy) =>
     kernel.evaluateProgram(
-      uploadProgram(instance, program, Role.Condition),
+      new Uploader(instance).program(program, Role.Condition),
       remaining.length,
       points / remaining.length,
       copy(remaining),

@@ -2,9 +2,10 @@
 import * as z from "zod/mini";
 import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import { guidedBy } from "../../problem/guided.js";
+import { storedModel } from "../../problem/guided.js";
 import { readModel } from "../../problem/model.js";
 import { readPoint } from "../../problem/read.js";
+import { STORED_FIT } from "../../problem/stored-fit.js";
 import { type Plan, hasStratum } from "../../scheme/plan.js";
 import { makePlan } from "../../scheme/schemes.js";
 import { STORED_SETTINGS, checkSettings } from "../../scheme/stored-settings.js";
@@ -16,19 +17,27 @@ import { JOB, decode, loadBlock } from "./messages.js";
 const RECIPE = z.object({
   problem: z.unknown(),
   settings: STORED_SETTINGS,
+  fit: z.optional(STORED_FIT),
   points: z.array(z.array(z.number())).check(z.minLength(1), z.maxLength(LIMITS.points)),
   gradient: z.boolean(),
   hessian: z.boolean(),
 });
 
-export function encodeRecipe({ problem, settings, points, gradient, hessian }: Recipe): string {
-  return JSON.stringify({ problem, settings, points, gradient, hessian });
+export function encodeRecipe({
+  problem,
+  settings,
+  fit,
+  points,
+  gradient,
+  hessian,
+}: Recipe): string {
+  return JSON.stringify({ problem, settings, fit, points, gradient, hessian });
 }
 
 export function planFrom(text: string): Plan {
   const recipe = decode(RECIPE, text);
-  if (!recipe) throw new InputError("recipe", "is damaged.");
-  const model = guidedBy(readModel(recipe.problem), recipe.settings.guide);
+  const model = recipe && storedModel(readModel(recipe.problem), recipe.settings.guide, recipe.fit);
+  if (!recipe || !model) throw new InputError("recipe", "is damaged.");
   checkSettings(model, recipe.settings);
   const points = recipe.points.map((point) => readPoint(model.scope, "point", point));
   return makePlan(model, recipe.settings, targetOf(model, points, recipe));

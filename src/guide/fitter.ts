@@ -1,0 +1,197 @@
+// Makes ever better fits to one problem. Each learns from the one before: it gets finer where that one
+// was coarse, or takes more features if those are what it lacked. The sequence depends on the problem
+// and its points alone, so a fit's place in it is enough to name it.
+import type { Places } from "../expression/batch.js";
+import { isPosition } from "../expression/shape.js";
+import { type Fit, type Model, readModel } from "../problem/model.js";
+import { joined } from "../survey/scouts.js";
+import { Errors } from "./errors.js";
+import { type Extent, extentOf } from "./extent.js";
+import { bestOf, candidatesFor } from "./factors.js";
+import {
+  type Feature,
+  MOST_FEATURES,
+  coordinatesOf,
+  firstFeatures,
+  independent,
+  isLinear,
+} from "./features.js";
+import { Grid, nodesOf } from "./grid.js";
+import { March } from "./march.js";
+import { type Mesh, firstMesh, refined, sizeOf } from "./mesh.js";
+import { type Paths, pathsOf } from "./paths.js";
+import { Projection } from "./projection.js";
+import { Representatives } from "./representatives.js";
+
+/** All that defines a fit. */
+interface Design {
+  extents: Extent[];
+  /** The features that multiply components. */
+  factors: Feature[];
+  mesh: Mesh;
+  /** Representatives for each node. */
+  count: number;
+}
+
+interface Outcome {
+  projection: Projection;
+  errors: Errors;
+  places: Places;
+}
+
+const GROWTH = 4;
+/** These bound a fit's memory: its coefficients, and the coordinates of its representatives. */
+export const MOST_COEFFICIENTS = 1e6;
+const MOST_COORDINATES = 4e6;
+const LARGEST_DIMENSION = 10_000;
+/** Representatives, by the number of axes: at first, and once the defect is what matters. */
+const FIRST_COUNTS = [12, 6, 2];
+const AMPLE_COUNTS = [48, 12, 4];
+/** Features that leave more of g's variance than this are of no use. */
+const MOST_UNSEEN = 0.5;
+const MOST_FAILURES = 2;
+
+/** Counted work for the scouts, and for the search for features and their extents. */
+export function workOfOpening({ dimension }: Model): number {
+  return dimension > LARGEST_DIMENSION ? Infinity : 3e6 + 3e4 * dimension;
+}
+
+export class Fitter {
+  /** Counted work so far, and what the next fit is expected to take. It is infinite after the last. */
+  work: number;
+  nextWork = Infinity;
+  /** The latest fit's estimate of the variance that it leaves. */
+  variance = Infinity;
+  private design?: Design;
+  private failures = 0;
+  private readonly ordinary: Places;
+  private readonly representatives: Representatives;
+
+  private constructor(
+    private readonly model: Model,
+    private readonly paths: Paths,
+    private readonly isOver: () => boolean,
+  ) {
+    this.ordinary = joined(paths.ordinary.map(({ along }) => along));
+    this.representatives = new Representatives(model, paths);
+    this.work = workOfOpening(model);
+  }
+
+  static async open(
+    { problem }: Model,
+    points: Float64Array[],
+    isOver: () => boolean,
+  ): Promise<Fitter> {
+    // Its nodes must outlast the plans of the pilots, so it has a graph of its own.
+    const model = readModel(problem);
+    const fitter = new Fitter(model, await pathsOf(model, points, isOver), isOver);
+    const ends = joined(fitter.paths.ordinary.map((party) => party.ends));
+    fitter.plan(await fitter.firstDesign(firstFeatures(model, ends)));
+    return fitter;
+  }
+
+  /** Nothing if this fit has failed. A later one may not. */
+  async next(): Promise<Fit | undefined> {
+    const { model, design, representatives } = this;
+    if (!design) return undefined;
+    const { extents, factors, mesh, count } = design;
+    const features = [...extents.map(({ feature }) => feature), ...factors];
+    const nodes = features.map(({ node }) => node);
+    const grid = new Grid(mesh.breaks);
+    const goals = grid.axes.map((axis, k) => grid.spread(k, axis.nodes));
+    const places = await representatives.at(nodes.slice(0, extents.length), goals, count);
+    const projection = new Projection(model, { nodes, axes: extents.length }, places, count);
+    const errors = new Errors(grid, mesh.times, extents, projection.regression);
+    const march = new March(projection, grid, extents, errors);
+    const coefficients = await march.run(mesh.times, this.isOver);
+    this.work += march.work + representatives.work;
+    representatives.work = 0;
+    this.variance = coefficients ? errors.truncation + errors.defect : Infinity;
+    if (!coefficients || !(this.variance < Infinity)) {
+      const finer = { ...design, mesh: refined(mesh, GROWTH * sizeOf(mesh)) };
+      this.plan(++this.failures < MOST_FAILURES ? finer : undefined);
+      return undefined;
+    }
+    this.plan(await this.after(design, { projection, errors, places }));
+    return {
+      features: features.map(({ text }) => text),
+      spline: { ...mesh, components: factors.length + 1, coefficients },
+    };
+  }
+
+  private plan(design: Design | undefined): void {
+    this.design = undefined;
+    this.nextWork = Infinity;
+    if (!design) return;
+    const { mesh, factors, extents } = design;
+    const { dimension } = this.model;
+    const nodes = nodesOf(mesh.breaks);
+    const count = Math.min(design.count, Math.floor(MOST_COORDINATES / (nodes * dimension)));
+    const size = sizeOf(mesh) * (factors.length + 1);
+    if (size > MOST_COEFFICIENTS || count < (factors.length > 0 ? 8 : 1)) return;
+    this.design = { ...design, count };
+    const pushes = extents.every(({ feature }) => isPosition(feature.node)) ? 0 : 100;
+    this.nextWork =
+      1e5 * mesh.times.length +
+      size * (350 * extents.length + 100 * count) +
+      pushes * nodes * count * dimension;
+  }
+
+  private async firstDesign(features: Feature[]): Promise<Design | undefined> {
+    const { model, paths, representatives } = this;
+    const extents: Extent[] = [];
+    for (const feature of features) {
+      const extent = await extentOf(model, feature, paths, representatives);
+      if (extent) extents.push(extent);
+    }
+    if (extents.length === 0) return undefined;
+    const count =
+      extents.length === model.dimension && features.every(isLinear)
+        ? 1
+        : FIRST_COUNTS[extents.length - 1];
+    return { extents, factors: [], mesh: firstMesh(extents, model.maturity), count };
+  }
+
+  private async after(design: Design, outcome: Outcome): Promise<Design | undefined> {
+    const { mesh, factors, extents, count } = design;
+    const { errors } = outcome;
+    const { truncation, defect } = errors;
+    const isWorthFeatures =
+      defect > truncation || (this.model.dimension <= MOST_FEATURES && defect > truncation / 100);
+    const richer = isWorthFeatures ? await this.withMoreFeatures(design, outcome) : undefined;
+    if (richer) return richer;
+    if (errors.varianceOf(errors.leftovers[0]) > MOST_UNSEEN * errors.ofCondition) return undefined;
+    const ample = AMPLE_COUNTS[extents.length - 1];
+    if (defect > 20 * truncation)
+      return count < ample && count === FIRST_COUNTS[extents.length - 1]
+        ? { ...design, count: ample }
+        : undefined;
+    const most = MOST_COEFFICIENTS / (factors.length + 1);
+    const finer = refined(mesh, Math.min(GROWTH * sizeOf(mesh), most), errors);
+    if (sizeOf(finer) < 1.5 * sizeOf(mesh)) return undefined;
+    return {
+      ...design,
+      mesh: finer,
+      count: defect < 1e-12 * truncation && factors.length === 0 ? 1 : count,
+    };
+  }
+
+  /** First as factors, which are cheap. Then as axes, if they are linear: others cannot take all values together. */
+  private async withMoreFeatures(design: Design, outcome: Outcome): Promise<Design | undefined> {
+    const { model, ordinary } = this;
+    const { extents, factors, mesh } = design;
+    const axes = extents.map(({ feature }) => feature);
+    if (model.dimension <= MOST_FEATURES) {
+      const all = [...axes.filter(isLinear), ...coordinatesOf(model, model.dimension)];
+      const isComplete = axes.length === model.dimension && design.count === 1;
+      return isComplete ? undefined : this.firstDesign(independent(model, all, ordinary));
+    }
+    if (factors.length > 0)
+      return factors.every(isLinear) ? this.firstDesign([...axes, ...factors]) : undefined;
+    const evidence = { ...outcome, ordinary };
+    const best = bestOf(candidatesFor(model, evidence), MOST_FEATURES - axes.length, evidence);
+    if (best.length === 0) return undefined;
+    const finer = refined(mesh, 2 * sizeOf(mesh), outcome.errors);
+    return { extents, factors: best, mesh: finer, count: AMPLE_COUNTS[axes.length - 1] };
+  }
+}

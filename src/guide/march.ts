@@ -1,0 +1,139 @@
+// Solves a fit's small PDE by collocation, with the second-order backward formula in time. Each step
+// takes a few Newton iterations, whose linear systems are split along the axes.
+import { breathe } from "../executors/in-thread.js";
+import { range } from "../expression/node.js";
+import { rowOfDerivative } from "../expression/spline.js";
+import type { Errors } from "./errors.js";
+import { type Extent, distanceFrom } from "./extent.js";
+import { type Field, type Grid, addProduct, combine, meanSquare } from "./grid.js";
+import type { Projection, Tendency } from "./projection.js";
+
+const MOST_ITERATIONS = 8;
+/** From this many standard deviations on, a drift that the cells cannot resolve is given diffusion. */
+const OUTSKIRTS = 4.5;
+/** Counted work for one node, component and axis in one iteration. */
+const WORK_PER_NODE = 150;
+const WORK_PER_ITERATION = 4e4;
+
+export class March {
+  /** Counted so far. */
+  work = 0;
+  /** The values of each component, the latest time first. */
+  private readonly history: Field[][] = [];
+  /** For each axis, the diffusivity that a unit of drift must have at least. */
+  private readonly damping: Field[];
+
+  constructor(
+    private readonly projection: Projection,
+    private readonly grid: Grid,
+    extents: Extent[],
+    private readonly errors: Errors,
+  ) {
+    this.damping = grid.axes.map(({ nodes, widths }, axis) => {
+      const share = (at: number): number => (distanceFrom(extents[axis].whole, at) - OUTSKIRTS) / 4;
+      return grid.spread(
+        axis,
+        nodes.map((at, k) => widths[k] * Math.min(Math.max(share(at), 0), 0.5)),
+      );
+    });
+  }
+
+  /** The spline's coefficients, unless they have run away or `isOver` has said so. */
+  async run(times: Float64Array, isOver: () => boolean): Promise<Float64Array | undefined> {
+    const { grid, history, projection, errors } = this;
+    const condition = bridgeGaps(projection.condition());
+    history.push(projection.regression.componentsOf(condition));
+    errors.atMaturity(projection.regression.blend(history[0]), condition);
+    const size = history[0].length * grid.size;
+    const coefficients = new Float64Array(times.length * size);
+    for (let level = 0; level < times.length; level++) {
+      await breathe();
+      if (isOver()) return undefined;
+      if (level > 0) this.step(times, level);
+      if (!history[0].every((field) => field.every((value) => Math.abs(value) < 1e100)))
+        return undefined;
+      history[0].forEach((field, k) =>
+        coefficients.set(grid.coefficientsOf(field), level * size + k * grid.size),
+      );
+    }
+    return coefficients;
+  }
+
+  private step(times: Float64Array, level: number): void {
+    const { grid, history, projection, errors } = this;
+    const { regression } = projection;
+    const span = times[level] - times[level - 1];
+    const ratio = level > 1 ? span / (times[level - 1] - times[level - 2]) : 0;
+    const [last, before = last] = history;
+    const lead = (1 + 2 * ratio) / (1 + ratio) / span;
+    const formula = [-lead, (1 + ratio) / span, (-ratio * ratio) / (1 + ratio) / span];
+    const values = last.map((field, k) => combine([1 + ratio, -ratio], [field, before[k]]));
+    const shares = errors.sharesAt(level);
+    // The first residual is of first order in the step, and the formula's own error of second order.
+    const reduction = 0.3 / times.length;
+    const sizes: number[] = [];
+    for (;;) {
+      const derivatives = values.map((field) => grid.derivativesOf(grid.coefficientsOf(field)));
+      const tendency = projection.tendency(times[level], derivatives.flat());
+      this.stabilise(tendency, derivatives);
+      const residuals = values.map((field, k) =>
+        combine([...formula, 1], [field, last[k], before[k], tendency.rates[k]]),
+      );
+      const size = meanSquare(regression.blend(residuals), shares);
+      this.changesFor(residuals, tendency, lead).forEach((change, k) => {
+        values[k] = combine([1, 1], [values[k], change]);
+      });
+      this.work += WORK_PER_ITERATION + projection.work;
+      this.work += WORK_PER_NODE * grid.size * values.length * grid.axes.length;
+      const [first = 0] = sizes;
+      const isStuck = sizes.length > 1 && !(size < 0.7 * sizes[sizes.length - 1]);
+      if (
+        size <= reduction * reduction * first ||
+        isStuck ||
+        sizes.push(size) === MOST_ITERATIONS
+      ) {
+        errors.afterStep(level, regression.blend(values), tendency);
+        break;
+      }
+    }
+    history.unshift(values);
+    history.length = 2;
+  }
+
+  /** Where the equation is not parabolic, or far out, the fit need only stay calm. */
+  private stabilise({ rates, drifts, diffusivities }: Tendency, derivatives: Field[][]): void {
+    const axes = drifts.length;
+    for (const axis of range(axes)) {
+      const [drift, own, damping] = [drifts[axis], diffusivities[axis], this.damping[axis]];
+      const added = new Float64Array(own.length);
+      for (let at = 0; at < own.length; at++) {
+        added[at] = Math.max(Math.abs(drift[at]) * damping[at] - own[at], 0);
+        own[at] += added[at];
+      }
+      const row = rowOfDerivative(axes, [axis, axis]);
+      rates.forEach((rate, k) => addProduct(rate, added, derivatives[k][row]));
+    }
+  }
+
+  /** One operator serves all components, once the first is taken as the mean at each node. */
+  private changesFor(residuals: Field[], tendency: Tendency, lead: number): Field[] {
+    const { regression } = this.projection;
+    const { growth, drifts, diffusivities } = tendency;
+    const spans = new Float64Array(growth.length);
+    for (let at = 0; at < spans.length; at++) spans[at] = 1 / Math.max(lead - growth[at], lead / 2);
+    const sides = [regression.blend(residuals), ...residuals.slice(1)];
+    for (const side of sides) for (let at = 0; at < side.length; at++) side[at] *= spans[at];
+    const [mean, ...others] = this.grid.axes.reduce(
+      (fields, axis, k) => axis.diffuse(fields, spans, drifts[k], diffusivities[k]),
+      sides,
+    );
+    others.forEach((change, k) => addProduct(mean, change, regression.means[k], -1));
+    return [mean, ...others];
+  }
+}
+
+/** The corners of a grid may lie where g is not defined. They take the value next to them. */
+function bridgeGaps(values: Float64Array): Float64Array {
+  let latest = values.find(Number.isFinite) ?? NaN;
+  return values.map((value) => (Number.isFinite(value) ? (latest = value) : latest));
+}
