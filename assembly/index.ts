@@ -18,7 +18,14 @@ export { createLifetime, drawLifetimes, fillLikelihoodWeights } from "./random/l
 export { fillNormals } from "./random/ziggurat";
 export { collectExtremes, computeMoments } from "./statistics";
 export { walk } from "./tree/move";
-export { createBranch, createBrood, createPart, createSpecies, createStencil } from "./tree/plan";
+export {
+  createBranch,
+  createBrood,
+  createPart,
+  createSpecies,
+  createStencil,
+  setPayoff,
+} from "./tree/plan";
 export { configureRecursion } from "./tree/recursion";
 
 export function countsAddress(): usize {

@@ -16,6 +16,8 @@ export enum Op {
   LessOrEqual,
   Equal,
   Select,
+  /** The first operand if its size is below the second, and otherwise 0. Unlike all others, it ends a NaN. */
+  Within,
   Abs,
   Sign,
   Sqrt,
@@ -71,7 +73,7 @@ export enum Space {
   Noise,
   /** What the stencil multiplies each draw by. */
   Shift,
-  /** What the children have returned. */
+  /** What the children have returned, or the sums along a path. */
   Estimates,
   Size,
 }
@@ -132,6 +134,8 @@ export enum Law {
   Immortal,
   /** Exponential, given that it branches before the maturity. With a rate of 0, that is uniform. */
   Mortal,
+  /** Always branches, and most densely just after its birth and just before the maturity. */
+  Graded,
 }
 
 export enum Motion {

@@ -14,6 +14,7 @@ const DESCRIPTIONS: Record<keyof Problem, string> = {
   terminal: "g, the value of u at time T, as an expression in x. The answer is u(0, point).",
   initial: "g, the value of u at time 0, as an expression in x. The answer is u(T, point).",
   nonlinearity: "f, sources included, as an expression in t, x, u, Du and D2u. Default 0.",
+  obstacle: "h, as an expression in t and x: u ≥ h at all times, as in an American option.",
   drift: "μ: a scalar or a vector, which may depend on t and x. Default 0.",
   volatility:
     "σ: a scalar (times the identity), a vector (the diagonal) or a list of rows, which may depend on t and x. Default 1.",

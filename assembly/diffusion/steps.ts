@@ -144,6 +144,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     bind(Space.Position, cloud.position, cloud.stride);
     bind(Space.Noise, cohort.noise, rowBytes(moving));
     bind(Space.Shift, isFirst ? firstShifts : laterShifts, cloud.stride);
+    bind(Space.Estimates, sums, cloud.stride);
     runProgram(isWeighted ? first : later, moving, cloud.ghosts, next);
     takeStep(next, cloud, moving * cloud.ghosts, step < 0 ? 0 : sums);
     if (step < 0) continue;

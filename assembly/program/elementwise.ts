@@ -54,6 +54,7 @@ class Loop {
     if (op == Op.Less) return truth(f64x2.lt(a, b), a, b);
     if (op == Op.LessOrEqual) return truth(f64x2.le(a, b), a, b);
     if (op == Op.Equal) return truth(f64x2.eq(a, b), a, b);
+    if (op == Op.Within) return v128.and(a, f64x2.lt(magnitude(a), b));
     if (op == Op.Select) return choose(a, b, v128.load(cAt));
     return add(mul(a, b), v128.load(cAt));
   }
@@ -131,6 +132,7 @@ export function runElementwise(op: Op, rows: usize, bytes: usize): void {
   else if (op == Op.LessOrEqual) Loop.run(Op.LessOrEqual, rows, bytes);
   else if (op == Op.Equal) Loop.run(Op.Equal, rows, bytes);
   else if (op == Op.Select) Loop.run(Op.Select, rows, bytes);
+  else if (op == Op.Within) Loop.run(Op.Within, rows, bytes);
   else if (op == Op.Abs) Loop.run(Op.Abs, rows, bytes);
   else if (op == Op.Sign) Loop.run(Op.Sign, rows, bytes);
   else if (op == Op.Sqrt) Loop.run(Op.Sqrt, rows, bytes);

@@ -50,12 +50,12 @@ export function createLifetime(law: Law, rate: f64, shape: f64, shift: f64): Lif
   return lifetime;
 }
 
-/** The mortal law gives uniforms, for `makeMortal`. */
+/** The mortal and the graded law give uniforms, for `makeMortal` and `makeGraded`. */
 export function drawLifetimes(lifetime: Lifetime, target: usize, count: i32): void {
   const law = lifetime.law;
   if (law == Law.Exponential) fillExponentials(target, count, lifetime.rate);
   else if (law == Law.Gamma) fillGammas(target, count, lifetime.shape, lifetime.rate);
-  else if (law == Law.Mortal) fillUniforms(target, count);
+  else if (law != Law.Immortal) fillUniforms(target, count);
   else fillRow(target, count, Infinity);
 }
 
@@ -86,6 +86,30 @@ export function makeMortal(rate: f64, remaining: usize, count: i32, uniforms: us
     release(start);
   }
   multiplyRows(uniforms, remaining, count, uniforms);
+}
+
+/** The share U²/(U² + (1 − U)²) of what remains. Its density grows like 1/√ toward both ends. */
+export function makeGraded(remaining: usize, count: i32, uniforms: usize): void {
+  for (let at: usize = 0; at < rowBytes(count); at += 16) {
+    const uniform = v128.load(uniforms + at);
+    const rest = sub(both(ONE), uniform);
+    const square = mul(uniform, uniform);
+    const fraction = div(square, add(square, mul(rest, rest)));
+    const inside = f64x2.pmin(f64x2.pmax(fraction, term(INSIDE, 0)), term(INSIDE, 1));
+    v128.store(uniforms + at, mul(inside, v128.load(remaining + at)));
+  }
+}
+
+/** With a lived and b left, the inverse of that density is 2√(ab)·(√a + √b)²/(a + b). */
+function divideByGradedDensity(remaining: usize, spans: usize, bytes: usize, target: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const whole = v128.load(remaining + at);
+    const lived = v128.load(spans + at);
+    const mean = f64x2.sqrt(mul(lived, sub(whole, lived)));
+    const twice = add(mean, mean);
+    const inverse = mul(twice, add(both(ONE), div(twice, whole)));
+    v128.store(target + at, mul(v128.load(target + at), inverse));
+  }
 }
 
 function fillExponentials(target: usize, count: i32, rate: f64): void {
@@ -171,6 +195,7 @@ export function fillLikelihoodWeights(
   if (growth == 0) fillRow(target, count, scale);
   else fillExp(scale, growth, spans, bytes, target);
   if (law == Law.Gamma) divideByGammaLikelihood(lifetime, isLeaf, spans, bytes, target);
+  if (law == Law.Graded) divideByGradedDensity(remaining, spans, bytes, target);
   if (law != Law.Mortal) return;
   const start = mark();
   const norms = rate > 0 ? chancesOfBranching(rate, remaining, count) : remaining;

@@ -28,6 +28,8 @@ export class Cloud {
   stride: usize;
   /** A factor for each point, from the path that led to it. 0 if paths do not discount. */
   discounts: usize;
+  /** The rows that its steps have added up. */
+  sums: usize;
 
   bindAsInput(): void {
     bind(Space.Remaining, this.remaining, 0);

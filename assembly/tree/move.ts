@@ -30,6 +30,7 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   if (program != null && weights != null) computeWeights(program, cohort, weights);
   if (takesSteps) moveBySteps(cohort, cloud, sums);
   else moveExactly(cohort, cloud);
+  cloud.sums = sums;
   cloud.discounts = takesSteps && stepper.discounts ? sums + (sumRows - 1) * cloud.stride : 0;
   if (cloud.discounts) fillExp(1, 1, cloud.discounts, cloud.stride, cloud.discounts);
   release(start);

@@ -61,6 +61,8 @@ export class Species {
   weights: Program | null;
   /** Whether a leaf subtracts g at its birthplace. */
   subtractsBirth: bool;
+  /** What a leaf gives in place of the discounted g. It reads the sums along its path. */
+  payoff: Program | null;
   /** A list of what it may do on dying early; one entry is picked uniformly. */
   branches: usize;
   branchCount: i32;
@@ -86,11 +88,16 @@ export function createSpecies(
   species.parts = parts;
   species.weights = weights;
   species.subtractsBirth = subtractsBirth;
+  species.payoff = null;
   species.branches = branches;
   species.branchCount = branchCount;
   species.leafPoints = leafPoints;
   species.branchPoints = branchPoints;
   return species;
+}
+
+export function setPayoff(species: Species, payoff: Program): void {
+  species.payoff = payoff;
 }
 
 /** Children of one species: `slots` separate estimates, each the mean of `draws` children. */

@@ -118,9 +118,10 @@ function simulate(
   }
 
   const values = allocateRow(points);
+  const payoff = branch == null ? species.payoff : null;
   if (branch != null) evaluateInSlices(branch, cloud, values, depth);
-  else evaluateTerminal(cloud, values);
-  if (cloud.discounts) multiplyRows(values, cloud.discounts, points, values);
+  else evaluateAtMaturity(payoff != null ? payoff : terminal, cloud, values);
+  if (cloud.discounts && payoff == null) multiplyRows(values, cloud.discounts, points, values);
   if (branch == null && species.subtractsBirth) subtractBirthValues(cohort, values);
 
   const likelihoods = allocateRow(count);
@@ -145,9 +146,10 @@ function simulate(
   );
 }
 
-function evaluateTerminal(cloud: Cloud, values: usize): void {
+function evaluateAtMaturity(program: Program, cloud: Cloud, values: usize): void {
   cloud.bindAsInput();
-  runProgram(terminal, cloud.particles, cloud.ghosts, values);
+  bind(Space.Estimates, cloud.sums, cloud.stride);
+  runProgram(program, cloud.particles, cloud.ghosts, values);
 }
 
 function subtractBirthValues(cohort: Cohort, values: usize): void {
@@ -155,7 +157,7 @@ function subtractBirthValues(cohort: Cohort, values: usize): void {
   cloud.remaining = cohort.remainingAtDeath;
   const points = cloud.particles * cloud.ghosts;
   const atBirth = allocateRow(points);
-  evaluateTerminal(cloud, atBirth);
+  evaluateAtMaturity(terminal, cloud, atBirth);
   subtractRows(values, atBirth, points, values);
 }
 

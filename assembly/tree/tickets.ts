@@ -12,7 +12,7 @@ import {
 } from "../arena";
 import { Law } from "../protocol";
 import { fillUniforms } from "../random/generator";
-import { drawLifetimes, makeMortal } from "../random/lifetime";
+import { drawLifetimes, makeGraded, makeMortal } from "../random/lifetime";
 import { Cloud, Queue } from "./batch";
 import { Brood } from "./plan";
 
@@ -45,6 +45,7 @@ export function drawFates(
   describeChildren(brood, parent, tableStride, start, count, births, routes);
   drawLifetimes(lifetime, lifetimes, count);
   if (lifetime.law == Law.Mortal) makeMortal(lifetime.rate, births, count, lifetimes);
+  if (lifetime.law == Law.Graded) makeGraded(births, count, lifetimes);
   const fates = create<Fates>();
   fates.leaves = createQueue(births, births, routes, count);
   fates.branchers = createQueue(births, lifetimes, routes, count);

@@ -98,6 +98,8 @@ function cross(first: Choice[], second: Choice[]): Choice[] {
 function schemesFor(model: Model, options: Options): Scheme[] {
   const target = targetOf(model, [model.point], options);
   const able = SCHEMES.filter((scheme) => {
+    // It is of use only with a fitted guide, which would make the comparison unfair.
+    if (scheme === "newton") return model.obstacle !== undefined;
     try {
       makePlan(model, untunedSettings(model, { ...options, scheme }, target), target);
       return true;

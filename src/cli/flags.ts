@@ -17,7 +17,8 @@ const GROUPS = {
     shape: ["<kappa>", "shape of the gamma lifetimes of original"],
     shift: ["<k>", "discount at the rate k, and add k*u to f"],
     mirror: ["<which>", "all, root or none: the particles that get a spare ghost"],
-    guide: ["<expression>", "a smooth approximation of u, whose error is then estimated"],
+    guide: ["<expression>", "auto, none, or a smooth approximation of u, whose error is estimated"],
+    follow: ["", "move with the linear terms of f, taken at the guide (default: chosen)"],
     moves: ["<how>", `auto (default), ${MOVES.join(", ")}`],
     discount: ["", "discount a term -r(t, x)*u along the path (default: chosen)"],
     timeStep: ["<step>", "Euler step, where drift or volatility needs one"],
@@ -72,6 +73,7 @@ export function addSharedFlags(command: Command, lists: Record<string, string> =
     for (const [name, [argument, help]] of Object.entries(group)) {
       if (name in lists) command.option(`${spell(name)} <list>`, lists[name], collect);
       else command.option(`${spell(name)} ${argument}`.trim(), help);
+      if (name === "follow") command.option("--no-follow", "branch for those terms");
       if (name === "discount") command.option("--no-discount", "branch for that term");
       if (name === "refine") command.option("--no-refine", "keep one step, and report its bias");
     }

@@ -93,6 +93,16 @@ export async function extentOf(
   return ends[1] > ends[0] ? { feature, ends, bands, whole } : undefined;
 }
 
+/** Whether these paths come much nearer to an end than those for which it was chosen. */
+export function isLeftBy({ feature, whole }: Extent, { ordinary }: Paths): boolean {
+  return ordinary.some(({ ends }) => {
+    const values = finite(evaluator([feature.node])(ends)[0]);
+    const reach =
+      distanceFrom(whole, average(values)) + (REACH * deviationOf(values)) / whole.spread;
+    return reach > 1.2 * REACH;
+  });
+}
+
 function union(bands: Band[]): Band {
   return {
     low: Math.min(...bands.map(({ low }) => low)),

@@ -36,7 +36,8 @@ const SAMPLED_PLACES = 32;
 export function firstFeatures(model: Model, places: Places): Feature[] {
   const { condition, nonlinearity, diffusion, dimension } = model;
   const others = [nonlinearity, diffusion.drift, diffusion.scale];
-  const roots = dependsOn([condition], readsPosition) ? [condition] : others;
+  const data = model.obstacle ? [condition, model.obstacle] : [condition];
+  const roots = dependsOn(data, readsPosition) ? data : others;
   const { found, seesMore } = partsOf(model, roots);
   const features = independent(model, found, places);
   if (!seesMore && features.length <= MOST_FEATURES)

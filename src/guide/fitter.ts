@@ -3,10 +3,12 @@
 // and its points alone, so a fit's place in it is enough to name it.
 import type { Places } from "../expression/batch.js";
 import { isPosition } from "../expression/shape.js";
-import { type Fit, type Model, readModel } from "../problem/model.js";
+import { guidedBy, nameOfFit } from "../problem/guided.js";
+import { type Fit, type Model, orderOf, readModel } from "../problem/model.js";
 import { joined } from "../survey/scouts.js";
+import { continued } from "../transform/domain.js";
 import { Errors } from "./errors.js";
-import { type Extent, extentOf } from "./extent.js";
+import { type Extent, extentOf, isLeftBy } from "./extent.js";
 import { bestOf, candidatesFor } from "./factors.js";
 import {
   type Feature,
@@ -19,7 +21,7 @@ import {
 import { Grid, nodesOf } from "./grid.js";
 import { March } from "./march.js";
 import { type Mesh, firstMesh, refined, sizeOf } from "./mesh.js";
-import { type Paths, pathsOf } from "./paths.js";
+import { type Paths, type Starts, firstPaths, pathsFollowing, together } from "./paths.js";
 import { Projection } from "./projection.js";
 import { Representatives } from "./representatives.js";
 
@@ -50,6 +52,7 @@ const AMPLE_COUNTS = [48, 12, 4];
 /** Features that leave more of g's variance than this are of no use. */
 const MOST_UNSEEN = 0.5;
 const MOST_FAILURES = 2;
+const MOST_WIDENINGS = 3;
 
 /** Counted work for the scouts, and for the search for features and their extents. */
 export function workOfOpening({ dimension }: Model): number {
@@ -64,34 +67,38 @@ export class Fitter {
   variance = Infinity;
   private design?: Design;
   private failures = 0;
-  private readonly ordinary: Places;
-  private readonly representatives: Representatives;
+  /** The latest fit, while the paths that it steers may still leave its grid. */
+  private unchecked?: Fit;
+  private widenings: number;
+  private representatives: Representatives;
 
   private constructor(
     private readonly model: Model,
-    private readonly paths: Paths,
-    private readonly isOver: () => boolean,
+    private paths: Paths,
+    private readonly starts: Starts,
   ) {
-    this.ordinary = joined(paths.ordinary.map(({ along }) => along));
     this.representatives = new Representatives(model, paths);
     this.work = workOfOpening(model);
+    this.widenings = orderOf(model) > 0 ? MOST_WIDENINGS : 0;
   }
 
-  static async open(
-    { problem }: Model,
-    points: Float64Array[],
-    isOver: () => boolean,
-  ): Promise<Fitter> {
+  static async open({ problem }: Model, starts: Starts): Promise<Fitter> {
     // Its nodes must outlast the plans of the pilots, so it has a graph of its own.
-    const model = readModel(problem);
-    const fitter = new Fitter(model, await pathsOf(model, points, isOver), isOver);
+    const model = continued(readModel(problem));
+    model.graph.settle();
+    const fitter = new Fitter(model, await firstPaths(model, starts), starts);
     const ends = joined(fitter.paths.ordinary.map((party) => party.ends));
     fitter.plan(await fitter.firstDesign(firstFeatures(model, ends)));
     return fitter;
   }
 
+  private get ordinary(): Places {
+    return this.representatives.starts;
+  }
+
   /** Nothing if this fit has failed. A later one may not. */
   async next(): Promise<Fit | undefined> {
+    if (this.design && this.unchecked) await this.widenFor(this.unchecked, this.design);
     const { model, design, representatives } = this;
     if (!design) return undefined;
     const { extents, factors, mesh, count } = design;
@@ -103,7 +110,7 @@ export class Fitter {
     const projection = new Projection(model, { nodes, axes: extents.length }, places, count);
     const errors = new Errors(grid, mesh.times, extents, projection.regression);
     const march = new March(projection, grid, extents, errors);
-    const coefficients = await march.run(mesh.times, this.isOver);
+    const coefficients = await march.run(mesh.times, this.starts.isOver);
     this.work += march.work + representatives.work;
     representatives.work = 0;
     this.variance = coefficients ? errors.truncation + errors.defect : Infinity;
@@ -113,10 +120,25 @@ export class Fitter {
       return undefined;
     }
     this.plan(await this.after(design, { projection, errors, places }));
-    return {
+    const fit = {
       features: features.map(({ text }) => text),
       spline: { ...mesh, components: factors.length + 1, coefficients },
     };
+    if (this.widenings > 0) this.unchecked = fit;
+    return fit;
+  }
+
+  /** A control may take the paths far from where they would go without it. The fits then start anew. */
+  private async widenFor(fit: Fit, { extents }: Design): Promise<void> {
+    const { model } = this;
+    this.unchecked = undefined;
+    this.work += workOfOpening(model);
+    const steered = await pathsFollowing(guidedBy(model, nameOfFit(0), fit), this.starts);
+    this.widenings = extents.some((extent) => isLeftBy(extent, steered)) ? this.widenings - 1 : -1;
+    if (this.widenings < 0) return;
+    this.paths = together(this.paths, steered);
+    this.representatives = new Representatives(model, this.paths);
+    this.plan(await this.firstDesign(extents.map(({ feature }) => feature)));
   }
 
   private plan(design: Design | undefined): void {
@@ -189,7 +211,10 @@ export class Fitter {
     if (factors.length > 0)
       return factors.every(isLinear) ? this.firstDesign([...axes, ...factors]) : undefined;
     const evidence = { ...outcome, ordinary };
-    const best = bestOf(candidatesFor(model, evidence), MOST_FEATURES - axes.length, evidence);
+    const candidates = candidatesFor(model, evidence).filter((feature) =>
+      independent(model, [...axes, feature], ordinary).includes(feature),
+    );
+    const best = bestOf(candidates, MOST_FEATURES - axes.length, evidence);
     if (best.length === 0) return undefined;
     const finer = refined(mesh, 2 * sizeOf(mesh), outcome.errors);
     return { extents, factors: best, mesh: finer, count: AMPLE_COUNTS[axes.length - 1] };

@@ -72,6 +72,7 @@ export class March {
     // The first residual is of first order in the step, and the formula's own error of second order.
     const reduction = 0.3 / times.length;
     const sizes: number[] = [];
+    const floor = projection.obstacleAt(times[level]);
     for (;;) {
       const derivatives = values.map((field) => grid.derivativesOf(grid.coefficientsOf(field)));
       const tendency = projection.tendency(times[level], derivatives.flat());
@@ -79,8 +80,9 @@ export class March {
       const residuals = values.map((field, k) =>
         combine([...formula, 1], [field, last[k], before[k], tendency.rates[k]]),
       );
+      const isHeld = floor && this.holdAbove(floor, values, residuals, lead);
       const size = meanSquare(regression.blend(residuals), shares);
-      this.changesFor(residuals, tendency, lead).forEach((change, k) => {
+      this.changesFor(residuals, tendency, lead, isHeld).forEach((change, k) => {
         values[k] = combine([1, 1], [values[k], change]);
       });
       this.work += WORK_PER_ITERATION + projection.work;
@@ -115,14 +117,33 @@ export class March {
     }
   }
 
+  /** Howard's method: where meeting the obstacle would raise a node more, that becomes its equation. */
+  private holdAbove(floor: Field[], values: Field[], residuals: Field[], lead: number): Uint8Array {
+    const { regression } = this.projection;
+    const rises = floor.map((field, k) => combine([lead, -lead], [field, values[k]]));
+    const [rise, residual] = [rises, residuals].map((fields) => regression.blend(fields));
+    const isHeld = Uint8Array.from(rise, (value, at) => Number(value > residual[at]));
+    residuals.forEach((field, k) => {
+      for (let at = 0; at < field.length; at++) if (isHeld[at]) field[at] = rises[k][at];
+    });
+    return isHeld;
+  }
+
   /** One operator serves all components, once the first is taken as the mean at each node. */
-  private changesFor(residuals: Field[], tendency: Tendency, lead: number): Field[] {
+  private changesFor(
+    residuals: Field[],
+    tendency: Tendency,
+    lead: number,
+    isHeld?: Uint8Array,
+  ): Field[] {
     const { regression } = this.projection;
     const { growth, drifts, diffusivities } = tendency;
     const spans = new Float64Array(growth.length);
-    for (let at = 0; at < spans.length; at++) spans[at] = 1 / Math.max(lead - growth[at], lead / 2);
+    for (let at = 0; at < spans.length; at++)
+      spans[at] = 1 / (isHeld?.[at] ? lead : Math.max(lead - growth[at], lead / 2));
     const sides = [regression.blend(residuals), ...residuals.slice(1)];
     for (const side of sides) for (let at = 0; at < side.length; at++) side[at] *= spans[at];
+    if (isHeld) for (let at = 0; at < spans.length; at++) if (isHeld[at]) spans[at] = 0;
     const [mean, ...others] = this.grid.axes.reduce(
       (fields, axis, k) => axis.diffuse(fields, spans, drifts[k], diffusivities[k]),
       sides,

@@ -1,12 +1,16 @@
 // Where the paths of a problem go. A fit must not depend on a run's seed or settings, so it sends scouts
 // of its own.
 import type { Places } from "../expression/batch.js";
-import { spreadOver } from "../expression/node.js";
-import type { Model } from "../problem/model.js";
+import { type Jet, jetOf } from "../expression/jet.js";
+import { type Node, spreadOver } from "../expression/node.js";
+import { type Model, orderOf } from "../problem/model.js";
+import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
+import { isRegular } from "../scheme/moves.js";
 import { makePlan } from "../scheme/schemes.js";
 import { type Party, Scouts, joined } from "../survey/scouts.js";
 import { halvingsFor } from "../survey/survey.js";
+import { withLinearTermsAbsorbed } from "../transform/absorb.js";
 
 export interface Paths {
   /** From each of a few of the points. */
@@ -15,20 +19,48 @@ export interface Paths {
   outermost: Places;
 }
 
+export interface Starts {
+  points: Float64Array[];
+  isOver: () => boolean;
+}
+
 const MOST_STARTS = 5;
+/** Following g takes its Hessian. */
+const LARGEST_STEERED = 100;
+
+/** Those of the linear part of the equation. If f supplies some of the noise, also those that g would steer. */
+export async function firstPaths(model: Model, starts: Starts): Promise<Paths> {
+  const { graph, condition, dimension } = model;
+  const absorbed = withLinearTermsAbsorbed(model) ?? model;
+  const nonlinearity = graph.number(0);
+  graph.settle();
+  const linear = { ...absorbed, nonlinearity, expansion: { terms: [] }, obstacle: undefined };
+  const own = await pathsUnder(linear, {}, starts);
+  if (orderOf(absorbed) < 2 || isRegular(absorbed) || dimension > LARGEST_STEERED) return own;
+  const jet = (): Jet => jetOf(graph, condition, dimension);
+  const guide = { text: "", features: [], jet, atMaturity: (): Node => condition };
+  return together(own, await pathsFollowing({ ...model, guide }, starts));
+}
+
+export function pathsFollowing(guided: Model, starts: Starts): Promise<Paths> {
+  return pathsUnder(guided, { scheme: "newton" }, starts);
+}
+
+export function together(a: Paths, b: Paths): Paths {
+  return {
+    ordinary: [...a.ordinary, ...b.ordinary],
+    outermost: joined([a.outermost, b.outermost]),
+  };
+}
 
 /** It reverts the model's graph. */
-export async function pathsOf(
-  full: Model,
-  points: Float64Array[],
-  isOver: () => boolean,
+async function pathsUnder(
+  model: Model,
+  asked: AskedSettings,
+  { points, isOver }: Starts,
 ): Promise<Paths> {
-  full.graph.revert();
-  const nonlinearity = full.graph.number(0);
-  full.graph.settle();
-  const model: Model = { ...full, nonlinearity, expansion: { terms: [] } };
   const target = { points, gradient: false, hessian: false };
-  const settings = untunedSettings(model, {}, target);
+  const settings = untunedSettings(model, asked, target);
   const plan = makePlan(model, settings, target);
   const halvings = await halvingsFor({ model, settings, plan, target }, isOver);
   const parties = spreadOver(points.length, MOST_STARTS).map((k) =>

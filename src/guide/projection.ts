@@ -5,7 +5,7 @@ import { type Places, type Rows, evaluator } from "../expression/batch.js";
 import { compile } from "../expression/compile.js";
 import { derivativesOf } from "../expression/differentiate.js";
 import { type Node, range, reachable } from "../expression/node.js";
-import { dependents, isPosition, readsTime } from "../expression/shape.js";
+import { dependents, dependsOn, isPosition, readsTime } from "../expression/shape.js";
 import { ordersOf, rowOfDerivative } from "../expression/spline.js";
 import { type Features, jetOfSplines } from "../problem/fitted.js";
 import type { Model } from "../problem/model.js";
@@ -29,6 +29,7 @@ export class Projection {
   readonly fixedParts: Node[];
   /** Counted work for one `tendency`. */
   readonly work: number;
+  private floor?: Field[];
   private readonly fixedRows: Rows;
   private readonly evaluate: (places: Places) => Rows;
 
@@ -88,6 +89,16 @@ export class Projection {
     const { condition, scope } = this.model;
     const remaining = new Float64Array(this.places.remaining.length);
     return evaluator([condition], scope)({ ...this.places, remaining })[0];
+  }
+
+  /** The components of the obstacle, if there is one. */
+  obstacleAt(remaining: number): Field[] | undefined {
+    const { obstacle, scope } = this.model;
+    if (!obstacle) return undefined;
+    if (this.floor && !dependsOn([obstacle], readsTime)) return this.floor;
+    const places = { ...this.places, remaining: this.places.remaining.map(() => remaining) };
+    const [values] = evaluator([obstacle], scope)(places);
+    return (this.floor = this.regression.componentsOf(values));
   }
 
   /** `derivatives` are those of each component in turn. Where f is not finite, nothing changes. */

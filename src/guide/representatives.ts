@@ -25,7 +25,7 @@ const WORK_PER_COORDINATE = 12;
 export class Representatives {
   /** Counted so far. */
   work = 0;
-  private readonly starts: Places;
+  readonly starts: Places;
   /** 1 or −1 for a coordinate that no scout has taken across 0, and otherwise 0. */
   private readonly signs: Float64Array;
 

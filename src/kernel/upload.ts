@@ -50,13 +50,15 @@ export function uploadPlan(
   const branchLists = plan.species.map(({ branches }) => instance.copyIntegers(branches));
   const species = plan.species.map((one, index) => {
     const weightRows = one.weights ? one.weights.outputRows + one.weights.pointRows : 0;
-    return exports.createSpecies(
+    const address = exports.createSpecies(
       ...uploadEstimator(uploader, one),
       branchLists[index],
       one.branches.length,
       pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
       pointsIn(tiling.branchDoubles, branchRows + weightRows / 4),
     );
+    if (one.payoff) exports.setPayoff(address, uploader.program(one.payoff, Role.Condition));
+    return address;
   });
   const linkBroods = (broods: Brood[]): number =>
     broods.reduceRight((next, brood) => {

@@ -15,7 +15,8 @@ export function guideChoiceOf(
   { scope }: Model,
   { guide, scheme = "auto" }: { guide?: string | number; scheme?: string },
 ): GuideChoice {
-  if (guide === undefined) return { kind: scheme === "auto" ? "auto" : "none" };
+  if (guide === undefined)
+    return { kind: scheme === "auto" || scheme === "newton" ? "auto" : "none" };
   const text = String(guide).trim();
   if ((text === "auto" || text === "none") && !scope.names().includes(text)) return { kind: text };
   const [, fineness] = /^auto:(\d{1,2})$/.exec(text) ?? [];

@@ -27,6 +27,10 @@ export interface Model {
   nonlinearity: Node;
   expansion: Expansion;
   diffusion: Diffusion;
+  /** h, if u ≥ h is to hold at all times. */
+  obstacle?: Node;
+  /** A term of f that no unknown enters, and that paths add up instead of branching for it. */
+  source?: Node;
   /** r, if a term −r·u has left f, and paths discount by e^(−∫r) instead. */
   discountRate?: Node;
   /** An approximation of u, so that trees need only estimate its error. */
@@ -102,6 +106,8 @@ function buildModel(problem: Problem): Model {
     expansion: expand(graph, nonlinearity),
     diffusion: readDiffusion(scope, problem),
   };
+  if (problem.obstacle !== undefined)
+    model.obstacle = readScalar(scope, "obstacle", problem.obstacle, "t and x");
   graph.settle();
   return model;
 }

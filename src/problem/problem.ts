@@ -25,6 +25,8 @@ export interface Problem {
   initial?: Expression | ((x: number[]) => number);
   /** f(t, x, u, Du, D2u), sources included. Default 0. */
   nonlinearity?: Expression;
+  /** h(t, x): u ≥ h at all times, as in an American option. The equation holds where u > h. */
+  obstacle?: Expression;
   /** μ(t, x): a scalar or a vector. Default 0. */
   drift?: ProblemValue;
   /** σ(t, x): a scalar (times the identity), a vector (the diagonal) or a matrix. Default 1. */

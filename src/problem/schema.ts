@@ -27,6 +27,7 @@ export const PROBLEM_SCHEMA = z.strictObject({
   terminal: CONDITION,
   initial: CONDITION,
   nonlinearity: z.optional(expression('an expression such as "u - u^3"')),
+  obstacle: z.optional(expression('an expression such as "max(100 - mean(x), 0)"')),
   drift: VALUE,
   volatility: VALUE,
   correlation: VALUE,

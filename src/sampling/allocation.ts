@@ -69,14 +69,14 @@ export function blockSize({ ladder, all, planned, work }: Outlook, stratum: numb
 
 /** The one in which more work would lower stdError² + bias² the most. */
 export function neediestStratum(outlook: Outlook): number {
-  const { all, planned, ladder } = outlook;
+  const { all, planned } = outlook;
   const emptiest = planned.indexOf(Math.min(...planned));
   if (all.length === 1 || planned[emptiest] < FEWEST_TREES) return emptiest;
 
   const isProbeFull = hasFullProbe(outlook);
   const errors = sharesOfError(outlook);
   const gains = all.map((stratum, k) => {
-    if (stratum.summary.trees < 2 || (isProbeFull && !isCounted(stratum, ladder))) return 0;
+    if (stratum.summary.trees < 2 || (isProbeFull && stratum.rung > 0)) return 0;
     if (isStarved(outlook, k)) return Infinity;
     return errors[k] / (planned[k] * workPerTree(stratum.summary)) || 0;
   });
@@ -90,7 +90,7 @@ function hasFullProbe({ ladder, all, planned }: Outlook): boolean {
   let excess = 0;
   all.forEach((stratum, k) => {
     const work = planned[k] * workPerTree(stratum.summary) || 0;
-    excess += isCounted(stratum, ladder) ? -work : work;
+    excess += stratum.rung === 0 ? -work : work;
   });
   return excess > 0;
 }
@@ -98,7 +98,8 @@ function hasFullProbe({ ladder, all, planned }: Outlook): boolean {
 function isStarved({ ladder, all, planned, work }: Outlook, k: number): boolean {
   const { level, rung, summary } = all[k];
   // The level that holds all large trees needs enough of them to show its tail.
-  const holdsLargeTrees = !ladder.isSeries && level > 0 && rung === 0;
+  const holdsLargeTrees =
+    !ladder.isSeries && level > 0 && level !== ladder.boundLevel && rung === 0;
   if (holdsLargeTrees && planned[k] < Math.min(planned[0], TAIL_TREES)) return true;
   return planned[k] * workPerTree(summary) < LEAST_WORK_SHARE * work;
 }

@@ -11,7 +11,7 @@ import {
   nearestWatched,
 } from "../statistics/diagnostics.js";
 import { levelRemainder, stepRemainder } from "../statistics/remainder.js";
-import { type Stratum, doubtOf } from "../statistics/strata.js";
+import { type Stratum, doubtOf, roundingOfGuide } from "../statistics/strata.js";
 import {
   type Summary,
   chanceBranchings,
@@ -36,8 +36,6 @@ const RARE = 5;
 const ALIKE = 4;
 /** A spread this small beside the value is rounding, not sampling. */
 const ROUNDING = 1e-13;
-/** The same, beside what a guide's rounding comes to at the point. Weights and far places enlarge that. */
-const GUIDE_ROUNDING = 50;
 /** Fourth powers of the samples underflow below this. */
 const SMALLEST = 1e-70;
 
@@ -185,7 +183,7 @@ export class Judge {
     const sizeOf = (at: number): number =>
       counted.reduce((sum, { summary }) => sum + Math.abs(meanOf(summary, at)), 0);
     const variance = counted.reduce((sum, { summary }) => sum + varianceOf(summary, column), 0);
-    const ofGuide = GUIDE_ROUNDING * (this.survey.offsets.rounding[column] ?? 0);
+    const ofGuide = roundingOfGuide(this.survey, column);
     return Math.sqrt(variance) <= ROUNDING * (sizeOf(column) + sizeOf(point)) + ofGuide;
   }
 

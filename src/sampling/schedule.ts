@@ -62,6 +62,7 @@ export class Schedule {
       ...foresight,
       points: plan.points,
       isSeries: plan.isSeries,
+      boundLevel: plan.boundLevel,
       rungs: !isEuler ? "none" : refines ? "added" : "measured",
     };
     this.ledger = ledger ?? { strata: [], queue: [], merged: 0 };

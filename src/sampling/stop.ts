@@ -1,5 +1,5 @@
 // The stop rules that depend on the estimate. They read merged blocks only, so they are repeatable.
-import { stepRemainder } from "../statistics/remainder.js";
+import { boundOf, stepRemainder } from "../statistics/remainder.js";
 import type { Estimate } from "../statistics/strata.js";
 import { watchedColumns } from "../statistics/summary.js";
 import type { Judge } from "./judge.js";
@@ -85,6 +85,10 @@ export function stopReasonOf(
   }
   const floor = Math.max(ladder.precision * Math.abs(value), ladder.offsets.rounding[point] ?? 0);
   if (stdError <= floor && floor > wanted && judge.objections(point).length === 0) return "stalled";
+  // A bound does not fall with more samples, so an error bar far inside it is as good as any.
+  const bound = boundOf(strata, ladder, point).signal;
+  const isAtBound = bound > wanted && error < 1.1 * bound;
+  if (isAtBound && judge.objections(point).length === 0) return "stalled";
   if (ladder.rungs !== "none" && !schedule.canRefine && stdError <= wanted / 2) {
     // The shortest step's bias does not fall with more samples.
     const { signal, size } = stepRemainder(strata, ladder, point);

@@ -16,8 +16,13 @@ export interface AskedSettings {
   shift?: number;
   /** Which particles of `symmetric` and `picard` get a ghost that no derivative needs. Default: tuned. */
   mirror?: Mirror;
-  /** An approximation of u, as a smooth expression in t and x. Trees then estimate its error. Default `auto`, which is `none`. */
+  /**
+   * An approximation of u, whose error the trees then estimate: `auto` to fit one where that pays, `none`,
+   * or a smooth expression in t and x. Default `auto` under the schemes `auto` and `newton`, and otherwise `none`.
+   */
   guide?: string | number;
+  /** Whether particles take the drift, covariance and discount of f, linearised at the guide. Default: chosen under `auto`. */
+  follow?: boolean;
   /** How particles move. Default `auto`: exactly where that can be done and no `timeStep` is given. */
   moves?: Moves | "auto";
   /** Whether a term −r(t, x)·u discounts along the path, and does not branch. Default: chosen. */
@@ -39,6 +44,7 @@ export const SETTING_CHECKS: Record<keyof AskedSettings, Check> = {
   mirror: () => z.optional(z.enum(MIRRORS, `one of ${MIRRORS.join(", ")}`)),
   guide: () =>
     z.optional(z.union([z.string(), z.number()], '"auto", "none" or an expression in t and x')),
+  follow: SWITCH,
   moves: () => z.optional(z.enum(["auto", ...MOVES], `one of auto, ${MOVES.join(", ")}`)),
   discount: SWITCH,
   timeStep: POSITIVE,

@@ -3,9 +3,9 @@ import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Model } from "../problem/model.js";
 import type { AskedSettings } from "./asked.js";
-import { modelUnder, movesFor } from "./moves.js";
-import { type Settings, isPaperScheme } from "./settings.js";
-import { type Target, highestOrder } from "./target.js";
+import { followsGuide, modelUnder, movesFor } from "./moves.js";
+import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
+import { type Target, orderOfTarget } from "./target.js";
 import { absorbingShift } from "./terms.js";
 
 const PAPER_RATE = 0.4;
@@ -21,12 +21,15 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
     shift = 0,
     mirror = "all",
   } = options;
-  const scheme = asked !== "auto" ? asked : "terms" in model.expansion ? "symmetric" : "picard";
+  const scheme = asked !== "auto" ? asked : schemeFor(model);
+  const follow = options.follow ?? scheme === "newton";
+  checkFollowing(model, { scheme, shift, follow });
   const rate =
     options.rate ??
     (isPaperScheme(scheme) ? PAPER_RATE : Number((0.6 / (maturity || 1)).toPrecision(2)));
   const isShallow = (): boolean =>
     scheme === "picard" ||
+    scheme === "newton" ||
     (scheme === "symmetric" &&
       model.graph.temporarily(() => absorbingShift(modelUnder(model, options)) === shift));
   if (rate * maturity > LIMITS.rateTimesMaturity && !isShallow()) {
@@ -38,11 +41,15 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
   }
   const { takesSteps, ...moves } = movesFor(
     model,
-    { ...options, scheme },
-    highestOrder(model, target),
+    { ...options, scheme, follow },
+    orderOfTarget(target),
   );
   const settings: Settings = { scheme, nesting, rate, shape, shift, mirror, ...moves };
   if (model.guide) settings.guide = model.guide.text;
+  // Left out, it would mean "auto" under this scheme.
+  else if (scheme === "newton")
+    settings.guide = model.scope.names().includes("none") ? "0" : "none";
+  if (follow) settings.follow = true;
   if (!takesSteps) return settings;
 
   const { timeStep = maturity / FIRST_STEPS || 1, refine = options.timeStep === undefined } =
@@ -54,4 +61,41 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
     );
   }
   return { ...settings, timeStep, refine };
+}
+
+function schemeFor({ obstacle, expansion }: Model): Scheme {
+  if (obstacle) return "newton";
+  return "terms" in expansion ? "symmetric" : "picard";
+}
+
+function checkFollowing(
+  model: Model,
+  { scheme, shift, follow }: Pick<Settings, "scheme" | "shift" | "follow">,
+): void {
+  const { obstacle } = model;
+  if (obstacle && scheme !== "newton") {
+    throw new InputError(
+      "scheme",
+      `"${scheme}" cannot treat an obstacle. Use the scheme "newton", or leave it at "auto".`,
+    );
+  }
+  if (scheme === "newton" && !follow) {
+    throw new InputError(
+      "follow",
+      `is false, but the scheme "newton"${obstacle ? ", which an obstacle needs," : ""} does nothing else. Leave it out.`,
+    );
+  }
+  if (!followsGuide(model, { scheme, follow })) return;
+  if (scheme === "original") {
+    throw new InputError(
+      "follow",
+      'cannot go with a guide under "original", whose gradients have no ghosts. Use another scheme.',
+    );
+  }
+  if (shift !== 0) {
+    throw new InputError(
+      "shift",
+      "cannot go with following a guide, which sets the discount itself. Leave it out.",
+    );
+  }
 }

@@ -20,6 +20,7 @@ import type { Program } from "../wasm/program.js";
 import { canWeighSteps, isRegular } from "./moves.js";
 import type { Movement } from "./plan.js";
 import type { Settings } from "./settings.js";
+import { withTallies } from "./tallies.js";
 import { type Target, highestOrder } from "./target.js";
 
 /** A way to move, and the weights that go with it. Both are made only when they are asked for. */
@@ -42,13 +43,16 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
 
   const transition = moves === "exact" ? transitionOf(model) : undefined;
   const sampled = transition ? [] : diffusion.sources.flatMap(({ nodes }) => nodes);
-  const drawsTimes = dependsOn(
-    [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
-    readsTime,
-  );
+  const drawsTimes =
+    model.source !== undefined ||
+    dependsOn(
+      [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
+      readsTime,
+    );
   // Down a tree, the bias of a nudge would add up, and that of the first step's weight is smaller.
   const isWeighted =
-    moves === "plain-euler" || (moves === "euler" && orderOf(model) > 0 && canWeighSteps(model));
+    moves === "plain-euler" ||
+    (moves === "euler" && orderOf(model) > 0 && !model.source && canWeighSteps(model));
   const stepWith = (draws: number): Step =>
     transition?.step(model, draws) ??
     (moves === "euler" ? eulerStep(model, draws, isWeighted) : plainEulerStep(model, draws));
@@ -88,6 +92,7 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
 function compileStep(model: Model, { position, sums = [], logDiscount }: Step): Program {
   const { graph, dimension, discountRate } = model;
   const next = graph.broadcast(position, dimension);
+  if (model.source) return compile(withTallies(model, next));
   if (!discountRate) return compile([next, ...sums]);
   const { step } = stepOf(model);
   const rate = graph.average([discountRate, movedTo(model, discountRate, next)]);

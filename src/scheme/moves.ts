@@ -1,12 +1,16 @@
 // Decides how particles move, and whether they discount along the way.
 import { Motion, Op } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
+import { jetOf } from "../expression/jet.js";
 import { type Node, isAll, isOp } from "../expression/node.js";
 import { dependents, isJump, readsPosition } from "../expression/shape.js";
 import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
-import type { Model } from "../problem/model.js";
+import { type Model, orderOf } from "../problem/model.js";
+import { withLinearTermsAbsorbed } from "../transform/absorb.js";
 import { withDiscount } from "../transform/discount.js";
+import { continued } from "../transform/domain.js";
+import { followed } from "../transform/follow.js";
 import { withoutGuide } from "../transform/guide.js";
 import type { AskedSettings } from "./asked.js";
 import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
@@ -14,20 +18,42 @@ import { absorbingShift } from "./terms.js";
 
 type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
 
-/** The model that an estimator samples. Its nodes last until the graph is reverted. */
-export function modelUnder(model: Model, { discount }: Pick<Settings, "discount">): Model {
-  return withoutGuide((discount && withDiscount(model)) || model);
+type Way = Pick<AskedSettings, "scheme" | "discount" | "follow">;
+
+/** Without a guide, `newton` follows the guide 0. */
+export function followsGuide({ guide }: Model, { scheme, follow = false }: Way): boolean {
+  return follow && (guide !== undefined || scheme === "newton");
 }
 
-/** `order` is the highest derivative that is needed. */
+/** The model that an estimator samples. Its nodes last until the graph is reverted. */
+export function modelUnder(given: Model, way: Way): Model {
+  const model = continued(given);
+  const { graph, dimension, guide } = model;
+  const { discount, follow } = way;
+  if (followsGuide(model, way))
+    return followed(model, guide?.jet() ?? jetOf(graph, graph.number(0), dimension));
+  const absorbed = (follow && withLinearTermsAbsorbed(model)) || model;
+  return withoutGuide((discount && withDiscount(absorbed)) || absorbed);
+}
+
+/** `order` is the highest derivative that the target needs. */
 export function movesFor(
   model: Model,
   asked: AskedSettings & { scheme: Scheme },
   order: number,
 ): Choice {
+  if (followsGuide(model, asked)) {
+    if (asked.moves === undefined || asked.moves === "auto" || asked.moves === "euler")
+      return { moves: "euler", takesSteps: true };
+    throw new InputError(
+      "moves",
+      `"${asked.moves}" cannot follow a guide, which takes Euler steps. Use "auto".`,
+    );
+  }
   return model.graph.temporarily(() => {
-    const discounted = withDiscount(model);
-    if (!discounted) return choose(withoutGuide(model), asked, order);
+    const chooseFor = (sampled: Model): Choice =>
+      choose(sampled, asked, Math.max(order, orderOf(sampled)));
+    if (!withDiscount(model)) return chooseFor(modelUnder(model, { follow: asked.follow }));
     const { discount = false } = asked;
     if (discount && asked.scheme === "original") {
       throw new InputError(
@@ -35,7 +61,7 @@ export function movesFor(
         'cannot go with "original", whose gradients have no ghosts. Use another scheme.',
       );
     }
-    return { ...choose(withoutGuide(discount ? discounted : model), asked, order), discount };
+    return { ...chooseFor(modelUnder(model, asked)), discount };
   });
 }
 

@@ -4,6 +4,7 @@ import { evaluator } from "../expression/batch.js";
 import { magnitudesOf } from "../expression/magnitude.js";
 import { type Node, range } from "../expression/node.js";
 import type { Model } from "../problem/model.js";
+import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
 import type { Target } from "./target.js";
 
@@ -43,8 +44,9 @@ export function offsetsOf(model: Model, { points, gradient, hessian }: Target): 
         `${subject} not finite at ${place}. Give one that is smooth wherever paths go.`,
       );
     }
-    const residual = graph.substitute(withoutGuide(model).nonlinearity, ({ kind, size }) =>
-      kind === "unknown" ? graph.broadcast(graph.number(0), size) : undefined,
+    const residual = graph.substitute(
+      withoutGuide(continued(model)).nonlinearity,
+      ({ kind, size }) => (kind === "unknown" ? graph.broadcast(graph.number(0), size) : undefined),
     );
     const ofResidual = columnsOf(magnitudesOf(graph, [residual])).map((size) =>
       size < Infinity ? size : 0,

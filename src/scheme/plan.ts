@@ -34,6 +34,7 @@ export interface Species {
   parts: Part[];
   weights?: Program;
   subtractsBirth: boolean;
+  payoff?: Program;
   /** Indices into the plan's branches. */
   branches: number[];
 }
@@ -89,6 +90,8 @@ export interface Plan {
   levels: Brood[][];
   /** Whether the levels are a series that a run cuts short, and not a finite sum. */
   isSeries: boolean;
+  /** A level that is no part of the sum, and that bounds its bias. */
+  boundLevel?: number;
 }
 
 /** Whether the size of a tree is random. */

@@ -8,8 +8,12 @@ import { type Mover, moverOf } from "./movement.js";
 import type { Branch, Brood, Lifetime, Part, Plan, Species } from "./plan.js";
 import type { Settings } from "./settings.js";
 import { type StencilFamily, restrict } from "./stencils.js";
+import { payoffsOf } from "./tallies.js";
 import type { Target } from "./target.js";
 import { weightsFor } from "./weights.js";
+
+/** Beyond this k·T, only early branchings count. */
+const STEEP_SHIFT = 3;
 
 /** The forms that one child estimates, and the rows in which it returns them. */
 export class Layout {
@@ -74,22 +78,19 @@ export class Planner {
   }
 
   /** `branches` are indices, and may name branches that are still to be added. */
-  addSpecies(layout: Layout, family: StencilFamily, law: Law, branches: number[]): number {
-    const { scheme, shape, shift } = this.settings;
-    // A mortal law that is nearly uniform may as well be uniform, which is cheaper to draw.
-    const isUniform =
-      law === Law.Mortal && (scheme === "picard" || this.settings.rate * this.model.maturity < 0.2);
-    const rate = isUniform ? 0 : this.settings.rate;
-    const lifetime: Lifetime = {
-      law: branches.length > 0 ? law : Law.Immortal,
-      rate,
-      shape,
-      shift,
-    };
+  addSpecies(
+    layout: Layout,
+    family: StencilFamily,
+    law: Law,
+    branches: number[],
+    payoff = this.model.source && payoffsOf(this.model).value,
+  ): number {
+    const lifetime = this.lifetimeOf(branches.length > 0 ? law : Law.Immortal);
     const byFamily = this.estimators.get(layout) ?? new Map();
     if (!byFamily.has(family)) byFamily.set(family, this.estimator(layout, family));
     this.estimators.set(layout, byFamily);
-    return this.species.push({ ...lookUp(byFamily, family), lifetime, branches }) - 1;
+    const species = { ...lookUp(byFamily, family), lifetime, branches };
+    return this.species.push(payoff ? { ...species, payoff: compile([payoff]) } : species) - 1;
   }
 
   addBranch(broods: Brood[], rows: number, combine: Node): number {
@@ -121,6 +122,18 @@ export class Planner {
       levels,
       isSeries,
     };
+  }
+
+  private lifetimeOf(law: Law): Lifetime {
+    const { scheme, rate, shape, shift, guide } = this.settings;
+    const { maturity } = this.model;
+    if (law !== Law.Mortal) return { law, rate, shape, shift };
+    // A guide's residual is roughest near the maturity, and derivative weights are largest near the birth.
+    if (guide !== undefined && shift * maturity < STEEP_SHIFT)
+      return { law: Law.Graded, rate, shape, shift };
+    // A mortal law that is nearly uniform may as well be uniform, which is cheaper to draw.
+    const isUniform = scheme === "picard" || rate * maturity < 0.2;
+    return { law, rate: isUniform ? 0 : rate, shape, shift };
   }
 
   private estimator(layout: Layout, family: StencilFamily): Omit<Species, "lifetime" | "branches"> {

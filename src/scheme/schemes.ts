@@ -1,5 +1,6 @@
 import type { Model } from "../problem/model.js";
 import { modelUnder } from "./moves.js";
+import { planNewton } from "./newton.js";
 import { planPaperScheme } from "./paper.js";
 import { planPicard } from "./picard.js";
 import type { Plan } from "./plan.js";
@@ -14,5 +15,6 @@ export function makePlan(model: Model, settings: Settings, target: Target): Plan
   const planner = new Planner(modelUnder(model, settings), settings, target);
   if (settings.scheme === "symmetric") return planSymmetric(planner);
   if (settings.scheme === "picard") return planPicard(planner);
+  if (settings.scheme === "newton") return planNewton(planner);
   return planPaperScheme(planner, settings.scheme);
 }

@@ -5,7 +5,7 @@ const PAPER_SCHEMES = [
   "two-step",
   "two-step-antithetic",
 ] as const;
-export const SCHEMES = [...PAPER_SCHEMES, "symmetric", "picard"] as const;
+export const SCHEMES = [...PAPER_SCHEMES, "symmetric", "picard", "newton"] as const;
 export const MIRRORS = ["all", "root", "none"] as const;
 
 export const MOVES = ["exact", "euler", "plain-euler"] as const;
@@ -31,6 +31,8 @@ export interface Settings {
   mirror: Mirror;
   /** The approximation of u whose error is estimated, if there is one. */
   guide?: string;
+  /** Present if the particles take f's linear terms into their moves, at the guide if there is one. */
+  follow?: boolean;
   /** Absent where drift and volatility are constant or lognormal, and there is nothing to choose. */
   moves?: Moves;
   /** Only if f has a term −r(t, x)·u whose rate varies. */

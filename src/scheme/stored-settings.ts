@@ -16,6 +16,7 @@ export const STORED_SETTINGS = z.lazy(() =>
     shift: z.number(),
     mirror: z.enum(MIRRORS),
     guide: z.optional(z.string()),
+    follow: z.optional(z.boolean()),
     moves: z.optional(z.enum(MOVES)),
     discount: z.optional(z.boolean()),
     timeStep: z.optional(z.number()),

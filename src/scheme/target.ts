@@ -10,9 +10,13 @@ export interface Target {
   hessian: boolean;
 }
 
+export function orderOfTarget(target?: Target): number {
+  return target?.hessian ? 2 : Number(target?.gradient ?? false);
+}
+
 /** The highest derivative that any particle estimates. */
 export function highestOrder(model: Model, target?: Target): number {
-  return Math.max(orderOf(model), target?.hessian ? 2 : Number(target?.gradient ?? false));
+  return Math.max(orderOf(model), orderOfTarget(target));
 }
 
 /** The one that stands for all points where a single choice must serve them. */

@@ -5,6 +5,7 @@ import {
   type Stratum,
   type Term,
   isCounted,
+  roundingOfGuide,
   termOf,
 } from "./strata.js";
 
@@ -32,6 +33,8 @@ const EULER_MARGIN = 1.25;
 const CLEAR = 2.5;
 /** Beside the estimate, a term this small is rounding. Steps add theirs up. */
 const ROUNDING = { level: 1e-13, rung: 1e-12 };
+/** An error may change over a shorter distance than the paths spread. */
+const DERIVATIVE_MARGIN = 3;
 
 function termsBy(
   key: "level" | "rung",
@@ -84,9 +87,9 @@ function levelsOf(strata: readonly Stratum[], ladder: Ladder, column: number): T
 }
 
 /** The factor by which the last levels shrink. */
-function ratioOfLevels(terms: Term[]): number {
+function ratioOfLevels(terms: Term[], rounding: number): number {
   const [last, before, earlier] = terms.map(({ magnitude }) => magnitude).toReversed();
-  if (last <= ROUNDING.level * (terms[0].magnitude + terms[1].magnitude)) return 0;
+  if (last <= ROUNDING.level * (terms[0].magnitude + terms[1].magnitude) + rounding) return 0;
   // The last ratio rests on the fewest trees, so a slower one before it counts half. The first say little.
   return Math.max(last / before, terms.length > 4 ? Math.sqrt(last / earlier) || 0 : 0);
 }
@@ -100,12 +103,15 @@ export function levelRemainder(
   const terms = levelsOf(strata, ladder, column);
   const decayOf = (ratio: number): number =>
     Math.min(Math.max(ratio || 0, FASTEST_DECAY), SLOWEST_EXTRAPOLATED);
-  const ratio = ratioOfLevels(terms);
+  const rounding = roundingOfGuide(ladder, column);
+  const ratio = ratioOfLevels(terms, rounding);
   // One large draw can set a derivative's ratio. It is taken to shrink at least half as fast as u does.
   const slowest =
     column < ladder.points
       ? 1
-      : Math.sqrt(decayOf(ratioOfLevels(levelsOf(strata, ladder, column % ladder.points))));
+      : Math.sqrt(
+          decayOf(ratioOfLevels(levelsOf(strata, ladder, column % ladder.points), rounding)),
+        );
   const decay = Math.min(decayOf(ratio), slowest);
   const { size, signal, ...rest } = extrapolate(terms.slice(1), decay, decay / (1 - decay));
   const hidden = ladder.hiddenByNoise(terms.length - 1);
@@ -123,9 +129,11 @@ export function stepRemainder(
   column: number,
 ): Remainder {
   if (ladder.rungs === "none") return NO_REMAINDER;
-  const [base, ...rungs] = termsBy("rung", strata, ladder, column);
+  const ofValue = strata.filter(({ level }) => level !== ladder.boundLevel);
+  const [base, ...rungs] = termsBy("rung", ofValue, ladder, column);
   const [last, before] = rungs.toReversed();
-  const isRounding = last.magnitude <= ROUNDING.rung * base.magnitude;
+  const isRounding =
+    last.magnitude <= ROUNDING.rung * base.magnitude + roundingOfGuide(ladder, column);
   // The rate of the limit is believed only as far as the last two rungs bear it out.
   const ratioAt = (errors: number): number =>
     before && !isRounding ? leastRatio(last, before, errors) : 0;
@@ -135,7 +143,7 @@ export function stepRemainder(
     rungs.length > ladder.unresolvedRungs &&
     ratioAt(2) <= Math.max(SLOWEST_DECAY, 1.2 * ladder.rungDecay);
   if (ladder.rungs === "added") return { ...beyond, settles };
-  const measured = termOf(strata, ladder, column, ({ rung }) => rung > 0);
+  const measured = termOf(ofValue, ladder, column, ({ rung }) => rung > 0);
   return {
     size: beyond.size + Math.abs(measured.mean) + measured.noise,
     signal: beyond.signal + clearOf(CLEAR, measured),
@@ -145,13 +153,31 @@ export function stepRemainder(
   };
 }
 
+/** What a bounding level has shown so far, and the part of that which more samples will not remove. */
+export function boundOf(
+  strata: readonly Stratum[],
+  ladder: Ladder,
+  column: number,
+): Pick<Remainder, "size" | "signal"> {
+  if (ladder.boundLevel === undefined) return NO_REMAINDER;
+  const isBound = ({ level }: Stratum): boolean => level === ladder.boundLevel;
+  const term = termOf(strata, ladder, column % ladder.points, isBound);
+  const factor = column < ladder.points ? 1 : DERIVATIVE_MARGIN * ladder.steepnessOf(column);
+  return {
+    size: factor * (Math.abs(term.mean) + term.noise) || 0,
+    signal: factor * clearOf(CLEAR, term),
+  };
+}
+
 export function estimateOf(strata: readonly Stratum[], ladder: Ladder, column: number): Estimate {
   const counts = (stratum: Stratum): boolean => isCounted(stratum, ladder);
   if (strata.filter(counts).every(({ summary }) => summary.trees === 0))
     return { value: NaN, stdError: Infinity, bias: 0 };
   const { mean, noise } = termOf(strata, ladder, column, counts);
   const bias =
-    levelRemainder(strata, ladder, column).size + stepRemainder(strata, ladder, column).size;
+    levelRemainder(strata, ladder, column).size +
+    stepRemainder(strata, ladder, column).size +
+    boundOf(strata, ladder, column).size;
   const { values, rounding } = ladder.offsets;
   const value = column < values.length ? values[column] + mean : mean;
   return {

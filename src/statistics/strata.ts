@@ -14,6 +14,8 @@ export interface Stratum {
 export interface Foresight {
   /** What g and f may give a level, on rung 0. */
   surprisesIn(level: number, column: number): Surprise[];
+  /** What an error of 1 in u comes to in a column. */
+  steepnessOf(column: number): number;
   /** The bias of a series that ends at this level, which its terms do not show. */
   hiddenByNoise(level: number): number;
   /** This many rungs have steps too long to follow any rate. */
@@ -31,6 +33,8 @@ export interface Ladder extends Foresight {
   points: number;
   /** Whether there are levels beyond those that are sampled. */
   isSeries: boolean;
+  /** A level that is no part of the value, and that bounds its bias. */
+  boundLevel?: number;
   /** Whether rungs are added to the estimate, or only `measured`, to report a fixed step's bias. */
   rungs: "none" | "added" | "measured";
 }
@@ -44,8 +48,13 @@ export interface Estimate {
 /** Doubt below this share of the sampled variance is within that variance's own error, and is left out. */
 const NEGLIGIBLE_DOUBT = 0.25;
 
-export function isCounted({ rung }: Pick<Stratum, "rung">, ladder: Ladder): boolean {
-  return rung === 0 || ladder.rungs === "added";
+export function isCounted({ level, rung }: Stratum, ladder: Ladder): boolean {
+  return level !== ladder.boundLevel && (rung === 0 || ladder.rungs === "added");
+}
+
+/** Weights and far places enlarge what a guide's rounding comes to at the point. */
+export function roundingOfGuide({ offsets }: Foresight, column: number): number {
+  return 50 * (offsets.rounding[column] ?? 0);
 }
 
 /** What a stratum may have missed, as a sum of squares. */

@@ -4,7 +4,7 @@ import { breathe } from "../executors/in-thread.js";
 import type { Places } from "../expression/batch.js";
 import { type Node, spreadOver } from "../expression/node.js";
 import { LIMITS } from "../limits.js";
-import { modelUnder } from "../scheme/moves.js";
+import { followsGuide, modelUnder } from "../scheme/moves.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
@@ -25,6 +25,10 @@ const STANDARD_ERRORS = 3;
 const BOLD = 2.1;
 const EXPLOSION = 8;
 const MOST_COORDINATES = 256;
+/** Each of these steps evaluates the guide. One that needs more steers wildly. */
+const MOST_FOLLOWING_STEPS = 2048;
+/** The standard deviation of a discount rate, times the step. */
+const RATE_IN_STEP = 0.5;
 
 /** The halvings of the plan's step after which the paths are resolved. Infinite if none within the limit do. */
 export async function halvingsToResolve(
@@ -42,27 +46,37 @@ export async function halvingsToResolve(
     const { x } = scouts.send().along;
     const elsewhere = [0, 1].map((k) => Float64Array.from(x, (row) => row[k]));
     return timingTest(
-      modelUnder(model, settings),
+      // What a guide adds is as smooth in time as the guide is.
+      followsGuide(model, settings) ? model : modelUnder(model, settings),
       [point, ...elsewhere],
       settings.moves === "exact",
     );
   });
   const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
-  for (
-    let halvings = 0;
-    halvings === 0 || steps * 2 ** (halvings + 2) <= LIMITS.eulerSteps;
-    halvings++
-  ) {
+  const follows = followsGuide(model, settings);
+  const most = follows ? MOST_FOLLOWING_STEPS : LIMITS.eulerSteps;
+  const fewest = follows ? model.graph.temporarily(() => stepsForDiscount(scouts, settings)) : 0;
+  for (let halvings = 0; halvings === 0 || steps * 2 ** (halvings + 2) <= most; halvings++) {
     await breathe();
     if (isOver()) break;
     const refinement = 2 ** halvings;
     if (
+      steps * refinement >= fewest &&
       isTimely(plan.maturity / (steps * refinement)) &&
       model.graph.temporarily(() => isResolved(scouts, refinement))
     )
       return halvings;
   }
   return Infinity;
+}
+
+/** A step is exact for a constant rate, so this looks at how far the rate differs from place to place. */
+function stepsForDiscount(scouts: Scouts, settings: Settings): number {
+  const { model } = scouts;
+  const { discountRate = model.graph.number(0) } = modelUnder(model, settings);
+  const rates = finite(scouts.evaluator([discountRate])(scouts.send({ refinement: 4 }).along)[0]);
+  const steps = (model.maturity * deviationOf(rates)) / RATE_IN_STEP || 0;
+  return Math.min(steps, MOST_FOLLOWING_STEPS / 16);
 }
 
 function isResolved(scouts: Scouts, refinement: number): boolean {

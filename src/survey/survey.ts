@@ -1,5 +1,6 @@
 // What is known of a run before its first tree: the facts that its own samples could not show.
 // They depend on the problem, the settings and the points, and not on the seed.
+import { Op } from "../../assembly/protocol.js";
 import { breathe } from "../executors/in-thread.js";
 import { spreadOver } from "../expression/node.js";
 import { ACCURACY } from "../problem/diffusions/time-cells.js";
@@ -13,6 +14,7 @@ import { type Target, middlePoint } from "../scheme/target.js";
 import { average, finite, spreadOf } from "../statistics/plain.js";
 import type { Foresight } from "../statistics/strata.js";
 import type { Surprise } from "../statistics/unseen.js";
+import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
 import { exp } from "../wasm/scalar.js";
 import { illPosedPlace } from "./parabolicity.js";
@@ -80,10 +82,17 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
   const halvings = await halvingsFor(subject, isOver);
   const refinement = halvings < Infinity ? 2 ** halvings : 1;
   const canItHide = (of: Model): boolean => canHide(of, [of.condition, of.nonlinearity]);
-  const hides = canItHide(model);
-  const hasRareValues = hides || graph.temporarily(() => canItHide(withoutGuide(model)));
+  const { hides, hasRareValues, jumps } = graph.temporarily(() => {
+    const { diffusion } = modelUnder(model, settings);
+    return {
+      hides: canItHide({ ...model, diffusion }),
+      hasRareValues: canItHide({ ...withoutGuide(model), diffusion }),
+      jumps: hasJumpingCoefficients({ ...model, diffusion }),
+    };
+  });
   const isWorthScouting =
-    model.maturity > 0 && (hasRareValues || orderOf(model) > 1 || settings.discount);
+    model.maturity > 0 &&
+    (hides || hasRareValues || orderOf(model) > 1 || settings.discount || settings.follow);
 
   const scouted = spreadOver(target.points.length, MOST_SCOUTED_POINTS).map(
     (k) => target.points[k],
@@ -103,12 +112,15 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
   const middle = new Scouts(model, plan, middlePoint(target));
   const canSaturate =
     plan.isSeries && !("terms" in model.expansion) && model.maturity > 0 && !isOver();
+  const steepnessOf = (column: number): number =>
+    steepnessOfRow(target, at(column % plan.points).spreads, Math.floor(column / plan.points));
   return {
     canHide: hides,
     at,
+    steepnessOf,
     surprisesIn(level, column) {
-      const { surprises, spreads } = at(column % plan.points);
-      const factor = steepnessOf(target, spreads, Math.floor(column / plan.points));
+      const { surprises } = at(column % plan.points);
+      const factor = steepnessOf(column);
       return (surprises[level] ?? []).map(({ size, chance }) => ({ size: factor * size, chance }));
     },
     hiddenByNoise: canSaturate
@@ -118,7 +130,7 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     precision: settings.moves === "exact" ? ACCURACY : 0,
     unresolvedRungs: halvings,
     // Across a jump in a coefficient, Euler's error falls like √h.
-    rungDecay: hasJumpingCoefficients(model) ? Math.SQRT1_2 : 0.5,
+    rungDecay: jumps ? Math.SQRT1_2 : 0.5,
   };
 }
 
@@ -127,10 +139,10 @@ function findingsAt(
   scouts: Scouts,
   refinement: number,
 ): Findings {
-  const { maturity } = model;
+  const { graph, maturity } = model;
   const parties = scouts.sendAll(refinement);
   const [{ ends, along }] = parties;
-  const rate = modelUnder(model, settings).discountRate;
+  const { discountRate: rate, diffusion, source } = modelUnder(model, settings);
   const discountRate = (rate && average(finite(scouts.evaluator([rate])(along)[0]))) || 0;
   const decay = (settings.shift + discountRate) * maturity;
   const weights = {
@@ -138,8 +150,14 @@ function findingsAt(
     along: maturity * (Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay),
   };
 
-  const sampled = withoutGuide(model);
-  const nodes = { ends: sampled.condition, along: scouts.forcing(ends, sampled) };
+  const sampled = { ...withoutGuide(continued(model)), diffusion };
+  const forcing = source ?? scouts.forcing(ends, sampled);
+  // Where the obstacle binds, paths stop before they have added up the residual.
+  const reward = sampled.obstacle && graph.scale(sampled.obstacle, 1 / maturity);
+  const nodes = {
+    ends: sampled.condition,
+    along: reward ? graph.apply(Op.Max, forcing, reward) : forcing,
+  };
   const [ofCondition, ofForcing] = (["ends", "along"] as const).map((where: keyof Party): Reach => {
     if (!canHide(sampled, [nodes[where]])) return { surprises: [], varies: false, isLight: true };
     const reach = reachOf(
@@ -156,22 +174,23 @@ function findingsAt(
     };
   });
   // Without a level for branchings, f acts in the first.
-  const isAlone = plan.levels.length === 1;
+  const isAlone = plan.levels.length === 1 || source !== undefined;
   const place =
     orderOf(model) > 1 ? illPosedPlace(scouts, parties.slice(0, CHECKED_PARTIES)) : undefined;
   return {
     surprises: [
       [...ofCondition.surprises, ...(isAlone ? ofForcing.surprises : [])],
-      ofForcing.surprises,
+      source ? [] : ofForcing.surprises,
     ],
     // An exact guide leaves nothing that varies, though paths see all of g.
     varies:
       ofCondition.varies ||
       ofForcing.varies ||
-      (sampled !== model && new Set(scouts.evaluator([model.condition])(ends)[0]).size > 1),
+      (model.guide !== undefined && new Set(scouts.evaluator([model.condition])(ends)[0]).size > 1),
     isLight: ofCondition.isLight && ofForcing.isLight,
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
-    discountRate,
+    // Paths that add up their source need no early branching.
+    discountRate: source ? 0 : discountRate,
     illPosedAt: place && model.scope.describePlace(place.remaining, place.x),
   };
 }
@@ -190,7 +209,7 @@ function nearestOf(candidates: Float64Array[], point: Float64Array): number {
 }
 
 /** What a surprise of 1 in u comes to in a row of the outputs. A weight is about 1/spread. */
-function steepnessOf({ gradient }: Target, spreads: number[], row: number): number {
+function steepnessOfRow({ gradient }: Target, spreads: number[], row: number): number {
   const dimension = spreads.length;
   const entry = row - 1 - (gradient ? dimension : 0);
   const axes =

@@ -16,10 +16,7 @@ export function withoutGuide(model: Model): Model {
   const { graph, guide, discountRate = graph.number(0) } = model;
   if (!guide) return model;
   const jet = guide.jet();
-  // Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d.
-  const shifted = graph.substitute(model.nonlinearity, (node) =>
-    isForm(node) ? graph.add(node, formAt(model, node, jet)) : undefined,
-  );
+  const shifted = shiftedBy(model, jet);
   const losses = graph.add(jet.rate, graph.multiply(discountRate, jet.value));
   const nonlinearity = graph.add(shifted, graph.subtract(generatorOf(model, jet), losses));
   return {
@@ -28,7 +25,25 @@ export function withoutGuide(model: Model): Model {
     condition: graph.subtract(model.condition, guide.atMaturity()),
     nonlinearity,
     expansion: expand(graph, nonlinearity),
+    obstacle: model.obstacle && graph.subtract(model.obstacle, jet.value),
   };
+}
+
+/** f(v + w). Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d. */
+export function shiftedBy(model: Model, jet: Jet): Node {
+  const { graph, nonlinearity } = model;
+  return graph.substitute(nonlinearity, (node) =>
+    isForm(node) ? graph.add(node, formAt(model, node, jet)) : undefined,
+  );
+}
+
+/** ∂ₜv + L v + f(v) */
+export function residualOf(model: Model, jet: Jet): Node {
+  const { graph, nonlinearity } = model;
+  return graph.add(
+    atJet(model, nonlinearity, jet),
+    graph.subtract(generatorOf(model, jet), jet.rate),
+  );
 }
 
 /** The node with v in the place of u. */

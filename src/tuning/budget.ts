@@ -1,6 +1,6 @@
 // How much work a run is expected to take. Tuning and fitting get a share of that.
 import { type StopRules, wantedError } from "../sampling/stop.js";
-import type { Score } from "./pilot.js";
+import type { Score } from "./score.js";
 
 /** What a slow thread gets done in a second. Only budgets depend on it. */
 export const WORK_PER_SECOND = 5e8;
@@ -10,10 +10,15 @@ export const FEWEST_TREES = 3000;
 export const HEAVY_MARGIN = 1.15;
 export const HOPELESS_MARGIN = 0.7;
 
+/** Of u, as far as the pilot can be believed. */
+export function magnitudeOf({ margin, solution, guess }: Score): number {
+  return Math.abs(margin > HOPELESS_MARGIN ? solution : guess);
+}
+
 /** What the tolerance would take, and what the other rules allow. Either may be infinite. */
 export function demandsOf(score: Score, stop: StopRules): { needed: number; allowed: number } {
   const { samples = Infinity, timeLimit = Infinity } = stop;
-  const error = wantedError(stop, score.margin > HOPELESS_MARGIN ? Math.abs(score.solution) : 0);
+  const error = wantedError(stop, magnitudeOf(score));
   const caution = score.margin < HEAVY_MARGIN ? 10 : 1;
   const needed = error > 0 ? (caution * score.cost) / (error * error) : Infinity;
   return {

@@ -5,7 +5,7 @@ import { nonlinearityAt, numberAt } from "../problem/evaluate.js";
 import { type Model, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
-import { modelUnder } from "../scheme/moves.js";
+import { followsGuide, modelUnder } from "../scheme/moves.js";
 import { MIRRORS, type Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import { absorbingShift, linearCoefficient } from "../scheme/terms.js";
@@ -19,6 +19,9 @@ const MOST_CHILDREN = 96;
 const FIRST_GROWTH = 3;
 /** With derivatives in f, tails that a pilot cannot see set in below this growth. */
 const PRUDENT_GROWTH = 2.2;
+
+/** λT for particles that follow a guide. */
+const FOLLOWING_RATE = 0.15;
 
 const LOG_TREE_SIZES = [3.5, 5, 7, 10];
 
@@ -42,7 +45,7 @@ export class Candidates {
     const sampled = modelUnder(model, asked);
     const terms = "terms" in sampled.expansion ? sampled.expansion.terms : [];
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
-    this.hasDerivatives = orderOf(model) > 0;
+    this.hasDerivatives = orderOf(sampled) > 0;
     this.multipliesDerivatives = terms.some(
       (term) => formsOf(term).filter((form) => form.formOrder > 0).length > 1,
     );
@@ -58,14 +61,19 @@ export class Candidates {
   first(scheme: Settings["scheme"]): Settings {
     const { model, asked, hasDerivatives } = this;
     const base = untunedSettings(model, { ...asked, scheme }, this.target);
+    // What is left to branch is of second order, and needs no more than to be seen.
+    if (followsGuide(model, base))
+      return this.complete(base, { mirror: "none", rate: FOLLOWING_RATE / model.maturity });
     const mirror = hasDerivatives ? "all" : "root";
     // An estimate of the whole gradient has noise in all d directions, which f may square or clip.
-    const averaging = model.dimension < 16 ? 2 : model.dimension < 64 ? 4 : 8;
+    // Under a guide that noise is as small as the error, and its square is negligible.
+    const averaging = model.guide ? 1 : model.dimension < 16 ? 2 : model.dimension < 64 ? 4 : 8;
     if (scheme === "picard")
       return this.complete(base, { mirror, nesting: hasDerivatives ? 2 * averaging : 1 });
     if (scheme !== "symmetric") return base;
     const nesting =
-      asked.nesting ?? (this.hasQuadraticForm ? averaging : this.multipliesDerivatives ? 2 : 1);
+      asked.nesting ??
+      (this.hasQuadraticForm ? averaging : this.multipliesDerivatives && !model.guide ? 2 : 1);
     const rate =
       asked.rate ??
       Math.min(FIRST_GROWTH / this.growthOf({ rate: 1, nesting }), 0.8 / model.maturity);

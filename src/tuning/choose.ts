@@ -3,9 +3,11 @@ import { guideChoiceOf, guidedBy } from "../problem/guided.js";
 import type { Model } from "../problem/model.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import type { Settings } from "../scheme/settings.js";
-import { type Task, contenderOf } from "./contender.js";
+import { type Contender, type Task, contenderOf } from "./contender.js";
+import { Contest } from "./contest.js";
 import { GuideSearch, replayFit } from "./guide.js";
-import { chooseMovement } from "./movement.js";
+import { chooseMovement, isAbsorbingCheaper } from "./movement.js";
+import { waysToUseGuide } from "./ways.js";
 
 export interface Estimator {
   model: Model;
@@ -26,22 +28,39 @@ export async function chooseEstimator(given: Task): Promise<Estimator> {
     ? await replayFit(given, choice.fineness)
     : guidedBy(given.model, given.asked.guide);
   const replaySeconds = isReplay ? interruption.seconds - before : 0;
-  const plain = untunedSettings(model, given.asked, target);
-  if (model.maturity === 0) return { model, settings: plain, fitSeconds: 0 };
+  if (model.maturity === 0)
+    return { model, settings: untunedSettings(model, given.asked, target), fitSeconds: 0 };
 
-  const movement = await chooseMovement({ ...given, model }, plain);
-  const task = { ...given, model, asked: { ...given.asked, ...movement } };
-  const guides = new GuideSearch(task, contenderOf(task));
+  const task = { ...given, model };
+  const contest = new Contest(task, await firstContender(task));
+  const guides = new GuideSearch(task, contest);
   const tune = async (): Promise<void> => {
     if (choice.kind === "auto" && !isReplay) await guides.run();
-    if (guides.best.isOpen) await guides.best.search.run();
+    else if (model.guide && waysToUseGuide(model, task.asked).length > 1)
+      await contest.enter(model);
+    if (contest.best.isOpen) await contest.best.search.run();
   };
+  const needsGuide = contest.best.search.settings.scheme === "newton";
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
-  if ((stop.samples ?? Infinity) > UNTUNED_SAMPLES) await interruption.untilHalfway(tune());
-  const { best, fitSeconds } = guides;
+  if (needsGuide || (stop.samples ?? Infinity) > UNTUNED_SAMPLES)
+    await interruption.untilHalfway(tune());
+  const { best } = contest;
   return {
     model: best.model,
     settings: best.search.settings,
-    fitSeconds: fitSeconds + replaySeconds,
+    fitSeconds: guides.fitSeconds + replaySeconds,
   };
+}
+
+/** What runs if no pilot finds better. */
+async function firstContender(task: Task): Promise<Contender> {
+  const { model } = task;
+  const { scheme = "auto", follow } = task.asked;
+  const isOpen = scheme === "auto" && follow === undefined && !model.obstacle;
+  const [way] = model.guide
+    ? waysToUseGuide(model, task.asked)
+    : [isOpen ? { follow: isAbsorbingCheaper(task) } : {}];
+  const asked = { ...task.asked, ...way };
+  const { movement } = await chooseMovement({ ...task, asked });
+  return contenderOf({ ...task, asked: { ...asked, ...movement } });
 }

@@ -6,6 +6,7 @@ import type { Interruption } from "../sampling/interruption.js";
 import type { StopRules } from "../sampling/stop.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
+import { followsGuide } from "../scheme/moves.js";
 import { type Scheme, isPaperScheme } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import { Candidates } from "./candidates.js";
@@ -35,13 +36,14 @@ const PILOT_POINTS = 5;
 export function contenderOf({ model, target, asked, stop, seed, executor }: Task): Contender {
   const candidates = new Candidates(model, asked, target);
   const first = candidates.first(untunedSettings(model, asked, target).scheme);
-  const isTuned = !isPaperScheme(first.scheme);
+  const isTuned = !isPaperScheme(first.scheme) && !followsGuide(model, first);
   const absorbing = isTuned ? candidates.absorbing(first) : undefined;
-  const rivals = absorbing
-    ? []
-    : rivalsOf(model, asked, first.scheme, candidates.degree).map((scheme) =>
-        candidates.first(scheme),
-      );
+  const rivals =
+    absorbing || !isTuned
+      ? []
+      : rivalsOf(model, asked, first.scheme, candidates.degree).map((scheme) =>
+          candidates.first(scheme),
+        );
   const fixed = absorbing
     ? new Candidates(model, { ...asked, ...absorbing, mirror: asked.mirror }, target)
     : candidates;

@@ -1,9 +1,9 @@
 // Settles how particles move, before any pilot: whether they discount on the way, and their first step.
-import type { Model } from "../problem/model.js";
+import { type Model, orderOf } from "../problem/model.js";
 import type { Interruption } from "../sampling/interruption.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
-import { modelUnder } from "../scheme/moves.js";
+import { isRegular, modelUnder } from "../scheme/moves.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
 import { makePlan } from "../scheme/schemes.js";
 import { type Settings, isPaperScheme } from "../scheme/settings.js";
@@ -12,6 +12,7 @@ import { absorbingShift } from "../scheme/terms.js";
 import { average, deviationOf, finite } from "../statistics/plain.js";
 import { Scouts } from "../survey/scouts.js";
 import { halvingsFor } from "../survey/survey.js";
+import { withLinearTermsAbsorbed } from "../transform/absorb.js";
 
 interface Task {
   model: Model;
@@ -28,12 +29,14 @@ const STRONG_RATE = { decay: 0.25, growth: 0.1 };
 /** A shift can take the mean of r, so that counts for less than its spread. */
 const WEIGHT_OF_MEAN = 0.25;
 
-/** `plain` is what applies if nothing is chosen. */
+export type Movement = Pick<Settings, "moves" | "discount" | "timeStep" | "refine">;
+
+/** `isResolved` is false if no step is short enough. The run then says so, or meets the fault that the scouts did. */
 export async function chooseMovement(
   task: Task,
-  plain: Settings,
-): Promise<Pick<Settings, "moves" | "discount" | "timeStep" | "refine">> {
+): Promise<{ movement: Movement; isResolved: boolean }> {
   const { model, target, interruption } = task;
+  const plain = untunedSettings(model, task.asked, target);
   // What the scheme cannot treat is reported before anything runs.
   const plan = makePlan(model, plain, target);
   const isOver = (): boolean => interruption.reason !== undefined;
@@ -45,24 +48,33 @@ export async function chooseMovement(
     ? await isDiscountCheaper(task, plain, plan, isOver)
     : plain.discount;
   const untuned = untunedSettings(model, { ...task.asked, discount }, target);
-  const { moves, refine } = untuned;
-  const timeStep = task.asked.timeStep ?? (await chooseStep(task, untuned, isOver));
-  return { moves, discount, timeStep, refine };
+  const { moves, refine, timeStep } = untuned;
+  if (timeStep === undefined || task.asked.timeStep !== undefined)
+    return { movement: { moves, discount, timeStep, refine }, isResolved: true };
+  // The longest step that resolves the paths. Finer rungs remove its bias.
+  const subject = { model, target, settings: untuned, plan: makePlan(model, untuned, target) };
+  const halvings = await halvingsFor(subject, isOver);
+  const isResolved = halvings < Infinity;
+  const step = isResolved ? timeStep / 2 ** halvings : timeStep;
+  return { movement: { moves, discount, timeStep: step, refine }, isResolved };
 }
 
-/** The longest step that resolves the paths. Finer rungs remove its bias. */
-async function chooseStep(
-  { model, target }: Task,
-  untuned: Settings,
-  isOver: () => boolean,
-): Promise<number | undefined> {
-  if (untuned.timeStep === undefined) return undefined;
-  const halvings = await halvingsFor(
-    { model, target, settings: untuned, plan: makePlan(model, untuned, target) },
-    isOver,
-  );
-  // Where no step does, the run says so, or meets the fault that the scouts did.
-  return halvings < Infinity ? untuned.timeStep / 2 ** halvings : untuned.timeStep;
+/** Whether to move f's linear terms into the diffusion, with no guide. */
+export function isAbsorbingCheaper({ model, asked, target }: Task): boolean {
+  const orders = model.graph.temporarily(() => {
+    const absorbed = withLinearTermsAbsorbed(model);
+    // Where f has other terms in D²u, the noise that it would take away is what keeps those in check.
+    const isOfUse =
+      absorbed &&
+      (orderOf(absorbed) < 2 ||
+        !isRegular(model) ||
+        absorbed.diffusion.scale === model.diffusion.scale);
+    return isOfUse ? [orderOf(model), orderOf(absorbed)] : undefined;
+  });
+  if (!orders || asked.moves === "exact" || asked.moves === "plain-euler") return false;
+  const takesSteps = (follow: boolean): boolean =>
+    untunedSettings(model, { ...asked, follow }, target).timeStep !== undefined;
+  return orders[1] < orders[0] || takesSteps(false) || !takesSteps(true);
 }
 
 /** Discounting is cheaper if it leaves no children and adds no steps, or if the rate is strong. */
@@ -77,7 +89,7 @@ async function isDiscountCheaper(
     untunedSettings(model, { ...asked, discount: true }, target).timeStep !== undefined;
   const halvings = await halvingsFor({ model, target, settings, plan }, isOver);
   return model.graph.temporarily(() => {
-    const discounted = modelUnder(model, { discount: true });
+    const discounted = modelUnder(model, { ...settings, discount: true });
     const { discountRate = model.nonlinearity } = discounted;
     if (!addsSteps && absorbingShift(discounted) !== undefined) return true;
     const scouts = new Scouts(model, plan, middlePoint(target));

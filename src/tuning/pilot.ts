@@ -1,65 +1,23 @@
-// A short run of one candidate, and the score that it earns. Its samples are thrown away.
+// A short run of one candidate. Its samples are thrown away.
 import { Count } from "../../assembly/protocol.js";
 import type { Executor } from "../executors/executor.js";
 import { range } from "../expression/node.js";
 import type { Model } from "../problem/model.js";
 import { errorFor } from "../sampling/faults.js";
+import { followsGuide } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
-import { type Plan, Role, branchesByChance } from "../scheme/plan.js";
+import { type Plan, Role } from "../scheme/plan.js";
 import { makePlan } from "../scheme/schemes.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import {
-  LEAST_BALANCED_INDEX,
-  type TailFit,
-  diagnose,
-  fitTail,
-} from "../statistics/diagnostics.js";
-import {
   type Summary,
-  chanceBranchings,
   emptySummary,
-  meanOf,
   mergeSummaries,
   varianceOf,
   workPerTree,
 } from "../statistics/summary.js";
-import { largestDeviations } from "../statistics/tails.js";
-import { power } from "../wasm/scalar.js";
-
-export interface Score {
-  /** Variance × counted work at the best allocation: the work that a standard error of 1 takes. */
-  figure: number;
-  /** The figure, raised as far as the pilot gives reason to distrust it. Lower is better. */
-  cost: number;
-  /** The standard error of the figure, relative to it. */
-  noise: number;
-  /** The mean of the trees, and that plus the guide. */
-  value: number;
-  solution: number;
-  /** At the best allocation. */
-  workPerTree: number;
-  /** The work of one tree, and the trees that were grown, in the level with the largest ones. */
-  largestWork: number;
-  trees: number;
-  /** See `TailFit`. */
-  margin: number;
-  /** Whether the pilot ran out of work before it had grown enough trees. */
-  isTooLarge: boolean;
-}
-
-export const TOO_LARGE: Score = {
-  figure: Infinity,
-  cost: Infinity,
-  noise: 0,
-  value: NaN,
-  solution: NaN,
-  workPerTree: Infinity,
-  largestWork: Infinity,
-  trees: 0,
-  margin: 0,
-  isTooLarge: true,
-};
+import { type Score, TOO_LARGE, scoreOf } from "./score.js";
 
 const OVERFLOWED: Score = { ...TOO_LARGE, isTooLarge: false };
 
@@ -71,12 +29,6 @@ const FEWEST_TREES = 60;
 const SHARES = [[1], [0.15, 0.85], [0.15, 0.25, 0.6]];
 /** What making a plan and passing blocks around cost, in units of counted work. */
 const OVERHEAD = 3e5;
-/** The margin on the tail index that is aimed for. At 1, a result is distrusted. */
-export const SAFE_MARGIN = 1.3;
-/** Roughly how many times longer the run is than its pilots. */
-const EXTRAPOLATION = 200;
-/** With fewer branchings below the root than this, a pilot has not met its large trees. */
-const FEWEST_BRANCHINGS = 40;
 
 export class Pilots {
   /** All the counted work so far. */
@@ -96,23 +48,25 @@ export class Pilots {
   async score(settings: Settings, work: number, stream: number): Promise<Score> {
     const plan = makePlan(this.model, settings, this.target);
     const shares = SHARES[Math.min(plan.levels.length, SHARES.length) - 1];
-    const levels = await Promise.all(
-      shares.map((share, level) => this.sample(plan, level, share * work, stream)),
-    );
+    const samplings = shares.map((share, level) => ({ level, rung: 0, work: share * work }));
+    // Such paths leave little else to do, so what their shorter steps cost is worth a look.
+    if (followsGuide(this.model, settings)) samplings.push({ level: 0, rung: 1, work: work / 4 });
+    const all = await Promise.all(samplings.map((sampling) => this.sample(plan, sampling, stream)));
     this.spent += OVERHEAD;
-    if (levels.every((level) => typeof level !== "string")) {
-      const scores = range(plan.points).map((point) =>
-        scoreOf(plan, levels, point, this.offsets[point] ?? 0),
-      );
-      return scores.reduce((hardest, score) => (score.figure > hardest.figure ? score : hardest));
+    if (all.every((summary) => typeof summary !== "string")) {
+      const trial = { plan, levels: all.slice(0, shares.length), rung: all.at(shares.length) };
+      const scores = range(plan.points).map((point) => scoreOf(trial, point, this.offsets[point]));
+      return {
+        ...scores.reduce((hardest, score) => (score.figure > hardest.figure ? score : hardest)),
+        bound: Math.max(...scores.map(({ bound }) => bound)),
+      };
     }
-    return levels.includes("overflowed") ? OVERFLOWED : TOO_LARGE;
+    return all.includes("overflowed") ? OVERFLOWED : TOO_LARGE;
   }
 
   private async sample(
     plan: Plan,
-    level: number,
-    work: number,
+    { level, rung, work }: { level: number; rung: number; work: number },
     stream: number,
   ): Promise<Summary | "too large" | "overflowed"> {
     let summary = emptySummary(plan);
@@ -121,9 +75,9 @@ export class Pilots {
       const block = {
         seed: this.seed,
         stream: FIRST_STREAM + stream,
-        index: 100 * level + step,
+        index: 1000 * rung + 100 * level + step,
         level,
-        rung: 0,
+        rung,
         trees,
         workLimit,
       };
@@ -151,67 +105,4 @@ export class Pilots {
       ? summary
       : "overflowed";
   }
-}
-
-function meanSquare(summary: Summary, point: number): number {
-  return meanOf(summary, point) * meanOf(summary, point) + varianceOf(summary, point);
-}
-
-function scoreOf(plan: Plan, levels: Summary[], point: number, offset: number): Score {
-  const sum = (of: (level: Summary, k: number) => number): number =>
-    levels.reduce((total, level, k) => total + of(level, k), 0);
-  const effortOf = (level: Summary): number =>
-    Math.sqrt(varianceOf(level, point) * workPerTree(level));
-  const last = levels[levels.length - 1];
-  const effort = sum(effortOf);
-  const value = sum((level) => meanOf(level, point));
-  const fit = diagnose([last], plan, point);
-  // The run will look further out than the pilot's usual fit does.
-  const outermost = largestDeviations(last.tails[point], meanOf(last, point), last.trees).subarray(
-    0,
-    1 + Math.max(40, Math.ceil(last.trees / 200)),
-  );
-  const margin = Math.min(marginOf(fit), 1.15 * marginOf(fitTail(outermost, last.trees)));
-  const distrust = plan.isSeries
-    ? seriesDistrust(levels, point)
-    : (1 + fit.varianceError) * tailDistrust(margin) * rarityDistrust(plan, last);
-  const guarded = effort + effortOf(last) * (Math.sqrt(distrust) - 1);
-  return {
-    figure: effort * effort,
-    cost: guarded * guarded,
-    noise:
-      sum((level) => effortOf(level) * diagnose([level], plan, point).varianceError) / effort || 0,
-    value,
-    solution: value + offset,
-    workPerTree: effort / sum((level) => effortOf(level) / workPerTree(level)) || workPerTree(last),
-    largestWork: workPerTree(last),
-    trees: last.trees,
-    margin: plan.isSeries ? SAFE_MARGIN * Math.min(1, 100 / distrust) : margin,
-    isTooLarge: false,
-  };
-}
-
-/** A pilot's largest values are partly the bulk, whose skew says little, so imbalance counts half. */
-function marginOf({ margin, tailIndex }: TailFit): number {
-  return Math.max(margin, Math.sqrt((margin * tailIndex) / LEAST_BALANCED_INDEX));
-}
-
-/** Under a heavy tail the variance that is seen grows like a power of the sample. */
-function tailDistrust(margin: number): number {
-  return power(EXTRAPOLATION, Math.min(Math.max(SAFE_MARGIN / margin - 1, 0), 3));
-}
-
-function rarityDistrust(plan: Plan, last: Summary): number {
-  const branchings = chanceBranchings(plan.levels.length - 1, last);
-  return branchesByChance(plan) ? Math.max(1, FEWEST_BRANCHINGS / (1 + branchings)) : 1;
-}
-
-/** The levels that the pilot left out, taken to go on as its last two do. */
-function seriesDistrust(levels: Summary[], point: number): number {
-  const [before, last] = levels
-    .slice(-2)
-    .map((level) => Math.sqrt(meanSquare(level, point) * workPerTree(level)));
-  const ratio = last / before || 0;
-  const total = 1 + ratio + ratio * ratio + ratio * ratio * ratio;
-  return total * total;
 }

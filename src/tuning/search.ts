@@ -12,7 +12,8 @@ import {
   expectedWork,
 } from "./budget.js";
 import type { Candidates } from "./candidates.js";
-import { type Pilots, SAFE_MARGIN, type Score, TOO_LARGE } from "./pilot.js";
+import type { Pilots } from "./pilot.js";
+import { SAFE_MARGIN, type Score, TOO_LARGE } from "./score.js";
 
 interface Trial {
   settings: Settings;
@@ -62,14 +63,23 @@ export class Search {
     return this.best.settings;
   }
 
-  /** The first pilot alone. */
-  async open(): Promise<Score> {
-    return (await this.trial(this.start)).score;
+  /** The score of the first settings, from the first pilot that is long enough to give one. */
+  async open(firstRound = 0): Promise<Score> {
+    while (this.round < firstRound) this.nextRound();
+    for (; ; this.nextRound()) {
+      const { score } = await this.trial(this.start);
+      if (!score.isTooLarge || this.work >= LARGE_TREE_WORK || !this.canAfford(1)) return score;
+    }
+  }
+
+  /** Counted work in all pilots so far. */
+  get spent(): number {
+    return this.pilots.spent;
   }
 
   async run(): Promise<void> {
     // Even a lone longer pilot is worth its price: it may show that the run needs a larger budget.
-    for (; this.round === 0 || this.canAfford(1); this.nextRound()) {
+    for (const first = this.round; this.round === first || this.canAfford(1); this.nextRound()) {
       this.best = await this.trial(this.settings);
       const { score } = this.best;
       if (score.figure === 0) return;

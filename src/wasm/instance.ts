@@ -25,6 +25,7 @@ interface Exports {
   createStencil: Numbers<Address>;
   createPart: Numbers<Address>;
   createSpecies: Numbers<Address>;
+  setPayoff(species: Address, payoff: Address): void;
   createBrood: Numbers<Address>;
   createBranch: Numbers<Address>;
   useExactMotion: Numbers<void>;

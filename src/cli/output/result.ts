@@ -69,6 +69,7 @@ export function runRows(result: Result): string[][] {
     (isTuned || shift !== 0) && `--shift ${shift}`,
     isTuned && `--mirror ${mirror}`,
     settings.guide !== undefined && `--guide "${printable(settings.guide)}"`,
+    settings.follow && "--follow",
     moves !== undefined && `--moves ${moves}`,
     discount !== undefined && `--${discount ? "" : "no-"}discount`,
     timeStep !== undefined && `--time-step ${timeStep} --${refine ? "" : "no-"}refine`,

@@ -70,7 +70,7 @@ function groupOf({ graph, diffusion }: Model, variances: Node, start: number, si
 }
 
 /** node / x, if x is a factor of every term. */
-function quotient(graph: Graph, root: Node, x: Node): Node | undefined {
+export function quotient(graph: Graph, root: Node, x: Node): Node | undefined {
   const found = new Map<Node, Node | undefined>();
   const of = (node: Node): Node | undefined => (isAll(node, 0) ? node : found.get(node));
   for (const node of dependents([root], (part) => part === x)) {
@@ -84,6 +84,7 @@ function quotient(graph: Graph, root: Node, x: Node): Node | undefined {
     else if (node.code === Op.Divide) result = p && graph.divide(p, b);
     else if (node.code === Op.Add || node.code === Op.Subtract)
       result = p && q && graph.apply(node.code, p, q);
+    else if (node.code === Op.Within) result = p && graph.apply(Op.Within, p, b);
     else if (node.code === Op.Select) result = q && r && graph.select(a, q, r);
     else if (node.code === Op.Power && a === x && b.values?.every((exponent) => exponent > 1))
       result = graph.apply(Op.Power, x, graph.subtract(b, graph.number(1)));

@@ -32,7 +32,6 @@ export interface Diffusion {
 type Volatility = Pick<Diffusion, "scale" | "mixer"> & { nodes: Node[] };
 
 export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
-  const { graph, dimension } = scope;
   const drift = readVector(scope, "drift", problem.drift ?? 0, "t and x");
   const { scale, mixer, nodes } = readVolatility(scope, problem);
   const sources = [
@@ -49,7 +48,16 @@ export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
       );
     }
   }
-  const general = { drift, scale, mixer, sources };
+  return classified(scope, { drift, scale, mixer, sources }, nodes.length > 1);
+}
+
+/** Adds the motion. Unless it `hasMatrix`, the rows of the mixer are known to have length 1. */
+export function classified(
+  { graph, dimension }: Pick<Scope, "graph" | "dimension">,
+  general: Omit<Diffusion, "motion" | "exact">,
+  hasMatrix: boolean,
+): Diffusion {
+  const { drift, scale, mixer } = general;
   if (!mixer.isConstant) return { motion: Motion.Steps, ...general };
 
   const [constantDrift, constantScale] = [drift, scale].map(
@@ -66,8 +74,7 @@ export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
     factorsOfPosition(node, dimension, (k) => k),
   );
   if (!rates || !volatilities) return { motion: Motion.Steps, ...general };
-  // The rows of a correlation's factor have length 1.
-  const lengths = nodes.length > 1 ? mixer.variances().values : undefined;
+  const lengths = hasMatrix ? mixer.variances().values : undefined;
   const variance = (k: number): number => volatilities[k] * volatilities[k] * (lengths?.[k] ?? 1);
   const logDrift = rates.map((rate, k) => rate - variance(k) / 2);
   return { motion: Motion.Lognormal, ...general, exact: { drift: logDrift, scale: volatilities } };

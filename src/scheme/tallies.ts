@@ -1,0 +1,117 @@
+// What a path adds up when it follows a guide, and what its leaf makes of that.
+//
+// With D the discount so far, Y = ∫ D·R is the first-order error. If there is an obstacle h, stopping
+// yields Z = Y + D·(h − v), so the error lies between the mean of Z at any stopping time and that of
+// its largest value.
+import { Level, Op, Space } from "../../assembly/protocol.js";
+import type { Node } from "../expression/node.js";
+import { readsTime } from "../expression/shape.js";
+import { movedTo, positionOf, remainingOf, stepOf } from "../problem/diffusions/move.js";
+import type { Model } from "../problem/model.js";
+
+/** The rows of a path's sums. The logarithm of the discount follows the last that is kept. */
+enum Row {
+  Integral,
+  /** ∫ D·|R| until the path stops. */
+  Magnitude,
+  IsStopped,
+  /** Z where it has stopped. */
+  Stopped,
+  Largest,
+}
+
+function countOf({ obstacle }: Model): number {
+  return 1 + (obstacle ? Row.Largest : Row.Magnitude);
+}
+
+function sumIn({ graph }: Model, row: number): Node {
+  return graph.input(Space.Estimates, row, 1, Level.Point);
+}
+
+/**
+ * R is roughest just before the maturity, so a step takes its coefficients at a time whose square root
+ * is uniform. The weight makes up for that, and includes the step's length.
+ */
+function gradedTime(model: Model): { time: Node; weight: Node } {
+  const { graph } = model;
+  const { step } = stepOf(model);
+  const start = remainingOf(model);
+  const rootOf = (node: Node): Node =>
+    graph.apply(Op.Sqrt, graph.apply(Op.Max, node, graph.number(0)));
+  const fall = graph.subtract(rootOf(start), rootOf(graph.subtract(start, step)));
+  const uniform = graph.input(Space.Remaining, 0, 1, Level.Particle);
+  const share = graph.divide(graph.subtract(start, uniform), step);
+  const root = graph.subtract(rootOf(start), graph.multiply(share, fall));
+  return { time: graph.square(root), weight: graph.scale(graph.multiply(root, fall), 2) };
+}
+
+/** The outputs of a step: the position, what it adds to each sum, and the logarithm of its discount. */
+export function withTallies(model: Model, position: Node): Node[] {
+  const { graph, obstacle } = model;
+  const { source = graph.number(0), discountRate = graph.number(0) } = model;
+  const { time, weight } = gradedTime(model);
+  const atTime = (node: Node): Node =>
+    graph.substitute(node, (part) =>
+      part.kind === "input" && readsTime(part) && part.index === 0 ? time : undefined,
+    );
+  const decay = graph.multiply(atTime(discountRate), weight);
+  const discount = graph.apply(Op.Exp, sumIn(model, countOf(model)));
+  const gain = graph.product([atTime(source), weight, meanOfDecay(model, decay), discount]);
+  const magnitude = graph.apply(Op.Abs, gain);
+  const outputs = (...sums: Node[]): Node[] => [atTime(position), ...sums, graph.scale(decay, -1)];
+  if (!obstacle) return outputs(gain, magnitude);
+
+  const [zero, one] = [graph.number(0), graph.number(1)];
+  const reward = graph.multiply(
+    discount,
+    movedTo(model, obstacle, positionOf(model), remainingOf(model)),
+  );
+  const yielded = graph.add(sumIn(model, Row.Integral), reward);
+  const isRunning = graph.subtract(one, sumIn(model, Row.IsStopped));
+  // v may lie a little above h where u does not, so a path stops once one more step would lose more.
+  const stops = graph.multiply(isRunning, graph.apply(Op.Less, gain, reward));
+  const rise = graph.subtract(yielded, sumIn(model, Row.Largest));
+  const isFirst = graph.apply(Op.Equal, remainingOf(model), graph.number(model.maturity));
+  return outputs(
+    gain,
+    graph.select(stops, graph.apply(Op.Abs, reward), graph.multiply(isRunning, magnitude)),
+    stops,
+    graph.multiply(stops, yielded),
+    graph.select(isFirst, yielded, graph.apply(Op.Max, rise, zero)),
+  );
+}
+
+/** (1 − e^−z)/z, which keeps a step right under a rate that it does not resolve. */
+function meanOfDecay({ graph }: Model, z: Node): Node {
+  const one = graph.number(1);
+  const lost = graph.subtract(one, graph.apply(Op.Exp, graph.scale(z, -1)));
+  const isSmall = graph.apply(Op.Less, graph.apply(Op.Abs, z), graph.number(1e-5));
+  return graph.select(isSmall, graph.subtract(one, graph.scale(z, 0.5)), graph.divide(lost, z));
+}
+
+interface Payoffs {
+  /** The error to first order, halfway between its bounds. */
+  value: Node;
+  /** Half the distance between those. */
+  gap: Node;
+  /** The same as the value, with every addend taken by its size. */
+  magnitude: Node;
+}
+
+/** At the end of a path, the last sum has become the discount itself. */
+export function payoffsOf(model: Model): Payoffs {
+  const { graph, condition, obstacle } = model;
+  const last = graph.multiply(sumIn(model, countOf(model)), condition);
+  const whole = graph.add(sumIn(model, Row.Integral), last);
+  const magnitudeWith = (end: Node): Node =>
+    graph.add(sumIn(model, Row.Magnitude), graph.apply(Op.Abs, end));
+  if (!obstacle) return { value: whole, gap: graph.number(0), magnitude: magnitudeWith(last) };
+  const isStopped = sumIn(model, Row.IsStopped);
+  const lower = graph.select(isStopped, sumIn(model, Row.Stopped), whole);
+  const upper = graph.apply(Op.Max, sumIn(model, Row.Largest), whole);
+  return {
+    value: graph.average([lower, upper]),
+    gap: graph.scale(graph.subtract(upper, lower), 0.5),
+    magnitude: magnitudeWith(graph.select(isStopped, graph.number(0), last)),
+  };
+}

@@ -1,0 +1,33 @@
+// The ways in which a guide can be used, with the likeliest to win first.
+import { dependents, isJump, marginOf } from "../expression/shape.js";
+import { type Model, orderOf } from "../problem/model.js";
+import type { AskedSettings } from "../scheme/asked.js";
+
+export type Way = Pick<AskedSettings, "scheme" | "follow">;
+
+const BRANCHING: Way = { follow: false };
+const FOLLOWING: Way = { follow: true };
+const NEWTON: Way = { scheme: "newton", follow: true };
+
+export function waysToUseGuide(model: Model, asked: AskedSettings): Way[] {
+  const { scheme = "auto", follow, shift = 0, moves = "auto" } = asked;
+  if (scheme !== "auto" || model.obstacle) return [{}];
+  const canFollow = shift === 0 && (moves === "auto" || moves === "euler");
+  if (!(follow ?? canFollow)) return [BRANCHING];
+  const ways = waysFor(model);
+  return follow ? ways.filter((way) => way.follow) : ways;
+}
+
+function waysFor(model: Model): Way[] {
+  // A residual is rough, and the weight of a second derivative would give that a heavy tail.
+  const isSemilinear = orderOf(model) < 2;
+  if ("terms" in model.expansion) return isSemilinear ? [BRANCHING, FOLLOWING] : [FOLLOWING];
+  if (isSemilinear) return [BRANCHING, FOLLOWING, NEWTON];
+  return hasKinkInCurvature(model) ? [NEWTON] : [NEWTON, FOLLOWING];
+}
+
+/** At such a kink, Picard's levels pass on their noise and never shrink. */
+function hasKinkInCurvature({ graph, nonlinearity }: Model): boolean {
+  const parts = dependents([nonlinearity], ({ kind, code }) => kind === "unknown" && code === 2);
+  return graph.temporarily(() => [...parts].some((node) => isJump(node) || marginOf(graph, node)));
+}
