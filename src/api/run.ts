@@ -1,5 +1,5 @@
 // One run from start to end: choose the settings, make the plan, sample until a rule says stop.
-import { type Restored, checkpointOf, restore } from "../checkpoint/checkpoint.js";
+import { checkpointOf, restore } from "../checkpoint/checkpoint.js";
 import { InputError } from "../errors.js";
 import type { Executor } from "../executors/executor.js";
 import {
@@ -14,13 +14,10 @@ import type { Model } from "../problem/model.js";
 import { drive } from "../sampling/drive.js";
 import { errorFor } from "../sampling/faults.js";
 import { Interruption } from "../sampling/interruption.js";
-import { Judge } from "../sampling/judge.js";
-import { Schedule } from "../sampling/schedule.js";
+import { prepare } from "../sampling/prepare.js";
 import { type StopReason, stopReasonOf } from "../sampling/stop.js";
-import { makePlan } from "../scheme/schemes.js";
 import type { Target } from "../scheme/target.js";
-import { surveyOf } from "../survey/survey.js";
-import { chooseEstimator } from "../tuning/choose.js";
+import { type Estimator, chooseEstimator } from "../tuning/choose.js";
 import { DEFAULT_SEED, type Hooks, type Options, requestOf } from "./options.js";
 import { progressOf, resultsOf } from "./report.js";
 import type { Result } from "./result.js";
@@ -57,7 +54,7 @@ export async function execute(
     const before = interruption.seconds;
     const source = restored ?? { seed: seed ?? DEFAULT_SEED, stream: 0 };
     const task = { model, target, asked, stop, seed: source.seed, executor, interruption };
-    const estimator = restored
+    const { begun, ...estimator }: Estimator = restored
       ? { model: restored.model, settings: restored.settings, fitSeconds: 0 }
       : await chooseEstimator(task);
     // Tuning that the clock has ended leaves pilots running, and closing is what stops them.
@@ -65,12 +62,20 @@ export async function execute(
       await executor.close();
       executor = openLocal();
     }
-    const prepared = await prepare(
-      { ...estimator, target, stop, seed: source.seed, stream: source.stream },
-      restored,
-      interruption,
-    );
-    const run = { ...prepared, tuningSeconds: restored ? 0 : interruption.seconds - before };
+    // The same trees are grown again for someone who wants to see each block.
+    const kept = observe ? undefined : begun;
+    const isOver = (): boolean => interruption.reason !== undefined;
+    const subject = { ...estimator, target, stop };
+    const { schedule, judge } = kept ?? (await prepare(subject, isOver, restored?.ledgerFor));
+    const tuningSeconds = restored ? 0 : interruption.seconds - before - (kept?.seconds ?? 0);
+    const run = {
+      ...subject,
+      seed: source.seed,
+      stream: source.stream,
+      schedule,
+      judge,
+      tuningSeconds,
+    };
     const remote = cluster && clusterExecutor(cluster, run);
     if (remote) {
       await executor.close();
@@ -83,22 +88,6 @@ export async function execute(
     interruption.dispose();
     await executor.close();
   }
-}
-
-async function prepare(
-  task: Omit<Run, "schedule" | "judge" | "tuningSeconds">,
-  restored: Restored | undefined,
-  interruption: Interruption,
-): Promise<Omit<Run, "tuningSeconds">> {
-  const { model, target, settings, stop } = task;
-  const plan = makePlan(model, settings, target);
-  const ledger = restored?.ledgerFor(plan);
-  // Stored trees are judged by the survey, so for them it cannot be cut short.
-  const isOver = (): boolean => interruption.reason !== undefined && !restored;
-  const survey = await surveyOf({ model, settings, target, plan }, isOver);
-  const foresight = { ...survey, refines: settings.refine ?? false };
-  const schedule = new Schedule(plan, foresight, stop.samples, ledger);
-  return { ...task, schedule, judge: new Judge(model, settings, schedule, survey) };
 }
 
 function clusterExecutor(cluster: Cluster, { model, settings, target }: Run): ClusterExecutor {

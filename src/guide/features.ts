@@ -150,6 +150,14 @@ export function linearisationOf(model: Model, node: Node, places: Places): Featu
   return slopes.some(Boolean) ? named(model, graph.apply(Op.Dot, x, graph.constant(slopes))) : [];
 }
 
+/** Whether no coordinate enters two of them. */
+export function areDisjoint(model: Model, features: Feature[], places: Places): boolean {
+  const gradients = features.map(({ node }) => gradientsAt(model, node, places, SAMPLED_PLACES));
+  return range(model.dimension).every(
+    (k) => gradients.filter((rows) => rows[k].some(Boolean)).length < 2,
+  );
+}
+
 /** Drops each feature that is a function of those before it, as their gradients show. */
 export function independent(model: Model, features: Feature[], places: Places): Feature[] {
   if (features.length < 2) return features;

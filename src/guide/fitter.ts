@@ -13,6 +13,7 @@ import { bestOf, candidatesFor } from "./factors.js";
 import {
   type Feature,
   MOST_FEATURES,
+  areDisjoint,
   coordinatesOf,
   firstFeatures,
   independent,
@@ -198,7 +199,7 @@ export class Fitter {
     };
   }
 
-  /** First as factors, which are cheap. Then as axes, if they are linear: others cannot take all values together. */
+  /** First as factors, which are cheap. Then as axes, if they are linear or share no coordinate: others cannot take all values together. */
   private async withMoreFeatures(design: Design, outcome: Outcome): Promise<Design | undefined> {
     const { model, ordinary } = this;
     const { extents, factors, mesh } = design;
@@ -208,15 +209,22 @@ export class Fitter {
       const isComplete = axes.length === model.dimension && design.count === 1;
       return isComplete ? undefined : this.firstDesign(independent(model, all, ordinary));
     }
-    if (factors.length > 0)
-      return factors.every(isLinear) ? this.firstDesign([...axes, ...factors]) : undefined;
+    const all = [...axes, ...factors];
+    if (factors.length > 0 && (factors.every(isLinear) || areDisjoint(model, all, ordinary)))
+      return this.firstDesign(all);
+    if (all.length === MOST_FEATURES) return undefined;
     const evidence = { ...outcome, ordinary };
     const candidates = candidatesFor(model, evidence).filter((feature) =>
-      independent(model, [...axes, feature], ordinary).includes(feature),
+      independent(model, [...all, feature], ordinary).includes(feature),
     );
-    const best = bestOf(candidates, MOST_FEATURES - axes.length, evidence);
+    const best = bestOf(candidates, MOST_FEATURES - all.length, evidence);
     if (best.length === 0) return undefined;
     const finer = refined(mesh, 2 * sizeOf(mesh), outcome.errors);
-    return { extents, factors: best, mesh: finer, count: AMPLE_COUNTS[axes.length - 1] };
+    return {
+      extents,
+      factors: [...factors, ...best],
+      mesh: finer,
+      count: AMPLE_COUNTS[axes.length - 1],
+    };
   }
 }

@@ -59,12 +59,14 @@ export class Interruption {
 
   /** Waits for `work`, but only for the first half of the time limit. */
   async untilHalfway(work: Promise<void>): Promise<void> {
-    const { timeLimit } = this.causes;
-    const half = new Interruption(
-      { ...this.causes, timeLimit: timeLimit && timeLimit / 2 },
-      this.start,
-    );
+    const half = this.firstHalf();
     await half.unlessInterrupted(work).finally(() => half.dispose());
+  }
+
+  /** It has to be disposed of. */
+  firstHalf(): Interruption {
+    const { timeLimit } = this.causes;
+    return new Interruption({ ...this.causes, timeLimit: timeLimit && timeLimit / 2 }, this.start);
   }
 
   get isPastHalfway(): boolean {

@@ -2,7 +2,7 @@
 // They depend on the problem, the settings and the points, and not on the seed.
 import { Op } from "../../assembly/protocol.js";
 import { breathe } from "../executors/in-thread.js";
-import { spreadOver } from "../expression/node.js";
+import { type Node, spreadOver } from "../expression/node.js";
 import { ACCURACY } from "../problem/diffusions/time-cells.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { canHide, hasJumpingCoefficients } from "../problem/structure.js";
@@ -139,7 +139,7 @@ function findingsAt(
   scouts: Scouts,
   refinement: number,
 ): Findings {
-  const { graph, maturity } = model;
+  const { maturity } = model;
   const parties = scouts.sendAll(refinement);
   const [{ ends, along }] = parties;
   const { discountRate: rate, diffusion, source } = modelUnder(model, settings);
@@ -151,13 +151,13 @@ function findingsAt(
   };
 
   const sampled = { ...withoutGuide(continued(model)), diffusion };
-  const forcing = source ?? scouts.forcing(ends, sampled);
-  // Where the obstacle binds, paths stop before they have added up the residual.
-  const reward = sampled.obstacle && graph.scale(sampled.obstacle, 1 / maturity);
   const nodes = {
     ends: sampled.condition,
-    along: reward ? graph.apply(Op.Max, forcing, reward) : forcing,
+    along: source ? sourceAsMet(sampled, source, rate) : scouts.forcing(ends, sampled),
   };
+  // A path meets a rare place in some of its steps only, but has as many more chances to.
+  const steps = (refinement * maturity) / (timeStepOf(plan) ?? maturity);
+  const shares = { ends: 1, along: source ? Math.sqrt(steps) : 1 };
   const [ofCondition, ofForcing] = (["ends", "along"] as const).map((where: keyof Party): Reach => {
     if (!canHide(sampled, [nodes[where]])) return { surprises: [], varies: false, isLight: true };
     const reach = reachOf(
@@ -168,8 +168,8 @@ function findingsAt(
     return {
       ...reach,
       surprises: reach.surprises.map(({ size, chance }) => ({
-        size: weights[where] * size,
-        chance,
+        size: (weights[where] * size) / shares[where],
+        chance: Math.min(chance * shares[where], 1),
       })),
     };
   });
@@ -193,6 +193,18 @@ function findingsAt(
     discountRate: source ? 0 : discountRate,
     illPosedAt: place && model.scope.describePlace(place.remaining, place.x),
   };
+}
+
+/** What a path that lingers at a place adds up there, for each unit of the maturity. */
+function sourceAsMet(
+  { graph, maturity, obstacle }: Model,
+  source: Node,
+  rate = graph.number(0),
+): Node {
+  const decay = graph.scale(graph.apply(Op.Max, rate, graph.number(0)), maturity / 2);
+  const kept = graph.divide(source, graph.add(decay, graph.number(1)));
+  // Where the obstacle binds, the path stops.
+  return obstacle ? graph.apply(Op.Max, kept, graph.scale(obstacle, 1 / maturity)) : kept;
 }
 
 /** Without noise, a spread is only rounding. */

@@ -8,7 +8,7 @@
 import { Op } from "../../assembly/protocol.js";
 import { derivativesOf } from "../expression/differentiate.js";
 import type { Jet } from "../expression/jet.js";
-import type { Node } from "../expression/node.js";
+import { type Node, isOp, reachable } from "../expression/node.js";
 import { expand, formsOf, isForm } from "../expression/polynomial.js";
 import type { Model } from "../problem/model.js";
 import { sumOf } from "./addends.js";
@@ -17,6 +17,7 @@ import { diffusionWith } from "./linear.js";
 
 /** A slope beyond this, or none at all as that of |Du| at 0, is not followed. */
 const STEEPEST = 1e12;
+const LEAST_DIVISOR = 0.25;
 
 /** f's slope in each of its forms, at the jet. */
 function slopesOf(model: Model, jet: Jet): [form: Node, slope: Node][] {
@@ -30,6 +31,21 @@ function slopesOf(model: Model, jet: Jet): [form: Node, slope: Node][] {
 
 function linearPart({ graph }: Model, slopes: [Node, Node][]): Node {
   return graph.total(slopes.map(([form, slope]) => graph.apply(Op.Dot, form, slope)));
+}
+
+/** A noisy estimate may come near a pole of f that u stays far from. Each divisor keeps a share of its value at v. */
+function awayFromPoles(model: Model, jet: Jet): Model {
+  const { graph } = model;
+  const guarded = new Map<Node, Node>();
+  const within = (root: Node): Node => graph.substitute(root, (node) => guarded.get(node));
+  for (const node of reachable([model.nonlinearity])) {
+    if (!isOp(node, Op.Divide) || node.args[1].unknowns === 0) continue;
+    const [dividend, divisor] = node.args.map(within);
+    const least = graph.scale(atJet(model, node.args[1], jet), LEAST_DIVISOR);
+    const isNear = graph.apply(Op.Less, graph.multiply(divisor, least), graph.square(least));
+    guarded.set(node, graph.divide(dividend, graph.select(isNear, least, divisor)));
+  }
+  return { ...model, nonlinearity: within(model.nonlinearity) };
 }
 
 /** The model of w. The jet is that of its guide. */
@@ -53,7 +69,10 @@ export function followed(model: Model, jet: Jet): Model {
           }),
         )
       : graph.subtract(
-          graph.subtract(shiftedBy(model, jet), atJet(model, model.nonlinearity, jet)),
+          graph.subtract(
+            shiftedBy(awayFromPoles(model, jet), jet),
+            atJet(model, model.nonlinearity, jet),
+          ),
           linearPart(model, taken),
         );
   return {

@@ -7,6 +7,7 @@ import { type Contender, type Task, contenderOf } from "./contender.js";
 import { Contest } from "./contest.js";
 import { GuideSearch, replayFit } from "./guide.js";
 import { chooseMovement, isAbsorbingCheaper } from "./movement.js";
+import type { Rehearsal } from "./rehearsal.js";
 import { waysToUseGuide } from "./ways.js";
 
 export interface Estimator {
@@ -14,6 +15,8 @@ export interface Estimator {
   settings: Settings;
   /** What went into fitting guides. */
   fitSeconds: number;
+  /** The start of its run, if that has been made. */
+  begun?: Rehearsal;
 }
 
 /** So few samples are a trial of the set-up, which should not wait for pilots. */
@@ -38,16 +41,18 @@ export async function chooseEstimator(given: Task): Promise<Estimator> {
     if (choice.kind === "auto" && !isReplay) await guides.run();
     else if (model.guide && waysToUseGuide(model, task.asked).length > 1)
       await contest.enter(model);
-    if (contest.best.isOpen) await contest.best.search.run();
+    const { contender, isRehearsed } = contest.leader;
+    if (contender.isOpen && !isRehearsed) await contender.search.run();
   };
-  const needsGuide = contest.best.search.settings.scheme === "newton";
+  const needsGuide = contest.leader.contender.search.settings.scheme === "newton";
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
   if (needsGuide || (stop.samples ?? Infinity) > UNTUNED_SAMPLES)
     await interruption.untilHalfway(tune());
-  const { best } = contest;
+  const { contender, rehearsal } = contest.leader;
   return {
-    model: best.model,
-    settings: best.search.settings,
+    model: contender.model,
+    settings: contender.search.settings,
+    begun: rehearsal,
     fitSeconds: guides.fitSeconds + replaySeconds,
   };
 }

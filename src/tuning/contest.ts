@@ -1,74 +1,154 @@
-// Pits the plain estimator and each way of using each guide against each other, by one pilot each.
+// Pits the plain estimator and each way of using each guide against each other: by one pilot each, and
+// the leader by a rehearsal.
 import { InputError, RunError } from "../errors.js";
-import type { Model } from "../problem/model.js";
-import { wantedError } from "../sampling/stop.js";
-import { FEWEST_TREES, HEAVY_MARGIN, demandsOf, magnitudeOf } from "./budget.js";
+import { type Model, orderOf } from "../problem/model.js";
+import { HEAVY_MARGIN, HOPELESS_MARGIN, demandsOf } from "./budget.js";
 import { type Contender, type Task, contenderOf } from "./contender.js";
 import { type Movement, chooseMovement } from "./movement.js";
+import { rankOf, workOf } from "./rank.js";
+import { type Rehearsal, rehearse } from "./rehearsal.js";
 import { SAFE_MARGIN, type Score, TOO_LARGE } from "./score.js";
 import { type Way, waysToUseGuide } from "./ways.js";
 
+interface Entry {
+  contender: Contender;
+  score: Score;
+  way?: Way;
+  isRehearsed?: boolean;
+  rehearsal?: Rehearsal;
+}
+
 /** Both scores are of untuned settings, and plain trees are better understood. */
 const LEAST_GAIN = 2;
-/** A bound of this share of the tolerance leaves room enough for the noise. */
-const TOLERATED_BOUND = 0.5;
-/** The work that a run with no limit is taken to be allowed. */
-const LONG_RUN = 5e9;
-/** What a heavy tail takes to be trusted, if it ever is: in trees, and as a factor on the cost. */
-const WHILE_HEAVY = { trees: 3e5, cost: 100 };
 /** Another way is tried only if the run would take this much work without it. */
 const WORTH_A_TRIAL = 3e7;
 /** A way that loses by this factor is not tried with later guides. */
 const OUTCLASSED = 30;
+/** What it adds to the cost of Picard levels that they may never settle. */
+const UNSETTLED = 1e4;
+/** A rehearsal takes this multiple of the work that was foreseen, within limits. Nobody hears of it meanwhile. */
+const REHEARSAL = { factor: 3, least: 5e7, most: 1.2e8 };
 
 export class Contest {
-  score = TOO_LARGE;
-  /** Counted work in guided pilots. */
+  /** Counted work in guided pilots, and in rehearsals. */
   spent = 0;
+  private readonly entries: Entry[];
   private ways: Way[];
   /** They hardly depend on the guide, so each is chosen once. */
   private readonly movements = new Map<boolean, Movement>();
+  /** What rehearsals have shown that a way's pilots miss. */
+  private readonly lessons = new Map<Way, { factor: number; margin: number }>();
 
   constructor(
     private readonly task: Task,
-    public best: Contender,
+    first: Contender,
   ) {
+    this.entries = [{ contender: first, score: TOO_LARGE }];
     this.ways = waysToUseGuide(task.model, task.asked);
   }
 
-  /** The work that the best contender would take to meet the tolerance. It may be infinite. */
+  get leader(): Entry {
+    const rank = ({ contender, score }: Entry): number =>
+      rankOf(score, this.task.stop) * (contender.model.guide ? LEAST_GAIN : 1);
+    return this.entries.reduce((best, entry) => (rank(entry) < rank(best) ? entry : best));
+  }
+
+  /** The work that the leader would take to meet the tolerance. It may be infinite. */
   get needed(): number {
-    return this.workOf(this.score);
+    return workOf(this.leader.score, this.task.stop);
   }
 
   async open(): Promise<void> {
-    this.score = await this.best.search.open();
+    const [entry] = this.entries;
+    const { model, search } = entry.contender;
+    const score = await search.open();
+    // Pilots see only the first levels, and noise in D²u keeps the later ones from shrinking.
+    const isDoubtful = search.settings.scheme === "picard" && orderOf(model) > 1;
+    const [figure, cost] = [UNSETTLED * score.figure, UNSETTLED * score.cost];
+    entry.score = isDoubtful
+      ? { ...score, figure, cost, margin: Math.min(score.margin, 1) }
+      : score;
+    this.log(entry);
   }
 
-  async enter(model: Model): Promise<void> {
+  private log({ contender, way, score, isRehearsed }: Entry): void {
+    if (process.env.DBG)
+      console.log(
+        isRehearsed ? "  R" : "   ",
+        contender.model.guide?.text,
+        JSON.stringify(way),
+        contender.search.settings.timeStep,
+        ...[score.figure, score.cost, score.bound, workOf(score, this.task.stop)].map((x) =>
+          x.toExponential(1),
+        ),
+        score.margin.toFixed(2),
+        score.workPerTree.toFixed(0),
+        this.task.interruption.seconds.toFixed(3),
+      );
+  }
+
+  /** `mayGoOn` is asked before each way but the first. */
+  async enter(model: Model, mayGoOn = (): boolean => true): Promise<void> {
     const ranks = new Map<Way, number>();
     for (const way of this.ways) {
-      const isDone = this.score.margin >= SAFE_MARGIN && this.needed < WORTH_A_TRIAL;
-      if (ranks.size > 0 && isDone) break;
+      const isSettled = this.leader.score.margin >= SAFE_MARGIN && this.needed < WORTH_A_TRIAL;
+      if (ranks.size > 0 && (isSettled || !mayGoOn())) break;
       const entry = await this.trial(model, way);
-      const rank = entry ? this.rankOf(entry.score) : Infinity;
-      ranks.set(way, rank);
-      const gain = this.best.model.guide ? 1 : LEAST_GAIN;
-      if (entry && gain * rank < this.rankOf(this.score))
-        [this.best, this.score] = [entry.contender, entry.score];
+      ranks.set(way, entry ? rankOf(entry.score, this.task.stop) : Infinity);
+      if (entry) this.entries.push(entry);
+      if (entry) this.log(entry);
     }
     const least = Math.min(...ranks.values());
     // A bound shrinks faster than noise does as fits get finer.
     const isLeft = (way: Way): boolean =>
       way.scheme === "newton" || !((ranks.get(way) ?? 0) > OUTCLASSED * least);
-    const rankOf = (way: Way): number => Math.min(ranks.get(way) ?? Infinity, Number.MAX_VALUE);
-    this.ways = this.ways.filter(isLeft).toSorted((a, b) => rankOf(a) - rankOf(b));
+    const placeOf = (way: Way): number => Math.min(ranks.get(way) ?? Infinity, Number.MAX_VALUE);
+    this.ways = this.ways.filter(isLeft).toSorted((a, b) => placeOf(a) - placeOf(b));
+    this.forgetLosers();
   }
 
-  private async trial(
-    model: Model,
-    way: Way,
-  ): Promise<{ contender: Contender; score: Score } | undefined> {
+  async rehearseLeader(): Promise<void> {
+    const { task, leader, needed } = this;
+    const { contender, score, way } = leader;
+    if (contender.isOpen) await contender.search.run();
+    const { factor, least, most } = REHEARSAL;
+    const work = Math.min(
+      Math.max(factor * needed, least),
+      most,
+      demandsOf(score, task.stop).allowed,
+    );
+    const rehearsal = await rehearse(task, contender, work);
+    this.spent += rehearsal?.schedule.work ?? 0;
+    const findings = rehearsal?.findings ?? { ...TOO_LARGE, cost: Number.MAX_VALUE };
+    Object.assign(leader, { isRehearsed: true, rehearsal, score: { ...score, ...findings } });
+    this.log(leader);
+    if (rehearsal?.isComplete) this.entries.splice(0, Infinity, leader);
+    if (!way || rehearsal?.isComplete) return;
+
+    const before = this.lessons.get(way)?.factor ?? 1;
+    const lesson = {
+      factor: Math.min(Math.max((before * findings.cost) / score.cost || 1, 1), UNSETTLED),
+      margin: findings.margin < HEAVY_MARGIN ? 1 : Infinity,
+    };
+    this.lessons.set(way, lesson);
+    for (const entry of this.entries)
+      if (entry.way === way && !entry.isRehearsed)
+        entry.score = taught(entry.score, { ...lesson, factor: lesson.factor / before });
+    this.ways = waysToUseGuide(task.model, task.asked);
+  }
+
+  /** A fit may be megabytes long, so each way keeps only its best entry. */
+  private forgetLosers(): void {
+    const ranked = this.entries.toSorted(
+      (a, b) => rankOf(a.score, this.task.stop) - rankOf(b.score, this.task.stop) || 0,
+    );
+    const kept = this.entries.filter(
+      (entry) => entry === ranked.find(({ way }) => way === entry.way),
+    );
+    this.entries.splice(0, Infinity, ...kept);
+  }
+
+  private async trial(model: Model, way: Way): Promise<Entry | undefined> {
     const asked = { ...this.task.asked, ...way };
     const follows = way.follow ?? false;
     try {
@@ -81,51 +161,17 @@ export class Contest {
       const score = await contender.search.open(1);
       this.spent += contender.search.spent;
       if (score.cost < Infinity) this.movements.set(follows, movement);
-      if (process.env.DBG)
-        console.log(
-          model.guide?.text,
-          JSON.stringify(way),
-          movement.timeStep,
-          ...[score.figure, score.cost, score.bound, this.rankOf(score), this.workOf(score)].map(
-            (x) => x.toExponential(1),
-          ),
-          score.margin.toFixed(2),
-          score.workPerTree.toFixed(0),
-          this.task.interruption.seconds.toFixed(3),
-        );
-      return { contender, score };
+      return { contender, way, score: taught(score, this.lessons.get(way)) };
     } catch (error) {
       // What is wrong with the problem itself, the run will meet again.
       if (error instanceof InputError || error instanceof RunError) return undefined;
       throw error;
     }
   }
+}
 
-  private wantedOf(score: Score): number {
-    return wantedError(this.task.stop, magnitudeOf(score));
-  }
-
-  /** The squared error times the work, with a bound counted at the end of the run. */
-  private costOf(score: Score): number {
-    const { cost, bound, margin } = score;
-    const isBiased = bound > TOLERATED_BOUND * this.wantedOf(score);
-    const horizon = Math.min(demandsOf(score, this.task.stop).allowed, LONG_RUN);
-    return (
-      cost * (margin < HEAVY_MARGIN ? WHILE_HEAVY.cost : 1) +
-      (isBiased ? bound * bound * horizon : 0)
-    );
-  }
-
-  private workOf(score: Score): number {
-    const wanted = this.wantedOf(score);
-    if (!(wanted > 0)) return Infinity;
-    const trees = score.margin < HEAVY_MARGIN ? WHILE_HEAVY.trees : FEWEST_TREES;
-    return this.costOf(score) / (wanted * wanted) + trees * score.workPerTree;
-  }
-
-  /** Lower is better. Where a tolerance is soon met, the least run that can be trusted decides. */
-  private rankOf(score: Score): number {
-    const wanted = this.wantedOf(score);
-    return wanted > 0 ? this.workOf(score) * wanted * wanted : this.costOf(score);
-  }
+function taught(score: Score, { factor, margin } = { factor: 1, margin: Infinity }): Score {
+  // A few hundred trees overstate most tails, and a rehearsal will tell.
+  const seen = score.margin > HOPELESS_MARGIN ? Math.max(score.margin, HEAVY_MARGIN) : score.margin;
+  return { ...score, cost: factor * score.cost, margin: Math.min(seen, margin) };
 }

@@ -3,14 +3,16 @@ import { InputError } from "../errors.js";
 import { Fitter, workOfOpening } from "../guide/fitter.js";
 import { guidedBy, nameOfFit } from "../problem/guided.js";
 import type { Fit, Model } from "../problem/model.js";
-import { demandsOf } from "./budget.js";
+import { HOPELESS_MARGIN, demandsOf } from "./budget.js";
 import type { Task } from "./contender.js";
 import type { Contest } from "./contest.js";
+import { workOf } from "./rank.js";
+import { SAFE_MARGIN } from "./score.js";
 
 /** Until a guide has shown its worth, all fits together get this share of the run, and this much more. */
 const SPECULATION = { share: 0.12, work: 6e6 };
 /** After that, one more fit is expected to remove most of what is left of the run. */
-const SHARE_OF_NEEDED = 0.5;
+const SHARE_OF_NEEDED = 0.7;
 const SHARE_OF_ALLOWED = 0.4;
 /** A run that is shorter than this could not pay for a guide's set-up. */
 const SHORTEST_RUN = 1.5e7;
@@ -18,37 +20,70 @@ const SHORTEST_RUN = 1.5e7;
 const WORK_PER_TRIAL = 4e6;
 /** Where nothing can be had without a guide, fits may take this much work however short the run is. */
 const INDISPENSABLE = 3e8;
+const MOST_REHEARSALS = 6;
 
 export class GuideSearch {
   fitSeconds = 0;
+  private fitter?: Fitter;
+  private fineness = 0;
 
   constructor(
     private readonly task: Task,
     private readonly contest: Contest,
   ) {}
 
+  /** Fits while that pays, and rehearses the leader, until one is still the leader after its rehearsal. */
   async run(): Promise<void> {
     const { contest } = this;
-    const { model, target, interruption } = this.task;
-    const isOver = (): boolean => interruption.reason !== undefined || interruption.isPastHalfway;
     await contest.open();
-    if (!this.canAfford(0, workOfOpening(model))) return;
-    const fitter = await this.timed(() => Fitter.open(model, { points: target.points, isOver }));
-    for (let fineness = 1; !isOver(); fineness++) {
-      if (!this.canAfford(fitter.work + contest.spent, fitter.nextWork + WORK_PER_TRIAL)) return;
-      const fit = await this.timed(() => fitter.next());
-      if (fit && !isOver()) await contest.enter(guidedBy(model, nameOfFit(fineness), fit));
+    for (let left = MOST_REHEARSALS; left > 0 && !this.isOver(); left--) {
+      await this.fitWhileItPays();
+      if (contest.leader.isRehearsed || this.isOver()) return;
+      await contest.rehearseLeader();
+      if (contest.leader.rehearsal?.isComplete) return;
     }
   }
 
-  private canAfford(spent: number, work: number): boolean {
-    const { needed, score, best } = this.contest;
+  private readonly isOver = (): boolean => {
+    const { interruption } = this.task;
+    return interruption.reason !== undefined || interruption.isPastHalfway;
+  };
+
+  private async fitWhileItPays(): Promise<void> {
+    const { contest, isOver } = this;
+    const { model, target } = this.task;
+    if (!this.fitter && !this.canAfford(workOfOpening(model) + WORK_PER_TRIAL)) return;
+    this.fitter ??= await this.timed(() => Fitter.open(model, { points: target.points, isOver }));
+    const { fitter } = this;
+    while (!isOver() && this.canAfford(fitter.nextWork + WORK_PER_TRIAL)) {
+      const fit = await this.timed(() => fitter.next());
+      const name = nameOfFit(++this.fineness);
+      if (fit && !isOver())
+        await contest.enter(guidedBy(model, name, fit), () => !isOver() && this.canTry());
+    }
+  }
+
+  private canTry(): boolean {
+    return (
+      this.contest.leader.contender.model.guide !== undefined || this.canAfford(WORK_PER_TRIAL)
+    );
+  }
+
+  private canAfford(work: number): boolean {
+    const { contest } = this;
+    const { contender, score, isRehearsed } = contest.leader;
+    const spent = (this.fitter?.work ?? 0) + contest.spent;
     const { allowed } = demandsOf(score, this.task.stop);
+    // Tuning will lower the plain cost, and if it is still high, a rehearsal will tell.
+    const isHopeful = !contender.model.guide && !isRehearsed && score.margin > HOPELESS_MARGIN;
+    const needed = isHopeful
+      ? workOf({ ...score, cost: score.figure, margin: SAFE_MARGIN }, this.task.stop)
+      : contest.needed;
     const expected = Math.min(needed, allowed);
     if (work === Infinity) return false;
     if (score.bound > 0 && work < needed && spent + work <= INDISPENSABLE) return true;
     if (expected < SHORTEST_RUN) return false;
-    return best.model.guide
+    return contender.model.guide
       ? work <= SHARE_OF_NEEDED * needed && spent + work <= SHARE_OF_ALLOWED * allowed
       : spent + work <= SPECULATION.share * expected + SPECULATION.work;
   }

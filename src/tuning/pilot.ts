@@ -4,7 +4,6 @@ import type { Executor } from "../executors/executor.js";
 import { range } from "../expression/node.js";
 import type { Model } from "../problem/model.js";
 import { errorFor } from "../sampling/faults.js";
-import { followsGuide } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, Role } from "../scheme/plan.js";
 import { makePlan } from "../scheme/schemes.js";
@@ -33,6 +32,7 @@ const OVERHEAD = 3e5;
 export class Pilots {
   /** All the counted work so far. */
   spent = 0;
+  private latest?: { settings: Settings; plan: Plan };
   private readonly offsets: Float64Array;
 
   constructor(
@@ -46,22 +46,48 @@ export class Pilots {
 
   /** Candidates of one `stream` share their random numbers, which makes comparing them sharper. */
   async score(settings: Settings, work: number, stream: number): Promise<Score> {
-    const plan = makePlan(this.model, settings, this.target);
+    const plan = this.planOf(settings);
     const shares = SHARES[Math.min(plan.levels.length, SHARES.length) - 1];
-    const samplings = shares.map((share, level) => ({ level, rung: 0, work: share * work }));
-    // Such paths leave little else to do, so what their shorter steps cost is worth a look.
-    if (followsGuide(this.model, settings)) samplings.push({ level: 0, rung: 1, work: work / 4 });
-    const all = await Promise.all(samplings.map((sampling) => this.sample(plan, sampling, stream)));
+    const all = await Promise.all(
+      shares.map((share, level) =>
+        this.sample(plan, { level, rung: 0, work: share * work }, stream),
+      ),
+    );
     this.spent += OVERHEAD;
     if (all.every((summary) => typeof summary !== "string")) {
-      const trial = { plan, levels: all.slice(0, shares.length), rung: all.at(shares.length) };
-      const scores = range(plan.points).map((point) => scoreOf(trial, point, this.offsets[point]));
+      const scores = range(plan.points).map((point) =>
+        scoreOf(plan, all, point, this.offsets[point]),
+      );
       return {
         ...scores.reduce((hardest, score) => (score.figure > hardest.figure ? score : hardest)),
         bound: Math.max(...scores.map(({ bound }) => bound)),
       };
     }
     return all.includes("overflowed") ? OVERFLOWED : TOO_LARGE;
+  }
+
+  /** The root of variance × work for the change from a shorter step, or 0 if that cannot be had. */
+  async effortOfRung(settings: Settings, work: number): Promise<number> {
+    if (settings.timeStep === undefined) return 0;
+    const plan = this.planOf(settings);
+    const rungs = await Promise.all(
+      range(Math.min(plan.levels.length, 2)).map((level) =>
+        this.sample(plan, { level, rung: 1, work: work / 3 }, 0),
+      ),
+    );
+    const effortOf = (summary: Summary): number =>
+      Math.max(
+        ...range(plan.points).map((at) =>
+          Math.sqrt(varianceOf(summary, at) * workPerTree(summary)),
+        ),
+      );
+    return rungs.reduce((sum, rung) => sum + (typeof rung === "string" ? 0 : effortOf(rung)), 0);
+  }
+
+  private planOf(settings: Settings): Plan {
+    if (this.latest?.settings !== settings)
+      this.latest = { settings, plan: makePlan(this.model, settings, this.target) };
+    return this.latest.plan;
   }
 
   private async sample(

@@ -56,13 +56,6 @@ export const TOO_LARGE: Score = {
   isTooLarge: true,
 };
 
-interface Trial {
-  plan: Plan;
-  levels: Summary[];
-  /** The change in level 0 from halving the step. */
-  rung?: Summary;
-}
-
 /** The margin on the tail index that is aimed for. At 1, a result is distrusted. */
 export const SAFE_MARGIN = 1.3;
 /** Roughly how many times longer the run is than its pilots. */
@@ -70,8 +63,6 @@ const EXTRAPOLATION = 200;
 /** With fewer branchings below the root than this, a pilot has not met its large trees. */
 const FEWEST_BRANCHINGS = 40;
 
-/** The rungs of a run together take about this many times the effort of the first. */
-const RUNGS = 5;
 /** A level with less of the effort than this cannot spoil a guided run by its tail. */
 const NEGLIGIBLE_EFFORT = 0.02;
 /** A guide makes every level small, but a run is trusted only if they also shrink about this fast. */
@@ -82,14 +73,13 @@ function meanSquare(summary: Summary, point: number): number {
 }
 
 /** `guess` is the guide's value at the point, if there is a guide. */
-export function scoreOf({ plan, levels, rung }: Trial, point: number, guess?: number): Score {
+export function scoreOf(plan: Plan, levels: Summary[], point: number, guess?: number): Score {
   const sum = (of: (level: Summary, k: number) => number): number =>
     levels.reduce((total, level, k) => total + of(level, k), 0);
   const effortOf = (level: Summary): number =>
     Math.sqrt(varianceOf(level, point) * workPerTree(level));
   const last = levels[levels.length - 1];
-  const ofLevels = sum(effortOf);
-  const effort = ofLevels + (rung ? RUNGS * effortOf(rung) : 0);
+  const effort = sum(effortOf);
   const value = sum((level, k) => (k === plan.boundLevel ? 0 : meanOf(level, point)));
   const fit = diagnose([last], plan, point);
   // The run will look further out than the pilot's usual fit does.
@@ -120,8 +110,7 @@ export function scoreOf({ plan, levels, rung }: Trial, point: number, guess?: nu
     solution: value + (guess ?? 0),
     guess: guess ?? 0,
     bound: plan.boundLevel === undefined ? 0 : meanOf(levels[plan.boundLevel], point),
-    workPerTree:
-      ofLevels / sum((level) => effortOf(level) / workPerTree(level)) || workPerTree(last),
+    workPerTree: effort / sum((level) => effortOf(level) / workPerTree(level)) || workPerTree(last),
     largestWork: workPerTree(last),
     trees: last.trees,
     margin: plan.isSeries ? SAFE_MARGIN * ofSeries : ofTail,

@@ -32,6 +32,9 @@ const MOST_WORK = 6e8;
 const MOST_WORK_WHILE_HEAVY = 5e9;
 const PILOTS_PER_SWEEP = 8;
 
+/** The rungs of a run together take about this many times the effort of the first. */
+const RUNGS = 6;
+
 const EARLY_ALARM_MARGIN = 0.85;
 /** Imprudent settings must show a tail this light, in a pilot with this many trees. */
 const LIGHT_MARGIN = 1.8;
@@ -63,13 +66,22 @@ export class Search {
     return this.best.settings;
   }
 
-  /** The score of the first settings, from the first pilot that is long enough to give one. */
+  /**
+   * The score of the first settings, from the first pilot that is long enough to give one. It is to be
+   * compared with other ways of moving, so its cost includes the rungs.
+   */
   async open(firstRound = 0): Promise<Score> {
     while (this.round < firstRound) this.nextRound();
-    for (; ; this.nextRound()) {
-      const { score } = await this.trial(this.start);
-      if (!score.isTooLarge || this.work >= LARGE_TREE_WORK || !this.canAfford(1)) return score;
+    this.best = await this.trial(this.start);
+    while (this.best.score.isTooLarge && this.work < LARGE_TREE_WORK && this.canAfford(1)) {
+      this.nextRound();
+      this.best = await this.trial(this.start);
     }
+    const { score } = this.best;
+    if (score.cost === Infinity) return score;
+    const effort =
+      Math.sqrt(score.cost) + RUNGS * (await this.pilots.effortOfRung(this.start, this.work));
+    return { ...score, cost: effort * effort };
   }
 
   /** Counted work in all pilots so far. */

@@ -1,0 +1,57 @@
+// The start of the run itself, before its estimator is final. Unlike a pilot, it meets the rungs, the
+// deeper levels and the judge. If the estimator stays, the run goes on from here.
+import { drive } from "../sampling/drive.js";
+import { type Prepared, prepare } from "../sampling/prepare.js";
+import { type StopReason, accuracyOf, stopReasonOf } from "../sampling/stop.js";
+import { boundOf } from "../statistics/remainder.js";
+import { HEAVY_MARGIN } from "./budget.js";
+import type { Contender, Task } from "./contender.js";
+import { SAFE_MARGIN, type Score } from "./score.js";
+
+export interface Rehearsal extends Prepared {
+  /** Spent on sampling. */
+  seconds: number;
+  /** Whether the run has nothing left to do, and can be trusted. */
+  isComplete: boolean;
+  /** What the pilot's score should have been. */
+  findings: Pick<Score, "figure" | "cost" | "margin" | "bound">;
+}
+
+/** Nothing if it meets a fault or is cut short. */
+export async function rehearse(
+  { target, stop, seed, executor, interruption: whole }: Task,
+  { model, search: { settings } }: Contender,
+  work: number,
+): Promise<Rehearsal | undefined> {
+  const interruption = whole.firstHalf();
+  try {
+    const isOver = (): boolean => interruption.reason !== undefined;
+    const { schedule, judge } = await prepare({ model, target, settings, stop }, isOver);
+    const before = interruption.seconds;
+    const check = (): StopReason | undefined =>
+      stopReasonOf(schedule, judge, stop) ?? (schedule.work > work ? "samples" : undefined);
+    const ending = await drive({ schedule, executor, interruption, seed, stream: 0, check });
+    if (typeof ending !== "string" || ending === "overflow" || isOver()) return undefined;
+
+    const { strata, ladder, hardestPoint } = schedule;
+    const objections = judge.objections(hardestPoint);
+    const isDoubted = objections.some(({ code }) => code !== "few-samples");
+    const { error } = accuracyOf(schedule, stop);
+    const bound = boundOf(strata, ladder, hardestPoint).signal;
+    const figure = (error * error - bound * bound) * schedule.work;
+    return {
+      schedule,
+      judge,
+      seconds: interruption.seconds - before,
+      isComplete: ending === "tolerance" || (schedule.ledger.queue.length === 0 && !isDoubted),
+      findings: {
+        figure,
+        cost: figure,
+        bound,
+        margin: isDoubted ? 0.9 * HEAVY_MARGIN : SAFE_MARGIN,
+      },
+    };
+  } finally {
+    interruption.dispose();
+  }
+}
