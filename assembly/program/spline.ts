@@ -3,7 +3,7 @@
 //
 // Each component gives its derivatives up to order 2, with the first axis varying slowest, and then
 // its rate in time. An instruction with one row for each component gives the values alone.
-import { read } from "../arena";
+import { allocate, mark, read, release } from "../arena";
 import { add, both, highLane, lowLane, mul, zero } from "../math/lanes";
 import { Axis, Spline } from "../protocol";
 import { first, second, target } from "./operand";
@@ -19,6 +19,8 @@ const bases = memory.data(3 * 3 * 48, 16);
 const timeWeights = memory.data(48, 16);
 /** The coefficients that reach the point, for the value and the rate; then what is left after each axis. */
 const tiles = memory.data(4 * 48 * 36, 16);
+/** For time and each axis: the addresses of its breaks and its bases, and its stride in bytes. */
+const layout = memory.data(4 * 16, 4);
 const rowOffsets = memory.data(4 * 36, 4);
 
 let lastAxis: usize = 0;
@@ -32,21 +34,46 @@ function recordOf(table: usize, axis: usize): usize {
   return table + ((Spline.Records + axis * Axis.Size) << 3);
 }
 
-function cellOf(x: f64, breaks: usize, cells: usize): usize {
-  let cell: usize = 0;
-  for (let left = cells; left > 1; left -= left >> 1) {
-    const middle = cell + (left >> 1);
-    cell = select(middle, cell, load<f64>(breaks + (middle << 3)) <= x);
+/** One turn of a binary search, without a jump that no processor could predict. */
+function narrow(at: usize, half: usize, x: f64): usize {
+  const isBelow = usize(reinterpret<i64>(x - load<f64>(at + half)) >> 63);
+  return at + (half & ~isBelow);
+}
+
+/** Finds the cell of each point. Each turn waits for a load, so four searches run side by side. */
+function findCells(table: usize, row: usize, points: usize, cells: usize): void {
+  const record = recordOf(table, row);
+  const breaks = table + (field(record, Axis.Breaks) << 3);
+  const count = field(record, Axis.Cells);
+  const step = first.step >> 1;
+  let input = first.address + row * first.rowStep;
+  for (const end = cells + (points << 2); cells < end; cells += 16, input += 4 * step) {
+    const x0 = load<f64>(input);
+    const x1 = load<f64>(input + step);
+    const x2 = load<f64>(input + 2 * step);
+    const x3 = load<f64>(input + 3 * step);
+    let a = breaks;
+    let b = breaks;
+    let c = breaks;
+    let d = breaks;
+    for (let left = count; left > 1; left -= left >> 1) {
+      const half = (left >> 1) << 3;
+      a = narrow(a, half, x0);
+      b = narrow(b, half, x1);
+      c = narrow(c, half, x2);
+      d = narrow(d, half, x3);
+    }
+    store<u32>(cells, (a - breaks) >> 3);
+    store<u32>(cells, (b - breaks) >> 3, 4);
+    store<u32>(cells, (c - breaks) >> 3, 8);
+    store<u32>(cells, (d - breaks) >> 3, 12);
   }
-  return cell;
 }
 
 /** Returns the first of the three times. */
-function weighTimes(table: usize, time: f64): usize {
-  const record = recordOf(table, 0);
-  const breaks = table + (field(record, Axis.Breaks) << 3);
-  const level = max<usize>(cellOf(time, breaks, field(record, Axis.Cells)), 1) - 1;
-  const at = breaks + (level << 3);
+function weighTimes(time: f64, cell: usize): usize {
+  const level = max<usize>(cell, 1) - 1;
+  const at = load<u32>(layout) + (level << 3);
   const a = time - load<f64>(at);
   const b = time - load<f64>(at, 8);
   const c = time - load<f64>(at, 16);
@@ -101,22 +128,20 @@ class Pair {
 }
 
 /** Returns the offset of the first coefficient that reaches x. */
-function weighAxis(table: usize, axis: usize, x: f64): usize {
-  const record = recordOf(table, axis + 1);
-  const cells = field(record, Axis.Cells);
-  const breaks = table + (field(record, Axis.Breaks) << 3);
-  const cell = cellOf(x, breaks, cells);
+function weighAxis(axis: usize, x: f64, cell: usize): usize {
+  const entry = layout + ((axis + 1) << 4);
+  const breaks = load<u32>(entry);
   const start = load<f64>(breaks + (cell << 3));
   const end = load<f64>(breaks + (cell << 3), 8);
   const inside = x < start ? start : x > end ? end : x;
   const local = f64x2.splat(inside - start);
   const beyond = f64x2.splat(x - inside);
-  const powers = table + (field(record, Axis.Bases) << 3) + cell * 6 * ROW;
+  const powers = load<u32>(entry, 4) + cell * 6 * ROW;
   const basis = bases + axis * 3 * ROW;
   Pair.evaluate(powers, local, beyond, basis);
   Pair.evaluate(powers + 16, local, beyond, basis + 16);
   Pair.evaluate(powers + 32, local, beyond, basis + 32);
-  return (cell * field(record, Axis.Stride)) << 3;
+  return cell * load<u32>(entry, 8);
 }
 
 function emitDot(row: usize, basis: usize): void {
@@ -188,18 +213,31 @@ export function runSpline(outputs: usize, points: usize): void {
   const coefficients = table + (field(table, Spline.Coefficients) << 3);
   const rows = locateRows(table);
   const hasDerivatives = outputs > components;
+  const start = mark();
+  const cellBytes = (points + 4) << 2;
+  const cells = allocate((lastAxis + 2) * cellBytes);
+  for (let row: usize = 0; row < lastAxis + 2; row++) {
+    const record = recordOf(table, row);
+    store<u32>(layout + (row << 4), table + (field(record, Axis.Breaks) << 3));
+    store<u32>(layout + (row << 4), table + (field(record, Axis.Bases) << 3), 4);
+    store<u32>(layout + (row << 4), field(record, Axis.Stride) << 3, 8);
+    findCells(table, row, points, cells + row * cellBytes);
+  }
   let previousTime = NaN;
   let atTime = coefficients;
   for (let point: usize = 0; point < points; point++) {
     const input = first.address + point * (first.step >> 1);
+    const cell = cells + (point << 2);
     // Ghosts share their time.
     if (load<f64>(input) != previousTime) {
       previousTime = load<f64>(input);
-      atTime = coefficients + weighTimes(table, previousTime) * timeBytes;
+      atTime = coefficients + weighTimes(previousTime, load<u32>(cell)) * timeBytes;
     }
     let corner = atTime;
-    for (let axis: usize = 0; axis <= lastAxis; axis++)
-      corner += weighAxis(table, axis, load<f64>(input + (axis + 1) * first.rowStep));
+    for (let row: usize = 1; row < lastAxis + 2; row++) {
+      const x = load<f64>(input + row * first.rowStep);
+      corner += weighAxis(row - 1, x, load<u32>(cell + row * cellBytes));
+    }
     output = target.address + (point << 3);
     for (let left = components; left > 0; left--, corner += componentBytes) {
       for (let row: usize = 0; row < rows; row++) {
@@ -213,4 +251,5 @@ export function runSpline(outputs: usize, points: usize): void {
       if (hasDerivatives) emit(tiles + TILE, 0);
     }
   }
+  release(start);
 }

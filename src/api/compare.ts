@@ -77,7 +77,15 @@ export async function compare(
   await execute(
     model,
     target,
-    { ...untunedSettings(model, runs[0], target), threads, signal, stopSignal, timeLimit },
+    {
+      ...untunedSettings(model, runs[0], target),
+      guide: "none",
+      follow: undefined,
+      threads,
+      signal,
+      stopSignal,
+      timeLimit,
+    },
     performance.now(),
   );
 

@@ -33,19 +33,24 @@ export function describe(problem: Problem): Description {
   const model = readModel(problem);
   const { dimension, maturity, conditionField } = model;
   const { nonlinearity = 0, drift = 0, volatility = 1, correlation, define = {} } = model.problem;
+  const { obstacle } = model.problem;
   const operator = `½ ${correlation === undefined ? "σσᵀ" : "σρσᵀ"} : D²u + μ · Du + f`;
+  const where = obstacle === undefined ? "" : " where u > h,  u ≥ h";
   const isInitial = conditionField === "initial";
   const point = Array.from(model.point);
   const symbols = [
     ["f", nonlinearity],
     ["g", isInitial ? model.problem.initial : model.problem.terminal],
+    ...(obstacle === undefined ? [] : [["h", obstacle] as const]),
     ["μ", drift],
     ["σ", volatility],
     ...(correlation === undefined ? [] : [["ρ", correlation] as const]),
     ...Object.entries(define),
   ] as const;
   return {
-    equation: isInitial ? `∂ₜu = ${operator},  u(0, ·) = g` : `∂ₜu + ${operator} = 0,  u(T, ·) = g`,
+    equation: isInitial
+      ? `∂ₜu = ${operator}${where},  u(0, ·) = g`
+      : `∂ₜu + ${operator} = 0${where},  u(T, ·) = g`,
     answer: `u(${isInitial ? "T" : "0"}, x) at x = ${textOf(point.every((x) => x === point[0]) ? point[0] : point)}`,
     symbols: symbols.map(([name, value]) => ({ name, text: textOf(value) })),
     notes: [noteOnNonlinearity(model), noteOnMoves(model)],

@@ -4,6 +4,7 @@ import { range } from "../expression/node.js";
 import type { Schedule } from "../sampling/schedule.js";
 import { type StopReason, accuracyOf, hasTolerance, totalError } from "../sampling/stop.js";
 import type { Warning } from "../sampling/warning.js";
+import { boundOf } from "../statistics/remainder.js";
 import { type Estimate } from "../statistics/strata.js";
 import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
 import type { Derivative, Level, Progress, Result, TreeStatistics } from "./result.js";
@@ -113,14 +114,17 @@ function levelsOf({ counted, ladder }: Schedule, point: number): Level[] {
 }
 
 function missedTolerance(
-  { ladder, canRefine }: Schedule,
+  { ladder, canRefine, strata, hardestPoint }: Schedule,
   estimate: Estimate,
   wanted: number,
 ): Warning {
   const error = totalError(estimate);
   let remedy = `It would take about ${Number(((error / wanted) ** 2).toPrecision(2))} times the work: allow that, or loosen the tolerance.`;
   if (!Number.isFinite(error / wanted)) remedy = "Allow more work, or give an absolute tolerance.";
-  else if (ladder.rungs === "measured" && estimate.bias > wanted) {
+  else if (boundOf(strata, ladder, hardestPoint).signal > wanted / 2) {
+    remedy =
+      "Most of it is a bound that only a closer guide can lower: allow more time for a fit, or give a smooth approximation of u as the guide.";
+  } else if (ladder.rungs === "measured" && estimate.bias > wanted) {
     remedy = "The bias of the Euler step alone is larger: give a smaller timeStep, or none.";
   } else if (ladder.rungs === "added" && !canRefine && estimate.bias > wanted) {
     remedy = "The bias of the shortest step within the limit is larger: loosen the tolerance.";

@@ -44,6 +44,7 @@ const RULES: Partial<Record<Op, Rule>> = {
     constant(graph, 0),
     ...choice(graph, () => graph.select(condition, graph.number(1), graph.number(0))),
   ],
+  [Op.Within]: (graph) => [constant(graph, 1), constant(graph, 0)],
   [Op.Abs]: (graph, _result, a) => [() => graph.apply(Op.Sign, a)],
   [Op.Sqrt]: (graph, result) => [() => graph.divide(graph.number(0.5), result)],
   [Op.Exp]: (_graph, result) => [() => result],

@@ -91,5 +91,5 @@ export function splineTable({ times, breaks, components, coefficients }: Spline)
 export function workOfSpline(table: Float64Array, outputs: number): number {
   const [axes, components] = table;
   const each = [8, 60, 400][axes - 1] * (outputs > components ? 1 : 0.6);
-  return 8 + 22 * axes + components * each;
+  return 22 + 26 * axes + components * each;
 }

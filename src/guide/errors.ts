@@ -18,6 +18,8 @@ export interface Leftover {
  * difference, over powers of the width. They are root mean squares of Bernoulli's polynomials.
  */
 const OF_SIXTH_DIFFERENCE = [4e-5, 1.4e-4, 1.7e-3];
+/** Where those differences alternate in sign, as at a kink, the cells do not resolve Φ and the error is far larger. */
+const OF_ZIGZAG = 20;
 /** Likewise the rate of a parabola in time, by the third divided difference times the step squared. */
 const OF_THIRD_DIFFERENCE = 1.8;
 
@@ -142,13 +144,22 @@ export class Errors {
   ): void {
     const { lines, stride, breaks } = this.grid.axes[axis];
     const [errors, stencil] = [this.ofBreaks[axis], this.stencils[axis]];
+    // Each line's differences, between two zeros.
+    const differences = new Float64Array(errors.length + 2);
     for (const start of lines) {
       for (let first = 0; first < errors.length; first++) {
         let difference = 0;
         for (let k = 0; k <= SPAN; k++)
           difference += stencil[first * (SPAN + 1) + k] * values[start + (first + k) * stride];
+        differences[first + 1] = difference;
+      }
+      for (let first = 0; first < errors.length; first++) {
+        const own = differences[first + 1];
+        const beside = differences[first] + differences[first + 2];
+        const zigzag = Math.min(Math.max(-beside / own || 0, 0), 2);
         const middle = start + (first + SPAN / 2) * stride;
-        const error = difference * factorAt(middle, (breaks[first + 2] - breaks[first]) / 2);
+        const width = (breaks[first + 2] - breaks[first]) / 2;
+        const error = own * (1 + OF_ZIGZAG * zigzag * zigzag) * factorAt(middle, width);
         errors[first] += weight * shares[middle] * error * error;
       }
     }

@@ -64,8 +64,8 @@ export class Fitter {
   /** Counted work so far, and what the next fit is expected to take. It is infinite after the last. */
   work: number;
   nextWork = Infinity;
-  /** The latest fit's estimate of the variance that it leaves. */
-  variance = Infinity;
+  /** The latest fit's estimates of its error and of what it cannot see of g, beside the spread of g. */
+  shares = { error: Infinity, unseen: Infinity };
   private design?: Design;
   private failures = 0;
   /** The latest fit, while the paths that it steers may still leave its grid. */
@@ -114,12 +114,17 @@ export class Fitter {
     const coefficients = await march.run(mesh.times, this.starts.isOver);
     this.work += march.work + representatives.work;
     representatives.work = 0;
-    this.variance = coefficients ? errors.truncation + errors.defect : Infinity;
-    if (!coefficients || !(this.variance < Infinity)) {
+    const variance = errors.truncation + errors.defect;
+    if (!coefficients || !(variance < Infinity)) {
       const finer = { ...design, mesh: refined(mesh, GROWTH * sizeOf(mesh)) };
       this.plan(++this.failures < MOST_FAILURES ? finer : undefined);
       return undefined;
     }
+    const shareOf = (part: number): number => Math.sqrt(part / errors.ofCondition) || 0;
+    this.shares = {
+      error: shareOf(variance),
+      unseen: shareOf(errors.varianceOf(errors.leftovers[0])),
+    };
     this.plan(await this.after(design, { projection, errors, places }));
     const fit = {
       features: features.map(({ text }) => text),
@@ -180,7 +185,8 @@ export class Fitter {
     const { errors } = outcome;
     const { truncation, defect } = errors;
     const isWorthFeatures =
-      defect > truncation || (this.model.dimension <= MOST_FEATURES && defect > truncation / 100);
+      defect > truncation / 3 ||
+      (this.model.dimension <= MOST_FEATURES && defect > truncation / 100);
     const richer = isWorthFeatures ? await this.withMoreFeatures(design, outcome) : undefined;
     if (richer) return richer;
     if (errors.varianceOf(errors.leftovers[0]) > MOST_UNSEEN * errors.ofCondition) return undefined;

@@ -38,6 +38,7 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
   const x = fault.x ?? Array.from(model.point);
   const place = model.scope.describePlace(remaining, x);
   if (!x.every(Number.isFinite)) {
+    if (model.guide) return undefined;
     return new RunError(
       `drift, volatility: a path ran off to ${place}. Make them grow more slowly, or give a smaller timeStep.`,
     );
@@ -48,11 +49,12 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
   const isUsers = model.guide && !model.guide.fit;
   const guide =
     model.guide && isUsers ? [{ field: "guide", nodes: partsOfGuide(model.guide, role) }] : [];
+  const obstacle = model.obstacle ? [{ field: "obstacle", nodes: [model.obstacle] }] : [];
   const suspects = {
     [Role.Condition]: [{ field: model.conditionField, nodes: [model.condition] }, ...guide],
     [Role.Nonlinearity]: [f, ...guide],
     [Role.Weights]: [f, ...model.diffusion.sources],
-    [Role.Movement]: model.diffusion.sources,
+    [Role.Movement]: [...model.diffusion.sources, f, ...obstacle, ...guide],
   }[role];
   for (const { field, nodes } of suspects) {
     const culprit = findCulprit(model, nodes, remaining, x);
@@ -60,11 +62,12 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
     if (typeof culprit !== "string") {
       return blameFunction(culprit.field, culprit.evaluate(remaining, [...x]), place);
     }
-    return new RunError(
-      `${field}: ${culprit} at ${place}. ${role === Role.Movement ? KEEP_INSIDE : GUARD}`,
-    );
+    const hasStrayed = role === Role.Movement && ["drift", "volatility"].includes(field);
+    return new RunError(`${field}: ${culprit} at ${place}. ${hasStrayed ? KEEP_INSIDE : GUARD}`);
   }
 
+  // What a guide steers or adds up may overflow like any estimate.
+  if (model.guide && role === Role.Movement) return undefined;
   if (role === Role.Weights) {
     return new RunError(
       `volatility: is singular at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
@@ -77,11 +80,7 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
     return undefined;
   const { field } = suspects[0];
   const text = quote(String(model.problem[field as "nonlinearity"]));
-  const advice =
-    role === Role.Nonlinearity
-      ? " Estimates of u are noisy, so f must be defined for every u: guard it, as in sqrt(max(u, 0))."
-      : "";
-  return new RunError(`${field}: ${text} is not finite at ${place}.${advice}`);
+  return new RunError(`${field}: ${text} is not finite at ${place}. ${GUARD}`);
 }
 
 /** Where g applies only the guide's value is needed, and before that its derivatives too. */

@@ -59,7 +59,24 @@ export class Judge {
   /** Every reason to distrust the estimates at one point. */
   objections(point: number): Warning[] {
     const { illPosedAt } = this.survey.at(point);
-    return [...(illPosedAt ? [notParabolic(illPosedAt)] : []), ...this.objectionsToSamples(point)];
+    return [
+      ...(illPosedAt ? [notParabolic(illPosedAt)] : []),
+      ...this.objectionsToSamples(point),
+      ...this.outsideDomain(point),
+    ];
+  }
+
+  /** Trees see a continuation of f, which stands for f only while u itself stays in range. */
+  private outsideDomain(point: number): Warning[] {
+    const { value, stdError, bias } = this.schedule.estimate(point);
+    const errors = [0, -1, 1].map((side) => side * (4 * stdError + bias));
+    const part = this.survey.undefinedFor(
+      point,
+      errors.map((error) => value + error),
+    );
+    if (part === undefined) return [];
+    const message = `u leaves the range in which ${part} is defined, so the equation has no solution that far. Shorten the maturity, or say what f is there.`;
+    return [{ code: "outside-domain", message }];
   }
 
   /** Whether the value rests on a handful of rare draws. Its error bar then holds, but is wide. */
@@ -241,7 +258,13 @@ export class Judge {
     const cause = this.canBlowUp
       ? "the solution may blow up, or lie beyond this method"
       : "f is too strong over this maturity for this method";
-    return `Allow more samples. If it stays, ${cause}.`;
+    return `Allow more samples. If it stays, ${cause}.${this.adviceOnGuide}`;
+  }
+
+  private get adviceOnGuide(): string {
+    return this.model.guide
+      ? " A guide that is closer to u would help."
+      : " A guide may help: give any smooth approximation of u as that option.";
   }
 
   private series(point: number): Warning[] {
@@ -256,7 +279,7 @@ export class Judge {
       const cause = this.canBlowUp
         ? "the solution may blow up"
         : `f depends on ${orderOf(this.model) > 1 ? "D2u" : "u"} too strongly over this maturity`;
-      const message = `The Picard levels are not shrinking, so the bias is unknown. Allow more time for deeper levels. If it stays, ${cause}.`;
+      const message = `The Picard levels are not shrinking, so the bias is unknown. Allow more time for deeper levels. If it stays, ${cause}.${this.adviceOnGuide}`;
       warnings.push({ code: "levels-not-settling", message });
     }
     if (!settles(stepRemainder)) {

@@ -10,6 +10,7 @@ export type WarningCode =
   | "levels-not-settling"
   | "steps-not-settling"
   | "not-parabolic"
+  | "outside-domain"
   | "overflow"
   | "tolerance-missed";
 

@@ -21,19 +21,24 @@ type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
 type Way = Pick<AskedSettings, "scheme" | "discount" | "follow">;
 
 /** Without a guide, `newton` follows the guide 0. */
-export function followsGuide({ guide }: Model, { scheme, follow = false }: Way): boolean {
-  return follow && (guide !== undefined || scheme === "newton");
+export function followsGuide({ guide, maturity }: Model, { scheme, follow = false }: Way): boolean {
+  return follow && maturity > 0 && (guide !== undefined || scheme === "newton");
 }
 
 /** The model that an estimator samples. Its nodes last until the graph is reverted. */
 export function modelUnder(given: Model, way: Way): Model {
-  const model = continued(given);
+  // A scheme that needs a polynomial must find the user's own part to blame.
+  const model = way.scheme && needsPolynomial(way.scheme) ? given : continued(given);
   const { graph, dimension, guide } = model;
   const { discount, follow } = way;
   if (followsGuide(model, way))
     return followed(model, guide?.jet() ?? jetOf(graph, graph.number(0), dimension));
   const absorbed = (follow && withLinearTermsAbsorbed(model)) || model;
   return withoutGuide((discount && withDiscount(absorbed)) || absorbed);
+}
+
+function needsPolynomial(scheme: Scheme | "auto"): boolean {
+  return scheme !== "auto" && scheme !== "picard" && scheme !== "newton";
 }
 
 /** `order` is the highest derivative that the target needs. */

@@ -18,9 +18,10 @@ export function planNewton(planner: Planner): Plan {
   const { model, settings, rootLayout } = planner;
   const { graph } = model;
   const { root } = stencilsFor(settings.mirror);
-  const addRoot = (payoff: Node): Brood[] => [
+  const addRoot = (payoff?: Node): Brood[] => [
     planner.rootBrood(planner.addSpecies(rootLayout, root, Law.Immortal, [], payoff)),
   ];
+  if (model.maturity === 0) return planner.finish([addRoot()]);
   const { value, gap, magnitude } = payoffsOf(model);
   const bound = graph.add(gap, graph.scale(magnitude, isAll(model.nonlinearity, 0) ? 0 : BOUNDS));
   if (isAll(bound, 0)) return planner.finish([addRoot(value)]);

@@ -6,7 +6,7 @@
 import { Level, Op, Space } from "../../assembly/protocol.js";
 import type { Node } from "../expression/node.js";
 import { readsTime } from "../expression/shape.js";
-import { movedTo, positionOf, remainingOf, stepOf } from "../problem/diffusions/move.js";
+import { remainingOf, stepOf } from "../problem/diffusions/move.js";
 import type { Model } from "../problem/model.js";
 
 /** The rows of a path's sums. The logarithm of the discount follows the last that is kept. */
@@ -62,10 +62,7 @@ export function withTallies(model: Model, position: Node): Node[] {
   if (!obstacle) return outputs(gain, magnitude);
 
   const [zero, one] = [graph.number(0), graph.number(1)];
-  const reward = graph.multiply(
-    discount,
-    movedTo(model, obstacle, positionOf(model), remainingOf(model)),
-  );
+  const reward = graph.multiply(discount, atTime(obstacle));
   const yielded = graph.add(sumIn(model, Row.Integral), reward);
   const isRunning = graph.subtract(one, sumIn(model, Row.IsStopped));
   // v may lie a little above h where u does not, so a path stops once one more step would lose more.

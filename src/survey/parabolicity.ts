@@ -1,30 +1,33 @@
 // Checks that the second derivatives in f leave the equation parabolic, wherever paths go.
-import { Level, Op, Space } from "../../assembly/protocol.js";
 import { type Places, type Rows, pick } from "../expression/batch.js";
 import { derivativesOf, embed } from "../expression/differentiate.js";
+import type { Jet } from "../expression/jet.js";
 import { cholesky } from "../expression/linear-algebra.js";
 import { DIAGONAL, type Node, range, spreadOver } from "../expression/node.js";
 import { unitMatrix } from "../expression/value.js";
 import type { Model } from "../problem/model.js";
+import { continued } from "../transform/domain.js";
+import { atJet } from "../transform/guide.js";
+import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type Party, type Scouts, joined } from "./scouts.js";
 
 /** Above this only the diagonal is checked. */
 const LARGEST_WHOLE = 12;
-/** The derivatives of g cost 2d evaluations of it. */
-const LARGEST_DIFFERENCED = 200;
 /** Places × d² */
 const MOST_WORK = 1e6;
 /** A direction without diffusion is allowed, and may come out a little below 0. */
 const ROUNDING = 1e-9;
 
+interface Place {
+  remaining: number;
+  x: number[];
+}
+
 /**
  * A place where ½σσᵀ + ∂f/∂(D²u) has a negative direction, if there is one. If that depends on u, only
  * places where g applies can be judged, since u is known there.
  */
-export function illPosedPlace(
-  scouts: Scouts,
-  parties: Party[],
-): { remaining: number; x: number[] } | undefined {
+export function illPosedPlace(scouts: Scouts, parties: Party[]): Place | undefined {
   const { graph, dimension, maturity } = scouts.model;
   const { ofDiffusion, ofNonlinearity } = secondOrderOf(scouts.model);
   const needsJet = ofNonlinearity.unknowns !== 0;
@@ -34,28 +37,29 @@ export function illPosedPlace(
   const most = Math.max(MOST_WORK / (dimension * (needsJet ? dimension : 1)), 2);
   const places = pick(all, spreadOver(all.remaining.length, Math.floor(most)));
 
-  const jetRows = (row: number, size: number): Node =>
-    graph.input(Space.Position, dimension + row, size, Level.Point);
-  const withJet = graph.substitute(ofNonlinearity, ({ kind, code, index }) => {
-    if (kind !== "unknown") return undefined;
-    if (code < 2) return code === 0 ? jetRows(0, 1) : jetRows(1, dimension);
-    const curvatures = jetRows(1 + dimension, dimension);
-    return index === DIAGONAL
-      ? curvatures
-      : embed(graph, graph.slice(curvatures, index), index, dimension);
-  });
-  const x = needsJet ? [...places.x, ...jetOfCondition(scouts, places)] : places.x;
-  const total = graph.add(withJet, graph.scale(ofDiffusion, 1 + ROUNDING));
-  const rows = scouts.evaluator([total])({ ...places, x });
-  const at = places.remaining.findIndex((_, k) =>
+  const total = graph.add(ofNonlinearity, graph.scale(ofDiffusion, 1 + ROUNDING));
+  return firstNegative(withConditionAsUnknown(scouts, total, places), places);
+}
+
+/** The same at the guide, whose covariance the particles could not follow there. */
+export function illPosedPlaceOfGuide(scouts: Scouts, jet: Jet, places: Places): Place | undefined {
+  const { model } = scouts;
+  const { ofDiffusion, ofNonlinearity } = secondOrderOf(continued(model));
+  const total = model.graph.add(
+    atJet(model, ofNonlinearity, jet),
+    model.graph.scale(ofDiffusion, 1 + ROUNDING),
+  );
+  return firstNegative(scouts.evaluator([total])(places), places);
+}
+
+function firstNegative(rows: Rows, { remaining, x }: Places): Place | undefined {
+  const at = remaining.findIndex((_, k) =>
     hasNegativeDirection(
       Float64Array.from(rows, (row) => row[k]),
-      dimension,
+      x.length,
     ),
   );
-  return at < 0
-    ? undefined
-    : { remaining: places.remaining[at], x: places.x.map((row) => row[at]) };
+  return at < 0 ? undefined : { remaining: remaining[at], x: x.map((row) => row[at]) };
 }
 
 /** Symmetric matrices in row-major order, or their diagonals. */
@@ -103,36 +107,6 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion }: Model): {
       ),
     ),
   };
-}
-
-/** g, its gradient and the diagonal of its Hessian, by differences at the diffusion's scale. */
-function jetOfCondition(scouts: Scouts, places: Places): Rows {
-  const { graph, dimension, maturity, condition, diffusion } = scouts.model;
-  const volatility = graph.multiply(
-    diffusion.scale,
-    graph.apply(Op.Sqrt, diffusion.mixer.variances()),
-  );
-  const volatilities = scouts.evaluator([graph.broadcast(volatility, dimension)])(places);
-  const evaluate = scouts.evaluator([condition]);
-  const [values] = evaluate(places);
-  const sides = volatilities.map((row, k) => {
-    const steps = row.map((size) => 0.25 * Math.abs(size) * Math.sqrt(maturity) || 1e-3);
-    const [up, down] = [1, -1].map(
-      (side) =>
-        evaluate({
-          ...places,
-          x: places.x.with(
-            k,
-            places.x[k].map((x, at) => x + side * steps[at]),
-          ),
-        })[0],
-    );
-    return [
-      steps.map((step, at) => (up[at] - down[at]) / (2 * step)),
-      steps.map((step, at) => (up[at] + down[at] - 2 * values[at]) / (step * step)),
-    ];
-  });
-  return [values, ...sides.map(([slope]) => slope), ...sides.map(([, curvature]) => curvature)];
 }
 
 function hasNegativeDirection(entries: Float64Array, dimension: number): boolean {

@@ -17,7 +17,8 @@ import type { Surprise } from "../statistics/unseen.js";
 import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
 import { exp } from "../wasm/scalar.js";
-import { illPosedPlace } from "./parabolicity.js";
+import { domainTest } from "./admissible.js";
+import { illPosedPlace, illPosedPlaceOfGuide } from "./parabolicity.js";
 import { type Reach, reachOf } from "./reach.js";
 import { saturationOf } from "./saturation.js";
 import { type Party, Scouts } from "./scouts.js";
@@ -39,6 +40,8 @@ export interface Survey extends Foresight {
   /** Whether g or f has a part that is no polynomial in t and x. */
   canHide: boolean;
   at(point: number): Findings;
+  /** A part of f that is defined at the point for none of these values of u, in words. */
+  undefinedFor(point: number, values: number[]): string | undefined;
 }
 
 interface Subject {
@@ -117,6 +120,7 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
   return {
     canHide: hides,
     at,
+    undefinedFor: domainTest(model, target),
     steepnessOf,
     surprisesIn(level, column) {
       const { surprises } = at(column % plan.points);
@@ -175,8 +179,13 @@ function findingsAt(
   });
   // Without a level for branchings, f acts in the first.
   const isAlone = plan.levels.length === 1 || source !== undefined;
+  // The bound of `newton` holds whatever its paths follow.
+  const jet = source && settings.scheme !== "newton" ? model.guide?.jet() : undefined;
   const place =
-    orderOf(model) > 1 ? illPosedPlace(scouts, parties.slice(0, CHECKED_PARTIES)) : undefined;
+    orderOf(model) > 1
+      ? (illPosedPlace(scouts, parties.slice(0, CHECKED_PARTIES)) ??
+        (jet && illPosedPlaceOfGuide(scouts, jet, along)))
+      : undefined;
   return {
     surprises: [
       [...ofCondition.surprises, ...(isAlone ? ofForcing.surprises : [])],

@@ -3,6 +3,7 @@
 import { Op } from "../../assembly/protocol.js";
 import { type Node, isOp, reachable } from "../expression/node.js";
 import { expand } from "../expression/polynomial.js";
+import { rewritten } from "../expression/rewrite.js";
 import type { Model } from "../problem/model.js";
 
 /** The least argument that a logarithm or a negative power is given. */
@@ -20,25 +21,35 @@ function floorOf(node: Node): number | undefined {
   return exponent.values?.every((power) => power > 0) ? 0 : TINY;
 }
 
-export function hasLimitedDomain({ nonlinearity }: Model): boolean {
-  return reachable([nonlinearity]).some((node) => floorOf(node) !== undefined);
+export function isPole(node: Node): boolean {
+  return isOp(node, Op.Divide) && node.args[1].unknowns !== 0;
 }
 
-/** Outside its range, each root, power and logarithm keeps the value that it has at the edge. */
+/** The parts of f whose first argument must not be negative. */
+export function limitedPartsOf({ nonlinearity }: Model): Node[] {
+  return reachable([nonlinearity]).filter((node) => floorOf(node) !== undefined);
+}
+
+/** Outside its range, a root, power or logarithm keeps its value at the edge. A quotient by 0 is 0. */
 export function continued(model: Model): Model {
-  if (!hasLimitedDomain(model)) return model;
   const { graph } = model;
-  const guarded = new Map<Node, Node>();
-  const within = (root: Node): Node => graph.substitute(root, (node) => guarded.get(node));
-  for (const node of reachable([model.nonlinearity])) {
-    const floor = floorOf(node);
-    if (floor === undefined) continue;
-    const [argument, ...others] = node.args.map(within);
-    // max would turn a positive number below the floor into another.
-    const isInside = graph.apply(Op.Less, graph.number(0), argument);
-    const inside = graph.select(isInside, argument, graph.number(floor));
-    guarded.set(node, graph.apply(node.code, inside, ...others));
-  }
-  const nonlinearity = within(model.nonlinearity);
+  const nonlinearity = rewritten(
+    graph,
+    model.nonlinearity,
+    (node) => isPole(node) || floorOf(node) !== undefined,
+    (node, [argument, ...others]) => {
+      const floor = floorOf(node);
+      if (floor === undefined)
+        return graph.apply(Op.Within, graph.divide(argument, others[0]), graph.number(Infinity));
+      // max would change a positive number below the floor.
+      const isInside = graph.apply(Op.Less, graph.number(0), argument);
+      return graph.apply(
+        node.code,
+        graph.select(isInside, argument, graph.number(floor)),
+        ...others,
+      );
+    },
+  );
+  if (nonlinearity === model.nonlinearity) return model;
   return { ...model, nonlinearity, expansion: expand(graph, nonlinearity) };
 }

@@ -8,10 +8,12 @@
 import { Op } from "../../assembly/protocol.js";
 import { derivativesOf } from "../expression/differentiate.js";
 import type { Jet } from "../expression/jet.js";
-import { type Node, isOp, reachable } from "../expression/node.js";
+import type { Node } from "../expression/node.js";
 import { expand, formsOf, isForm } from "../expression/polynomial.js";
+import { rewritten } from "../expression/rewrite.js";
 import type { Model } from "../problem/model.js";
 import { sumOf } from "./addends.js";
+import { isPole } from "./domain.js";
 import { atJet, residualOf, shiftedBy, withoutGuide } from "./guide.js";
 import { diffusionWith } from "./linear.js";
 
@@ -36,16 +38,12 @@ function linearPart({ graph }: Model, slopes: [Node, Node][]): Node {
 /** A noisy estimate may come near a pole of f that u stays far from. Each divisor keeps a share of its value at v. */
 function awayFromPoles(model: Model, jet: Jet): Model {
   const { graph } = model;
-  const guarded = new Map<Node, Node>();
-  const within = (root: Node): Node => graph.substitute(root, (node) => guarded.get(node));
-  for (const node of reachable([model.nonlinearity])) {
-    if (!isOp(node, Op.Divide) || node.args[1].unknowns === 0) continue;
-    const [dividend, divisor] = node.args.map(within);
+  const nonlinearity = rewritten(graph, model.nonlinearity, isPole, (node, [dividend, divisor]) => {
     const least = graph.scale(atJet(model, node.args[1], jet), LEAST_DIVISOR);
     const isNear = graph.apply(Op.Less, graph.multiply(divisor, least), graph.square(least));
-    guarded.set(node, graph.divide(dividend, graph.select(isNear, least, divisor)));
-  }
-  return { ...model, nonlinearity: within(model.nonlinearity) };
+    return graph.divide(dividend, graph.select(isNear, least, divisor));
+  });
+  return { ...model, nonlinearity };
 }
 
 /** The model of w. The jet is that of its guide. */

@@ -3,6 +3,7 @@ import { guideChoiceOf, guidedBy } from "../problem/guided.js";
 import type { Model } from "../problem/model.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import type { Settings } from "../scheme/settings.js";
+import { checkCondition } from "../survey/admissible.js";
 import { type Contender, type Task, contenderOf } from "./contender.js";
 import { Contest } from "./contest.js";
 import { GuideSearch, replayFit } from "./guide.js";
@@ -31,6 +32,7 @@ export async function chooseEstimator(given: Task): Promise<Estimator> {
     ? await replayFit(given, choice.fineness)
     : guidedBy(given.model, given.asked.guide);
   const replaySeconds = isReplay ? interruption.seconds - before : 0;
+  checkCondition(given.model, target);
   if (model.maturity === 0)
     return { model, settings: untunedSettings(model, given.asked, target), fitSeconds: 0 };
 

@@ -118,6 +118,7 @@ export class Contest {
       demandsOf(score, task.stop).allowed,
     );
     const rehearsal = await rehearse(task, contender, work);
+    if (!rehearsal && task.interruption.isPastHalfway) return;
     this.spent += rehearsal?.schedule.work ?? 0;
     const findings = rehearsal?.findings ?? { ...TOO_LARGE, cost: Number.MAX_VALUE };
     Object.assign(leader, { isRehearsed: true, rehearsal, score: { ...score, ...findings } });

@@ -13,7 +13,7 @@ import { SAFE_MARGIN } from "./score.js";
 const SPECULATION = { share: 0.12, work: 6e6 };
 /** After that, one more fit is expected to remove most of what is left of the run. */
 const SHARE_OF_NEEDED = 0.7;
-const SHARE_OF_ALLOWED = 0.4;
+const SHARE_OF_ALLOWED = 0.3;
 /** A run that is shorter than this could not pay for a guide's set-up. */
 const SHORTEST_RUN = 1.5e7;
 /** A guided pilot with its plan. */

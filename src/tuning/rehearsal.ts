@@ -4,6 +4,7 @@ import { drive } from "../sampling/drive.js";
 import { type Prepared, prepare } from "../sampling/prepare.js";
 import { type StopReason, accuracyOf, stopReasonOf } from "../sampling/stop.js";
 import { boundOf } from "../statistics/remainder.js";
+import { varianceOf, workPerTree } from "../statistics/summary.js";
 import { HEAVY_MARGIN } from "./budget.js";
 import type { Contender, Task } from "./contender.js";
 import { SAFE_MARGIN, type Score } from "./score.js";
@@ -16,6 +17,9 @@ export interface Rehearsal extends Prepared {
   /** What the pilot's score should have been. */
   findings: Pick<Score, "figure" | "cost" | "margin" | "bound">;
 }
+
+/** Measuring a bias adds about this factor to the work. */
+const WITH_BIAS = 4;
 
 /** Nothing if it meets a fault or is cut short. */
 export async function rehearse(
@@ -36,9 +40,19 @@ export async function rehearse(
     const { strata, ladder, hardestPoint } = schedule;
     const objections = judge.objections(hardestPoint);
     const isDoubted = objections.some(({ code }) => code !== "few-samples");
-    const { error } = accuracyOf(schedule, stop);
+    const { error, wanted } = accuracyOf(schedule, stop);
     const bound = boundOf(strata, ladder, hardestPoint).signal;
-    const figure = (error * error - bound * bound) * schedule.work;
+    const effort = strata.reduce(
+      (sum, { summary }) =>
+        sum + Math.sqrt(varianceOf(summary, hardestPoint) * workPerTree(summary)),
+      0,
+    );
+    // Much of a short run's error is doubt, which falls like 1/work and not like its root.
+    const unbounded = Math.sqrt(Math.max(error * error - bound * bound, 0));
+    const figure = Math.min(
+      unbounded * unbounded * schedule.work,
+      Math.max(WITH_BIAS * effort * effort, unbounded * wanted * schedule.work),
+    );
     return {
       schedule,
       judge,

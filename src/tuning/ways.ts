@@ -21,7 +21,8 @@ export function waysToUseGuide(model: Model, asked: AskedSettings): Way[] {
 function waysFor(model: Model): Way[] {
   // A residual is rough, and the weight of a second derivative would give that a heavy tail.
   const isSemilinear = orderOf(model) < 2;
-  if ("terms" in model.expansion) return isSemilinear ? [BRANCHING, FOLLOWING] : [FOLLOWING];
+  if ("terms" in model.expansion)
+    return isSemilinear ? [BRANCHING, FOLLOWING] : [FOLLOWING, NEWTON];
   if (isSemilinear) return [BRANCHING, FOLLOWING, NEWTON];
   return hasKinkInCurvature(model) ? [NEWTON] : [NEWTON, FOLLOWING];
 }

@@ -1,0 +1,95 @@
+// Checks the values that u may have: not below the obstacle, and inside the range where f is defined.
+import { Level, Space } from "../../assembly/protocol.js";
+import { InputError, RunError, quote } from "../errors.js";
+import { type Places, evaluator } from "../expression/batch.js";
+import type { Node } from "../expression/node.js";
+import type { Model } from "../problem/model.js";
+import { untunedSettings } from "../scheme/defaults.js";
+import { makePlan } from "../scheme/schemes.js";
+import { type Target, middlePoint } from "../scheme/target.js";
+import { average, finite } from "../statistics/plain.js";
+import { limitedPartsOf } from "../transform/domain.js";
+import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
+import { Scouts, joined } from "./scouts.js";
+
+/** A difference across a kink, or rounding, may fall this far below 0, as a share of the usual size. */
+const SLACK = { value: 1e-9, derivative: 1e-3 };
+
+export function checkCondition(model: Model, target: Target): void {
+  const { graph, obstacle, condition, conditionField, dimension } = model;
+  const parts = limitedPartsOf(model).filter(
+    ({ args }) => args[0].unknowns === 1 || dimension <= LARGEST_DIFFERENCED,
+  );
+  if (!obstacle && parts.length === 0) return;
+  const point = middlePoint(target);
+  // Only its moves are needed.
+  const bare = { ...model, nonlinearity: condition, expansion: { terms: [] }, obstacle: undefined };
+  const start = { points: [point], gradient: false, hessian: false };
+  const scouts = new Scouts(model, makePlan(bare, untunedSettings(bare, {}), start), point);
+  const parties = model.maturity > 0 ? scouts.sendAll(4, obstacle ? [1, 2] : [1]) : [];
+  const places = joined([scouts.start(0), ...parties.map(({ ends }) => ends)]);
+  graph.temporarily(() => {
+    if (obstacle) {
+      const [values, floors] = scouts.evaluator([condition, obstacle])(places);
+      const slack = SLACK.value * average(finite(floors.map(Math.abs)));
+      const at = values.findIndex((value, k) => value < floors[k] - slack);
+      if (at >= 0) {
+        const [g, h] = [values[at], floors[at]].map((value) => Number(value.toPrecision(6)));
+        throw new InputError(
+          conditionField,
+          `is ${g} at ${placeAt(model, places, at)}, below the obstacle, which is ${h} there. Write it as the max of both.`,
+        );
+      }
+    }
+    for (const part of parts) checkArgument(scouts, part, places);
+  });
+}
+
+function checkArgument(scouts: Scouts, part: Node, places: Places): void {
+  const { model } = scouts;
+  const [argument] = part.args;
+  for (const row of withConditionAsUnknown(scouts, argument, places)) {
+    const share = argument.unknowns === 1 ? SLACK.value : SLACK.derivative;
+    const slack = share * average(finite(row.map(Math.abs)));
+    const at = row.findIndex((value) => value < -slack);
+    if (at < 0) continue;
+    throw new RunError(
+      `nonlinearity: ${textOf(model, part)} is not defined at ${placeAt(model, places, at)}, where u is given by "${model.conditionField}". ` +
+        "Change that, or say what f is there, as in sqrt(max(u, 0)).",
+    );
+  }
+}
+
+/** See `Survey.undefinedFor`. It looks at the parts that depend on no derivative. */
+export function domainTest(
+  model: Model,
+  { points }: Target,
+): (point: number, values: number[]) => string | undefined {
+  const { graph, dimension, maturity, scope } = model;
+  const parts = limitedPartsOf(model).filter(({ args }) => args[0].unknowns === 1);
+  const tests = parts.map((part) => {
+    const argument = graph.substitute(part.args[0], ({ kind }) =>
+      kind === "unknown" ? graph.input(Space.Position, dimension, 1, Level.Point) : undefined,
+    );
+    return { text: textOf(model, part), evaluate: evaluator([argument], scope) };
+  });
+  return (point, values) =>
+    tests.find(({ evaluate }) => {
+      const u = Float64Array.from(values);
+      const x = [...Array.from(points[point], (at) => u.map(() => at)), u];
+      const rows = evaluate({ remaining: u.map(() => maturity), x });
+      return rows.some((row) => row.every((argument) => argument < 0));
+    })?.text;
+}
+
+function placeAt({ scope }: Model, { x }: Places, at: number): string {
+  return scope.describePlace(
+    0,
+    x.map((row) => row[at]),
+  );
+}
+
+function textOf({ scope }: Model, part: Node): string {
+  const origin = scope.origins.get(part);
+  return origin ? quote(origin.text.slice(origin.start, origin.end)) : "a part of it";
+}

@@ -1,0 +1,57 @@
+// Evaluates a function of u and its derivatives where those are known before a run: where g applies.
+import { Level, Op, Space } from "../../assembly/protocol.js";
+import type { Places, Rows } from "../expression/batch.js";
+import { embed } from "../expression/differentiate.js";
+import { DIAGONAL, type Node } from "../expression/node.js";
+import type { Scouts } from "./scouts.js";
+
+/** The derivatives of g cost 2d evaluations of it. */
+export const LARGEST_DIFFERENCED = 200;
+
+/** D²u is taken to be diagonal. */
+export function withConditionAsUnknown(scouts: Scouts, node: Node, places: Places): Rows {
+  const { graph, dimension, condition } = scouts.model;
+  const jetRows = (row: number, size: number): Node =>
+    graph.input(Space.Position, dimension + row, size, Level.Point);
+  const withJet = graph.substitute(node, ({ kind, code, index }) => {
+    if (kind !== "unknown") return undefined;
+    if (code < 2) return code === 0 ? jetRows(0, 1) : jetRows(1, dimension);
+    const curvatures = jetRows(1 + dimension, dimension);
+    return index === DIAGONAL
+      ? curvatures
+      : embed(graph, graph.slice(curvatures, index), index, dimension);
+  });
+  const jet =
+    node.unknowns > 1 ? jetOfCondition(scouts, places) : scouts.evaluator([condition])(places);
+  return scouts.evaluator([withJet])({ ...places, x: [...places.x, ...jet] });
+}
+
+/** g, its gradient and the diagonal of its Hessian, by differences at the diffusion's scale. */
+function jetOfCondition(scouts: Scouts, places: Places): Rows {
+  const { graph, dimension, maturity, condition, diffusion } = scouts.model;
+  const volatility = graph.multiply(
+    diffusion.scale,
+    graph.apply(Op.Sqrt, diffusion.mixer.variances()),
+  );
+  const volatilities = scouts.evaluator([graph.broadcast(volatility, dimension)])(places);
+  const evaluate = scouts.evaluator([condition]);
+  const [values] = evaluate(places);
+  const sides = volatilities.map((row, k) => {
+    const steps = row.map((size) => 0.25 * Math.abs(size) * Math.sqrt(maturity) || 1e-3);
+    const [up, down] = [1, -1].map(
+      (side) =>
+        evaluate({
+          ...places,
+          x: places.x.with(
+            k,
+            places.x[k].map((x, at) => x + side * steps[at]),
+          ),
+        })[0],
+    );
+    return [
+      steps.map((step, at) => (up[at] - down[at]) / (2 * step)),
+      steps.map((step, at) => (up[at] + down[at] - 2 * values[at]) / (step * step)),
+    ];
+  });
+  return [values, ...sides.map(([slope]) => slope), ...sides.map(([, curvature]) => curvature)];
+}
