@@ -62,8 +62,8 @@ export async function execute(
       await executor.close();
       executor = openLocal();
     }
-    // The same trees are grown again for someone who wants to see each block.
-    const kept = observe ? undefined : begun;
+    // The same trees are grown again where someone follows the run, or others are to do it.
+    const kept = (observe ?? hooks.onProgress ?? hooks.onCheckpoint ?? cluster) ? undefined : begun;
     const isOver = (): boolean => interruption.reason !== undefined;
     const subject = { ...estimator, target, stop };
     const { schedule, judge } = kept ?? (await prepare(subject, isOver, restored?.ledgerFor));

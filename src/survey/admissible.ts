@@ -4,13 +4,11 @@ import { InputError, RunError, quote } from "../errors.js";
 import { type Places, evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
 import type { Model } from "../problem/model.js";
-import { untunedSettings } from "../scheme/defaults.js";
-import { makePlan } from "../scheme/schemes.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { average, finite } from "../statistics/plain.js";
 import { limitedPartsOf } from "../transform/domain.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
-import { Scouts, joined } from "./scouts.js";
+import { type Scouts, joined, plainScouts } from "./scouts.js";
 
 /** A difference across a kink, or rounding, may fall this far below 0, as a share of the usual size. */
 const SLACK = { value: 1e-9, derivative: 1e-3 };
@@ -21,11 +19,7 @@ export function checkCondition(model: Model, target: Target): void {
     ({ args }) => args[0].unknowns === 1 || dimension <= LARGEST_DIFFERENCED,
   );
   if (!obstacle && parts.length === 0) return;
-  const point = middlePoint(target);
-  // Only its moves are needed.
-  const bare = { ...model, nonlinearity: condition, expansion: { terms: [] }, obstacle: undefined };
-  const start = { points: [point], gradient: false, hessian: false };
-  const scouts = new Scouts(model, makePlan(bare, untunedSettings(bare, {}), start), point);
+  const scouts = graph.temporarily(() => plainScouts(model, middlePoint(target)));
   const parties = model.maturity > 0 ? scouts.sendAll(4, obstacle ? [1, 2] : [1]) : [];
   const places = joined([scouts.start(0), ...parties.map(({ ends }) => ends)]);
   graph.temporarily(() => {

@@ -53,8 +53,8 @@ function chanceOf(values: Float64Array, isMet: (value: number) => boolean): numb
   return Math.min(MARGIN * Math.min(...bounds), 1);
 }
 
-/** `parties` has the places of each of `BOLDNESS`. */
-export function reachOf(scouts: Scouts, node: Node, parties: Places[]): Reach {
+/** `parties` has the places of each of `BOLDNESS`. Corners are sought in `core`, of which the node is a mild function. */
+export function reachOf(scouts: Scouts, node: Node, parties: Places[], core = node): Reach {
   const places = joined(parties);
   const paths = parties[0].remaining.length;
   const [values] = scouts.evaluator([node])(places);
@@ -77,7 +77,7 @@ export function reachOf(scouts: Scouts, node: Node, parties: Places[]): Reach {
   for (const { value, chance } of besideSwitches(scouts, node, places))
     surprises.push({ size: sizeOf(value), chance });
 
-  surprises.push(...unmetCorners(scouts, node, parties[0]));
+  surprises.push(...unmetCorners(scouts, core, parties[0]));
 
   const largestVariance = (among: Surprise[]): number =>
     Math.max(0, ...among.map(({ size, chance }) => size * size * chance));

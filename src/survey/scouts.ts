@@ -5,6 +5,8 @@ import type { Node } from "../expression/node.js";
 import { type Walk, walk } from "../kernel/glimpse.js";
 import type { Model } from "../problem/model.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
+import { untunedSettings } from "../scheme/defaults.js";
+import { Planner } from "../scheme/planner.js";
 import { average, finite } from "../statistics/plain.js";
 
 /** With 256 paths each, these reach about 2.7, 3.5, 4.4, 5.6, 7 and 9 standard deviations. */
@@ -88,6 +90,21 @@ export class Scouts {
       kind === "unknown" ? graph.broadcast(graph.number(code === 0 ? value : 0), size) : undefined,
     );
   }
+}
+
+/** Scouts that move by the drift and volatility alone, as they are typed. */
+export function plainScouts(model: Model, point: Float64Array): Scouts {
+  const nonlinearity = model.graph.number(0);
+  const bare = {
+    ...model,
+    nonlinearity,
+    expansion: { terms: [] },
+    guide: undefined,
+    obstacle: undefined,
+  };
+  const target = { points: [point], gradient: false, hessian: false };
+  const planner = new Planner(bare, untunedSettings(bare, {}), target);
+  return new Scouts(model, planner.finish([]), point);
 }
 
 export function joined(all: readonly Places[]): Places {

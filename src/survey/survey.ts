@@ -18,10 +18,10 @@ import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
 import { exp } from "../wasm/scalar.js";
 import { domainTest } from "./admissible.js";
-import { illPosedPlace, illPosedPlaceOfGuide } from "./parabolicity.js";
+import { type Place, illPosedPlace, illPosedPlaceOfGuide } from "./parabolicity.js";
 import { type Reach, reachOf } from "./reach.js";
 import { saturationOf } from "./saturation.js";
-import { type Party, Scouts } from "./scouts.js";
+import { BOLDNESS, type Party, Scouts, plainScouts } from "./scouts.js";
 import { halvingsToResolve } from "./steps.js";
 
 /** What the scouts of one point found. */
@@ -168,6 +168,7 @@ function findingsAt(
       scouts,
       nodes[where],
       parties.map((party) => party[where]),
+      where === "along" ? source : undefined,
     );
     return {
       ...reach,
@@ -179,13 +180,18 @@ function findingsAt(
   });
   // Without a level for branchings, f acts in the first.
   const isAlone = plan.levels.length === 1 || source !== undefined;
-  // The bound of `newton` holds whatever its paths follow.
-  const jet = source && settings.scheme !== "newton" ? model.guide?.jet() : undefined;
-  const place =
-    orderOf(model) > 1
-      ? (illPosedPlace(scouts, parties.slice(0, CHECKED_PARTIES)) ??
-        (jet && illPosedPlaceOfGuide(scouts, jet, along)))
-      : undefined;
+  const placeOfFault = (): Place | undefined => {
+    // Paths that take f's own diffusion stop short of where it vanishes.
+    const plain = settings.follow ? plainScouts(model, scouts.point) : undefined;
+    const ofPlain = plain?.sendAll(4 * refinement, BOLDNESS.slice(0, CHECKED_PARTIES)) ?? [];
+    // The bound of `newton` holds whatever its paths follow.
+    const jet = source && settings.scheme !== "newton" ? model.guide?.jet() : undefined;
+    return (
+      illPosedPlace(scouts, [...parties.slice(0, CHECKED_PARTIES), ...ofPlain]) ??
+      (jet && illPosedPlaceOfGuide(scouts, jet, along))
+    );
+  };
+  const place = orderOf(model) > 1 ? placeOfFault() : undefined;
   return {
     surprises: [
       [...ofCondition.surprises, ...(isAlone ? ofForcing.surprises : [])],

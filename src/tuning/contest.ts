@@ -72,7 +72,7 @@ export class Contest {
   }
 
   private log({ contender, way, score, isRehearsed }: Entry): void {
-    if (process.env.DBG)
+    if (globalThis.process?.env.DBG)
       console.log(
         isRehearsed ? "  R" : "   ",
         contender.model.guide?.text,

@@ -110,7 +110,7 @@ test("a price stays positive under long steps, and keeps its mean", async () => 
     terminal: "exp(log(x))",
   });
   expectCovers(
-    { ...(await solve(problem, { timeStep: 1, samples: 1e6 })), bias: 0 },
+    { ...(await solve(problem, { timeStep: 1, samples: 1e6, guide: "none" })), bias: 0 },
     Math.exp(0.1),
     0.003,
   );
@@ -176,7 +176,7 @@ describe("a term −r(t, x)·u", () => {
   });
 
   test("branches, without a bias, if it is weak", async () => {
-    const result = await solve(potential(0.5), { tolerance: 2e-4 });
+    const result = await solve(potential(0.5), { tolerance: 2e-4, guide: "none" });
     expect(result).toMatchObject({ bias: 0, settings: { discount: false } });
     expectCovers(result, survival(0.5), 3e-4);
   });

@@ -78,9 +78,9 @@ test("workers report the fault that one thread does", async () => {
   expect((await failureOf(fields, { samples: 1e6, threads: 2 })).message).toBe(message);
 });
 
-test("picard says that f must take any estimate", async () => {
+test("an f that is not defined at g says where", async () => {
   const { message } = await failureOf({ nonlinearity: "sqrt(u)" }, { scheme: "picard" });
-  expect(message).toMatch(/"sqrt\(u\)" is not finite at .*sqrt\(max\(u, 0\)\)/);
+  expect(message).toMatch(/"sqrt\(u\)" is not defined at .*sqrt\(max\(u, 0\)\)/);
 });
 
 test("what a function throws is the cause of the error", async () => {

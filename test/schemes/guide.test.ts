@@ -54,7 +54,7 @@ describe("a front", () => {
   const guideAt = (speed) => `-0.5 + 0.5*tanh(sum(x)/(2*sqrt(d)) - ${speed}*(T - t))`;
 
   test("has less variance the better its guide is", async () => {
-    let previous = (await solve(problem, { samples: 2e4 })).stdError;
+    let previous = (await solve(problem, { samples: 2e4, guide: "none" })).stdError;
     for (const speed of [0.74, 0.7499]) {
       const result = await solve(problem, { guide: guideAt(speed), samples: 2e4 });
       expectCovers(result, value, previous / 10, 1e-9);

@@ -76,7 +76,7 @@ describe("a hard trap", () => {
   });
 
   test("levels that hardly shrink are not reliable", async () => {
-    const result = await solve(caseNamed("dead-core").problem, { samples: 3e5 });
+    const result = await solve(caseNamed("dead-core").problem, { samples: 3e5, guide: "none" });
     expect(codes(result)).toContain("levels-not-settling");
   });
 

@@ -57,7 +57,7 @@ describe("picard", () => {
 
   test("goes deeper as the tolerance tightens, and its levels add up to the value", async () => {
     const problem = line({ terminal: "1 + 0.5*cos(x)", nonlinearity: "sin(u)" });
-    const settings = { shift: 0, nesting: 1, mirror: "root" };
+    const settings = { shift: 0, nesting: 1, mirror: "root", guide: "none" };
     const [rough, fine] = await Promise.all(
       [0.02, 5e-4].map((tolerance) => solve(problem, { ...settings, tolerance })),
     );

@@ -32,6 +32,22 @@ export interface InverseMixer {
   precision: Matrix;
 }
 
+type Factorisation = (matrix: Float64Array) => Float64Array | undefined;
+
+/** Each plan of a run, and each guide's own model, asks for that of the same matrix. */
+function remembering(factorise: Factorisation): Factorisation {
+  let latest: { matrix: Float64Array; result?: Float64Array } | undefined;
+  return (entries) => {
+    const isSame =
+      latest?.matrix.length === entries.length && latest.matrix.every((x, k) => x === entries[k]);
+    if (!latest || !isSame) latest = { matrix: entries, result: factorise(entries) };
+    return latest.result;
+  };
+}
+
+const factorOf = remembering((entries) => cholesky(entries));
+const inverseOfTranspose = remembering((entries) => invert(transpose(entries)));
+
 export function identityInverse(graph: Graph, dimension: number): InverseMixer {
   return { unmix: (z) => z, precision: unitMatrix(graph, dimension) };
 }
@@ -100,7 +116,7 @@ export function correlationMixer(graph: Graph, rows: Node[]): Mixer {
       `is ${entry}, but a correlation matrix ${rule}. Make it ${expected}.`,
     );
   });
-  const factor = cholesky(entries);
+  const factor = factorOf(entries);
   if (!factor) {
     throw new InputError(
       "correlation",
@@ -113,11 +129,9 @@ export function correlationMixer(graph: Graph, rows: Node[]): Mixer {
 export function matrixMixer(graph: Graph, rows: Node[]): Mixer {
   const size = rows.length;
   const entries = graph.concat(rows);
-  // Nodes last for one plan, but the factorisation serves all of them.
-  let factorised: [Float64Array | undefined] | undefined;
   const invertTranspose = (): Node | undefined => {
     if (entries.values) {
-      const [inverse] = (factorised ??= [invert(transpose(entries.values))]);
+      const inverse = inverseOfTranspose(entries.values);
       return inverse && graph.constant(inverse);
     }
     const columns = range(size).flatMap((column) => rows.map((row) => graph.slice(row, column)));
