@@ -29,6 +29,7 @@ export function fittedGuide(model: Model, text: string, fit: Fit): Guide {
   return {
     text,
     fit,
+    axes: nodes.slice(0, features.axes),
     features: fit.features.map(abridged),
     jet() {
       const rate = ordersOf(features.axes).length;

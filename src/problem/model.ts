@@ -47,6 +47,8 @@ export interface Guide {
   atMaturity(): Node;
   /** Unless it is the user's. */
   fit?: Fit;
+  /** The variables of that fit's splines. */
+  axes?: Node[];
 }
 
 /** v = Φ₀ + Φ₁ψ₁ + …, where the Φ are splines in time and in the first features, and the ψ are the others. */

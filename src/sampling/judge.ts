@@ -129,7 +129,9 @@ export class Judge {
    */
   private excused(column: number): Summary[] {
     const { plan, hardestPoint } = this.schedule;
-    const hasTameTrees = !this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0);
+    const hasTameTrees =
+      (!this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0)) ||
+      (this.model.guide !== undefined && !hasChildren(plan));
     const isBeside = column < plan.points && column !== hardestPoint;
     const isTame = ({ level, summary }: Stratum): boolean =>
       hasTameTrees ||

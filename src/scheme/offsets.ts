@@ -1,8 +1,8 @@
 // What a guide adds to the estimates of its error.
 import { InputError } from "../errors.js";
 import { evaluator } from "../expression/batch.js";
-import { magnitudesOf } from "../expression/magnitude.js";
 import { type Node, range } from "../expression/node.js";
+import { roundingOf } from "../expression/rounding.js";
 import type { Model } from "../problem/model.js";
 import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
@@ -15,8 +15,8 @@ interface Offsets {
   rounding: Float64Array;
 }
 
-/** A few units in the last place, for a formula of many operations. */
-const ROUNDING = 2e-15;
+/** A few units in the last place. A spline's derivatives are differences of its coefficients, and lose more. */
+const ROUNDING = { typed: 1e-15, fitted: 3e-14 };
 
 export function offsetsOf(model: Model, { points, gradient, hessian }: Target): Offsets {
   const { graph, dimension, maturity, guide } = model;
@@ -48,11 +48,13 @@ export function offsetsOf(model: Model, { points, gradient, hessian }: Target): 
       withoutGuide(continued(model)).nonlinearity,
       ({ kind, size }) => (kind === "unknown" ? graph.broadcast(graph.number(0), size) : undefined),
     );
-    const ofResidual = columnsOf(magnitudesOf(graph, [residual])).map((size) =>
+    const ofResidual = columnsOf(roundingOf(graph, [residual])).map((size) =>
       size < Infinity ? size : 0,
     );
-    const rounding = columnsOf(magnitudesOf(graph, outputs)).map(
-      (size, column) => ROUNDING * (size + maturity * ofResidual[column % points.length]),
+    const rounding = columnsOf(roundingOf(graph, outputs)).map(
+      (size, column) =>
+        ROUNDING[guide.fit ? "fitted" : "typed"] *
+        (size + maturity * ofResidual[column % points.length]),
     );
     return { values, rounding };
   });

@@ -18,7 +18,7 @@ const MOST_WORK = 1e6;
 /** A direction without diffusion is allowed, and may come out a little below 0. */
 const ROUNDING = 1e-9;
 
-export interface Place {
+interface Place {
   remaining: number;
   x: number[];
 }

@@ -7,8 +7,8 @@ import type { Score } from "./score.js";
 const TOLERATED_BOUND = 0.5;
 /** The work that a run with no limit is taken to be allowed. */
 const LONG_RUN = 5e9;
-/** What a heavy tail takes to be trusted, if it ever is: in trees, and as a factor on the cost. */
-const WHILE_HEAVY = { trees: 3e5, cost: 100 };
+/** What a heavy tail takes to be trusted, if it ever is: in work, and as a factor on the cost. */
+const WHILE_HEAVY = { work: 6e8, cost: 100 };
 
 function wantedOf(score: Score, stop: StopRules): number {
   return wantedError(stop, magnitudeOf(score));
@@ -26,8 +26,9 @@ function costOf(score: Score, stop: StopRules): number {
 export function workOf(score: Score, stop: StopRules): number {
   const wanted = wantedOf(score, stop);
   if (!(wanted > 0)) return Infinity;
-  const trees = score.margin < HEAVY_MARGIN ? WHILE_HEAVY.trees : FEWEST_TREES;
-  return costOf(score, stop) / (wanted * wanted) + trees * score.workPerTree;
+  const least =
+    FEWEST_TREES * score.workPerTree + (score.margin < HEAVY_MARGIN ? WHILE_HEAVY.work : 0);
+  return costOf(score, stop) / (wanted * wanted) + least;
 }
 
 /** Lower is better. Where a tolerance is soon met, the shortest run that can be trusted decides. */

@@ -20,6 +20,8 @@ export interface Rehearsal extends Prepared {
 
 /** Measuring a bias adds about this factor to the work. */
 const WITH_BIAS = 4;
+/** If these are still too few, more may not help. */
+const AMPLE_TREES = 2e4;
 
 /** Nothing if it meets a fault or is cut short. */
 export async function rehearse(
@@ -39,7 +41,9 @@ export async function rehearse(
 
     const { strata, ladder, hardestPoint } = schedule;
     const objections = judge.objections(hardestPoint);
-    const isDoubted = objections.some(({ code }) => code !== "few-samples");
+    const isDoubted = objections.some(
+      ({ code }) => code !== "few-samples" || schedule.trees > AMPLE_TREES,
+    );
     const { error, wanted } = accuracyOf(schedule, stop);
     const bound = boundOf(strata, ladder, hardestPoint).signal;
     const effort = strata.reduce(

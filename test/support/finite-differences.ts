@@ -9,15 +9,30 @@ export interface Equation {
   sourceInSpace(x: number): number;
   sourceInTime(t: number): number;
   reaction(x: number, u: number, slope: number): number;
+  /** What the best control adds, given u′ and u″. */
+  policy?(slope: number, curvature: number): Control;
+  /** A floor for u at all times. */
+  obstacle?(t: number, x: number): number;
 }
+
+export interface Control {
+  drift: number;
+  /** As a share of σ². */
+  variance: number;
+  reward: number;
+}
+
+const NO_CONTROL: Control = { drift: 0, variance: 0, reward: 0 };
 
 const REACH = 9;
 const SUBCELLS = 400;
 const ITERATIONS = 3;
+/** A free boundary moves by one cell in each of Howard's iterations. */
+const MOST_ITERATIONS = 200;
 
 /** u(0, 0), extrapolated from two grids, and their gap. */
-export function referenceOf(equation: Equation): { value: number; accuracy: number } {
-  const [coarse, fine] = [1, 2].map((fineness) =>
+export function referenceOf(equation: Equation, coarsest = 1): { value: number; accuracy: number } {
+  const [coarse, fine] = [coarsest, 2 * coarsest].map((fineness) =>
     solveOnGrid(equation, 600 * fineness, 100 * fineness),
   );
   return { value: fine + (fine - coarse) / 3, accuracy: Math.abs(fine - coarse) };
@@ -46,15 +61,29 @@ function solveOnGrid(equation: Equation, half: number, steps: number): number {
     const known = current.map(
       (value, k) => (1 + ratio) * value - lag * earlier[k] + forcing * source[k],
     );
-    const [lower, upper] = neighbourWeights(equation, t, x, length);
+    const drifts = x.map((at) => equation.drift(t, at));
+    const variances = x.map((at) => equation.volatility(t, at) ** 2);
+    const floor = x.map((at) => equation.obstacle?.(t, at) ?? -Infinity);
     let guess: Float64Array = current.map((value, k) => value + ratio * (value - earlier[k]));
-    for (let turn = 0; turn < ITERATIONS; turn++) {
+    for (let turn = 0, change = 0; turn < ITERATIONS || change > 1e-10; turn++) {
       const last = guess;
-      const slope = (k: number): number => (last[k + 1] - last[k - 1]) / (2 * width) || 0;
-      const right = known.map(
-        (value, k) => value + length * equation.reaction(x[k], last[k], slope(k)),
+      const { lower, upper, right } = rowsOf(
+        equation,
+        { x, drifts, variances, length, known },
+        last,
       );
+      let hasSwitched = false;
+      for (let k = 0; k < x.length; k++) {
+        const pulls = lower[k] * (last[k - 1] ?? 0) + upper[k] * (last[k + 1] ?? 0);
+        const free = (right[k] + pulls) / (lead + lower[k] + upper[k]);
+        hasSwitched ||= free < floor[k];
+        if (free < floor[k]) [lower[k], upper[k], right[k]] = [0, 0, lead * floor[k]];
+      }
       guess = solveTridiagonal(lower, upper, lead, right);
+      const goesOn = (hasSwitched || equation.policy) && turn < MOST_ITERATIONS;
+      change = goesOn
+        ? guess.reduce((most, value, k) => Math.max(most, Math.abs(value - last[k])), 0)
+        : 0;
     }
     [before, u, accruedBefore] = [u, guess, accrued];
   }
@@ -67,21 +96,36 @@ function meanOf(of: (x: number) => number, from: number, to: number): number {
   return sum / SUBCELLS;
 }
 
+interface Step {
+  x: Float64Array;
+  drifts: Float64Array;
+  variances: Float64Array;
+  length: number;
+  known: Float64Array;
+}
+
 /** Central differences, with just the diffusion added that keeps them monotone. The ends reflect. */
-function neighbourWeights(
+function rowsOf(
   equation: Equation,
-  t: number,
-  x: Float64Array,
-  length: number,
-): Float64Array[] {
+  { x, drifts, variances, length, known }: Step,
+  u: Float64Array,
+): Record<"lower" | "upper" | "right", Float64Array> {
   const width = x[1] - x[0];
-  const drifts = x.map((at) => equation.drift(t, at) / (2 * width));
-  const spreads = x.map((at, k) =>
-    Math.max((equation.volatility(t, at) / width) ** 2 / 2, Math.abs(drifts[k])),
-  );
-  const lower = spreads.map((spread, k) => (k > 0 ? length * (spread - drifts[k]) : 0));
-  const upper = spreads.map((spread, k) => (k < x.length - 1 ? length * (spread + drifts[k]) : 0));
-  return [lower, upper];
+  const [lower, upper, right] = [known.slice(), known.slice(), known.slice()];
+  for (let k = 0; k < x.length; k++) {
+    const slope = (u[k + 1] - u[k - 1]) / (2 * width) || 0;
+    const curvature = (u[k + 1] + u[k - 1] - 2 * u[k]) / (width * width) || 0;
+    const control = equation.policy?.(slope, curvature) ?? NO_CONTROL;
+    const drift = (drifts[k] + control.drift) / (2 * width);
+    const spread = Math.max(
+      (variances[k] * (1 + control.variance)) / (2 * width * width),
+      Math.abs(drift),
+    );
+    lower[k] = k > 0 ? length * (spread - drift) : 0;
+    upper[k] = k < x.length - 1 ? length * (spread + drift) : 0;
+    right[k] += length * (control.reward + equation.reaction(x[k], u[k], slope));
+  }
+  return { lower, upper, right };
 }
 
 /** lead·uₖ − lowerₖ(uₖ₋₁ − uₖ) − upperₖ(uₖ₊₁ − uₖ) = rightₖ */

@@ -1,7 +1,7 @@
 // Seeded one-dimensional problems. Each is drawn in plain units, z for place, s for time and v for the
 // value, and is then typed with offsets and scales as a user's units would give it.
 import type { Options, Problem } from "branchpde";
-import { type Equation, referenceOf } from "./finite-differences.js";
+import { type Control, type Equation, referenceOf } from "./finite-differences.js";
 
 /** A formula as text, and as a function of the same variables. */
 type Formula<Arguments extends number[]> = [
@@ -109,6 +109,41 @@ function timingOf(dice: Dice): Formula<[s: number]> {
   ]);
 }
 
+/** The text is what the control adds to f, where q is σ²·∂²v/∂z². */
+function policyOf(dice: Dice): [text: string, policy: (p: number, curvature: number) => Control] {
+  const [most, price, share] = [dice.between(0.3, 3), dice.scale(0.2, 3), dice.between(0.1, 0.7)];
+  const side = dice.pick([1, -1]);
+  const bounded = (p: number): Control => {
+    const drift = Math.min(Math.max((side * p) / price, -most), most);
+    return { drift, variance: 0, reward: (-side * price * drift * drift) / 2 };
+  };
+  const best = `clamp(${side}*p/${price}, -${most}, ${most})`;
+  return dice.pick<[string, (p: number, curvature: number) => Control]>([
+    [`${best}*p - ${(side * price) / 2}*${best}^2`, bounded],
+    [
+      `${side * most}*abs(p)`,
+      (p) => ({ drift: side * most * Math.sign(p), variance: 0, reward: 0 }),
+    ],
+    [
+      `${(side * share) / 2}*abs(q)`,
+      (_, curvature) => ({ drift: 0, variance: side * share * Math.sign(curvature), reward: 0 }),
+    ],
+  ]);
+}
+
+function obstacleOf(dice: Dice): Formula<[s: number, z: number]> {
+  const [c, k] = [dice.between(-1.5, 1.5), dice.between(0.3, 1.5)];
+  return dice.pick<Formula<[number, number]>>([
+    [`${k}*max(${c} - z, 0)`, (_, z) => k * Math.max(c - z, 0)],
+    [`${k}*abs(z - ${c})*(1 - s/2)`, (s, z) => k * Math.abs(z - c) * (1 - s / 2)],
+    [`${k}*cos(z + ${c})`, (_, z) => k * Math.cos(z + c)],
+    [`min(${k}*(z - ${c}), 0.5)`, (_, z) => Math.min(k * (z - c), 0.5)],
+  ]);
+}
+
+/** `tight` asks for errors that take a guide. `control` has a bounded control, an obstacle, or both. */
+export type Family = "plain" | "tight" | "control";
+
 export interface RandomProblem {
   problem: Problem;
   options: Options;
@@ -116,12 +151,18 @@ export interface RandomProblem {
   accuracy: number;
 }
 
-export function randomProblem(seed: number): RandomProblem {
+export function randomProblem(seed: number, family: Family = "plain"): RandomProblem {
   const dice = new Dice(Math.imul(seed, 0x2545f491));
   const [terminal, place, timing] = [dataOf(dice), dataOf(dice), timingOf(dice)];
   const [drift, volatility, reaction] = [driftOf(dice), volatilityOf(dice), reactionOf(dice)];
+  const kind =
+    family === "control" ? dice.pick(["policy", "policy", "obstacle", "obstacle", "both"]) : "none";
+  const policy = kind === "policy" || kind === "both" ? policyOf(dice) : undefined;
+  const obstacle = kind === "obstacle" || kind === "both" ? obstacleOf(dice) : undefined;
   const equation: Equation = {
-    terminal: terminal[1],
+    policy: policy?.[1],
+    obstacle: obstacle?.[1],
+    terminal: (z) => Math.max(terminal[1](z), obstacle?.[1](1, z) ?? -Infinity),
     drift: drift[1],
     volatility: volatility[1],
     sourceInSpace: place[1],
@@ -132,33 +173,45 @@ export function randomProblem(seed: number): RandomProblem {
   const [length, size, maturity] = [unit(), unit(), dice.pick([1, dice.scale(0.01, 50)])];
   const origin = length * dice.pick([0, dice.scale(1, 1e6)]);
   const level = size * dice.pick([0, 0, 0, dice.scale(1, 1e6)]);
-  const { value, accuracy } = referenceOf(equation);
-  return {
-    problem: {
-      dimension: 1,
-      maturity,
-      point: origin,
-      terminal: `${level} + ${size}*${terminal[0]}`,
-      drift: `${length}/T*(${drift[0]})`,
-      volatility: `${length}/sqrt(T)*(${volatility[0]})`,
-      nonlinearity: `${size}/T*(${reaction[0]} + ${timing[0]}*${place[0]})`,
-      define: {
-        z: `(x - ${origin})/${length}`,
-        s: "t/T",
-        v: `(u - ${level})/${size}`,
-        p: `Du*${length}/${size}`,
-      },
-    },
-    options: {
+  const { value, accuracy } = referenceOf(equation, family === "plain" ? 1 : 2);
+  const floor = obstacle && `${level} + ${size}*${obstacle[0]}`;
+  const typed = `${level} + ${size}*${terminal[0]}`;
+  const stopRules = {
+    plain: (): Options => ({
       ...dice.pick([
         { tolerance: size * dice.scale(1e-3, 3e-2) },
         { relativeTolerance: dice.scale(1e-3, 3e-2) },
       ]),
       samples: 3e5,
+    }),
+    tight: (): Options => ({ tolerance: size * dice.scale(1e-6, 1e-3), timeLimit: 2 }),
+    control: (): Options => ({ tolerance: size * dice.scale(3e-4, 1e-2), timeLimit: 3 }),
+  };
+  return {
+    problem: {
+      dimension: 1,
+      maturity,
+      point: origin,
+      terminal: floor ? `max(${typed}, ${floor})` : typed,
+      ...(floor && { obstacle: floor }),
+      drift: `${length}/T*(${drift[0]})`,
+      volatility: `${length}/sqrt(T)*(${volatility[0]})`,
+      nonlinearity: `${size}/T*(${reaction[0]} + ${timing[0]}*${place[0]}${policy ? ` + ${policy[0]}` : ""})`,
+      define: {
+        z: `(x - ${origin})/${length}`,
+        s: "t/T",
+        v: `(u - ${level})/${size}`,
+        p: `Du*${length}/${size}`,
+        q: `D2u*(${length}*(${volatility[0]}))^2/${size}`,
+      },
+    },
+    options: {
+      ...stopRules[family](),
       moves: dice.pick(["auto", "auto", "euler"] as const),
       seed,
     },
     value: level + size * value,
-    accuracy: size * (accuracy + 1e-12) + 1e-14 * level,
+    // At a jump the grids converge slowly, which shows at tight tolerances.
+    accuracy: size * ((family === "plain" ? 1 : 3) * accuracy + 1e-12) + 1e-14 * level,
   };
 }

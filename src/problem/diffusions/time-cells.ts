@@ -4,7 +4,7 @@ import { Level, Op, Space } from "../../../assembly/protocol.js";
 import { type Rows, evaluator } from "../../expression/batch.js";
 import { Interpolation } from "../../expression/curve.js";
 import { enclose } from "../../expression/enclose.js";
-import { magnitudesOf } from "../../expression/magnitude.js";
+import { roundingOf } from "../../expression/rounding.js";
 import { type Node, isOp, lookUp } from "../../expression/node.js";
 import { dependents, marginOf, readsTime } from "../../expression/shape.js";
 import type { Model } from "../model.js";
@@ -93,7 +93,7 @@ export function cellsOf(
   const bumps = parts.filter((node) => BUMP_OPS.some((op) => isOp(node, op)));
   const entries = coefficients.reduce((sum, { size }) => sum + size, 0);
   const evaluate = evaluator([...coefficients, ...bumps]);
-  const evaluateMagnitudes = evaluator(magnitudesOf(model.graph, coefficients));
+  const evaluateMagnitudes = evaluator(roundingOf(model.graph, coefficients));
   const boundsIn = bumps.length > 0 ? boundsOver(model, bumps) : () => [];
   const scales: number[] = [];
 
