@@ -4,7 +4,7 @@
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { type Options, type Result, solve } from "branchpde";
-import { randomProblem } from "../test/support/random-problems.js";
+import { type Family, randomProblem } from "../test/support/random-problems.js";
 import { GROUPS, type Group } from "./calibration-groups.js";
 import { type Case, caseNamed } from "./cases.js";
 import { type Cell, printTable, short } from "./table.js";
@@ -13,7 +13,12 @@ import { median } from "./timing.js";
 const LEAST_COVERAGE = 0.92;
 const LARGEST_MISS = 5;
 const LEAST_RANDOM_COVERAGE = 0.93;
-const RANDOM = "Random problems";
+/** Each with its share of the problems. */
+const RANDOM: [title: string, family: Family, share: number][] = [
+  ["Random problems", "plain", 1],
+  ["Random problems at tolerances down to 1e-6", "tight", 0.1],
+  ["Random problems with a control or an obstacle", "control", 0.1],
+];
 
 interface Tally {
   runs: number;
@@ -35,7 +40,10 @@ async function solveForEachSeed(
   options: Options,
   shareOfSeeds = 1,
 ): Promise<Result[]> {
-  const seeds = Array.from({ length: shareOfSeeds * Number(flags.seeds) }, (_, k) => k + 1);
+  const seeds = Array.from(
+    { length: Math.ceil(shareOfSeeds * Number(flags.seeds)) },
+    (_, k) => k + 1,
+  );
   const results: Result[] = [];
   const threads = availableParallelism();
   const lanes = Array.from({ length: options.timeLimit ? 1 : threads }, async () => {
@@ -131,29 +139,24 @@ async function calibrate(title: string, group: Group): Promise<void> {
 }
 
 /** Draws problems until enough of their runs are reliable. */
-async function calibrateAtRandom(): Promise<void> {
+async function calibrateAtRandom(title: string, family: Family, share: number): Promise<void> {
   const tallies: Tally[] = [];
-  const threads = availableParallelism();
-  let [seed, reliable] = [0, 0];
-  const lanes = Array.from({ length: threads }, async () => {
-    while (reliable < Number(flags.problems)) {
-      const drawn = ++seed;
-      const { problem, options, ...reference } = randomProblem(drawn);
-      const tally = tallyOf(reference, [
-        await solve(problem, { ...options, threads, timeLimit: 5 }),
-      ]);
-      if (tally.largestMiss > LARGEST_MISS)
-        console.log(`Problem ${drawn} misses by ${short(tally.largestMiss)}.`);
-      tallies.push(tally);
-      reliable += tally.reliable;
-    }
-  });
-  await Promise.all(lanes);
+  for (let [seed, reliable] = [1, 0]; reliable < share * Number(flags.problems); seed++) {
+    const { problem, options, ...reference } = randomProblem(seed, family);
+    const tally = tallyOf(reference, [
+      await solve(problem, { timeLimit: 5, ...options, threads: 1 }),
+    ]);
+    if (tally.largestMiss > LARGEST_MISS)
+      console.log(`Problem ${seed} misses by ${short(tally.largestMiss)}.`);
+    tallies.push(tally);
+    reliable += tally.reliable;
+  }
   const total = combine(tallies);
-  printTable(RANDOM, ["Problems", ...TALLY_HEADER], [[total.runs, ...cellsOf(total)]]);
+  printTable(title, ["Problems", ...TALLY_HEADER], [[total.runs, ...cellsOf(total)]]);
   if (total.covering < LEAST_RANDOM_COVERAGE * total.reliable || total.largestMiss > LARGEST_MISS)
     fail("This group");
 }
 
 for (const [title, group] of Object.entries(GROUPS)) await calibrate(title, group);
-if (new RegExp(flags.only).test(RANDOM)) await calibrateAtRandom();
+for (const [title, family, share] of RANDOM)
+  if (new RegExp(flags.only).test(title)) await calibrateAtRandom(title, family, share);

@@ -23,6 +23,23 @@ function pairsOf(kinds: string[], otherwise: Options, always: Options = {}): Pai
 }
 
 const SAMPLES = { samples: 1e5 };
+const DEFAULT = { relativeTolerance: 1e-3 };
+const UNGUIDED = { guide: "none" };
+const TOLERANCES = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
+/** Their values are known to 10⁻⁹. */
+const GUIDED_CASES = [
+  "A-d4-T2",
+  "B-d4-T2",
+  "C-d4-T1",
+  "D-d4-T1",
+  "front-d100-T2",
+  "separable-d20",
+  "hjb-d100",
+  "fisher-kpp-forward-d2",
+  "A-d4-T4",
+  "correlated-d3",
+];
+
 export const GROUPS: Record<string, Group> = {
   "The paper's schemes, from easy to hopeless": {
     pairs: [
@@ -38,13 +55,39 @@ export const GROUPS: Record<string, Group> = {
       ["A-d4-T2.5", { scheme: "original", ...SAMPLES }],
     ],
   },
-  auto: { pairs: pairsOf(["semilinear", "fully-nonlinear"], SAMPLES), leastReliable: 0.95 },
-  "Long maturities and Euler steps": {
+  "auto, without a guide": {
+    pairs: pairsOf(["semilinear", "fully-nonlinear"], SAMPLES, UNGUIDED),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.5,
+  },
+  "Fitted guides, from 1e-2 to 1e-6": {
+    pairs: GUIDED_CASES.flatMap((name, k) =>
+      [k % 5, (k + 2) % 5].map((place): Pair => [name, { tolerance: TOLERANCES[place] }]),
+    ),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.25,
+  },
+  "Very long maturities, and no single variable": {
+    pairs: pairsOf(["very-long", "irreducible", "guided"], DEFAULT),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.15,
+  },
+  "Control and obstacles": {
+    pairs: pairsOf(["control", "obstacle"], { relativeTolerance: 3e-3 }),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.25,
+  },
+  "More control problems": {
+    pairs: pairsOf(["more-control"], { relativeTolerance: 3e-3 }, { timeLimit: 10 }),
+    leastReliable: 0.9,
+    shareOfSeeds: 0.05,
+  },
+  "Long maturities and Euler steps, without a guide": {
     pairs: [
-      ["A-d4-T3", { tolerance: 0.015, samples: 1e6 }],
-      ["front-d100-T1", { tolerance: 0.002, samples: 1e6 }],
-      ["burgers-local-volatility-d4", { tolerance: 0.005, samples: 1e6 }],
-      ["burgers-local-volatility-d4", { timeStep: 0.25, samples: 3e4 }],
+      ["A-d4-T3", { tolerance: 0.015, samples: 1e6, ...UNGUIDED }],
+      ["front-d100-T1", { tolerance: 0.002, samples: 1e6, ...UNGUIDED }],
+      ["burgers-local-volatility-d4", { tolerance: 0.005, samples: 1e6, ...UNGUIDED }],
+      ["burgers-local-volatility-d4", { timeStep: 0.25, samples: 3e4, ...UNGUIDED }],
     ],
   },
   picard: {

@@ -3,6 +3,8 @@ import type { Options, Problem, Scheme } from "branchpde";
 import published from "../test/support/cases.json" with { type: "json" };
 import fromPractice from "../test/support/practice-cases.json" with { type: "json" };
 import fromTheField from "../test/support/field-cases.json" with { type: "json" };
+import withControls from "../test/support/control-cases.json" with { type: "json" };
+import withGuides from "../test/support/guide-cases.json" with { type: "json" };
 import wider from "../test/support/wider-cases.json" with { type: "json" };
 
 export interface Case {
@@ -23,7 +25,15 @@ export interface Case {
 export const SEMILINEAR: Scheme[] = ["original", "ghost", "antithetic"];
 export const FULLY_NONLINEAR: Scheme[] = ["ghost", "antithetic", "two-step", "two-step-antithetic"];
 
-const CASES = [...published, ...fromTheField, ...fromPractice, ...wider] as Case[];
+export const PUBLISHED = published as Case[];
+const CASES = [
+  published,
+  fromTheField,
+  fromPractice,
+  wider,
+  withGuides,
+  withControls,
+].flat() as Case[];
 
 export function caseNamed(name: string): Case {
   const found = CASES.find((entry) => entry.name === name);

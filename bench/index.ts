@@ -4,6 +4,7 @@ import { benchAccuracy } from "./accuracy.js";
 import { benchBaseline } from "./baseline.js";
 import { benchBrowser } from "./browser.js";
 import { benchFootprint } from "./footprint.js";
+import { benchGuide } from "./guide.js";
 import { benchParts } from "./parts.js";
 import { benchCoefficients, benchDimension, benchThreads } from "./scaling.js";
 
@@ -11,6 +12,7 @@ const SECTIONS = new Map<string, () => unknown>([
   ["baseline", benchBaseline],
   ["parts", benchParts],
   ["accuracy", benchAccuracy],
+  ["guide", benchGuide],
   ["threads", benchThreads],
   ["dimension", benchDimension],
   ["coefficients", benchCoefficients],

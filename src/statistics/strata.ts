@@ -77,10 +77,12 @@ function surprisesOf(
   ladder: Ladder,
   column: number,
 ): Surprise[] {
-  const foreseen =
-    rung === 0
-      ? ladder.surprisesIn(level, column)
-      : [{ size: carrierSize(summary, column), chance: 1 }];
+  // A guide's residual is all spikes, so one that was met may come again.
+  const isSpiky = rung > 0 || ladder.offsets.values.length > 0;
+  const foreseen = [
+    ...(rung === 0 ? ladder.surprisesIn(level, column) : []),
+    ...(isSpiky ? [{ size: carrierSize(summary, column), chance: 1 }] : []),
+  ];
   const [levelBefore, rungBefore] = rung > 0 ? [level, rung - 1] : [level - 1, 0];
   const before = strata.find((other) => other.level === levelBefore && other.rung === rungBefore);
   if (!before) return foreseen;

@@ -68,23 +68,6 @@ export class Contest {
     entry.score = isDoubtful
       ? { ...score, figure, cost, margin: Math.min(score.margin, 1) }
       : score;
-    this.log(entry);
-  }
-
-  private log({ contender, way, score, isRehearsed }: Entry): void {
-    if (globalThis.process?.env.DBG)
-      console.log(
-        isRehearsed ? "  R" : "   ",
-        contender.model.guide?.text,
-        JSON.stringify(way),
-        contender.search.settings.timeStep,
-        ...[score.figure, score.cost, score.bound, workOf(score, this.task.stop)].map((x) =>
-          x.toExponential(1),
-        ),
-        score.margin.toFixed(2),
-        score.workPerTree.toFixed(0),
-        this.task.interruption.seconds.toFixed(3),
-      );
   }
 
   /** `mayGoOn` is asked before each way but the first. */
@@ -96,7 +79,6 @@ export class Contest {
       const entry = await this.trial(model, way);
       ranks.set(way, entry ? rankOf(entry.score, this.task.stop) : Infinity);
       if (entry) this.entries.push(entry);
-      if (entry) this.log(entry);
     }
     const least = Math.min(...ranks.values());
     // A bound shrinks faster than noise does as fits get finer.
@@ -122,7 +104,6 @@ export class Contest {
     this.spent += rehearsal?.schedule.work ?? 0;
     const findings = rehearsal?.findings ?? { ...TOO_LARGE, cost: Number.MAX_VALUE };
     Object.assign(leader, { isRehearsed: true, rehearsal, score: { ...score, ...findings } });
-    this.log(leader);
     if (rehearsal?.isComplete) this.entries.splice(0, Infinity, leader);
     if (!way || rehearsal?.isComplete) return;
 

@@ -23,7 +23,7 @@ const WITH_BIAS = 4;
 /** If these are still too few, more may not help. */
 const AMPLE_TREES = 2e4;
 
-/** Nothing if it meets a fault or is cut short. */
+/** Nothing if it meets a fault, is cut short, or says nothing. */
 export async function rehearse(
   { target, stop, seed, executor, interruption: whole }: Task,
   { model, search: { settings } }: Contender,
@@ -41,9 +41,9 @@ export async function rehearse(
 
     const { strata, ladder, hardestPoint } = schedule;
     const objections = judge.objections(hardestPoint);
-    const isDoubted = objections.some(
-      ({ code }) => code !== "few-samples" || schedule.trees > AMPLE_TREES,
-    );
+    const isShort = objections.some(({ code }) => code === "few-samples");
+    if (isShort && schedule.trees > AMPLE_TREES) return undefined;
+    const isDoubted = objections.length > Number(isShort);
     const { error, wanted } = accuracyOf(schedule, stop);
     const bound = boundOf(strata, ladder, hardestPoint).signal;
     const effort = strata.reduce(

@@ -248,7 +248,8 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
     for (const file of files) {
       await page.selectOption("#example", file.replace(/\.\w+$/, ""));
       await page.keyboard.press("Escape");
-      const options = { scheme: "picard", samples: 20, threads: 1 };
+      const scheme = file.startsWith("american") ? "newton" : "picard";
+      const options = { scheme, guide: "none", samples: 20, threads: 1 };
       const original = await solve(parse(readFileSync(`examples/${file}`, "utf8")), options);
       const offered = await solve(await downloaded(page, "#download-problem"), options);
       expect(offered.value, file).toBeCloseTo(original.value, 9);

@@ -39,6 +39,8 @@ describe("two worker processes", () => {
   for (const [subject, name, options] of [
     ["a tuned run to a tolerance", "A-d4-T1", { tolerance: 3e-3 }],
     ["a guided run", "A-d4-T1", { guide: "cos(sum(x))*(1 + 0.2*(T - t))", samples: 2e4 }],
+    ["a fitted guide", "two-modes-d10", { tolerance: 3e-4 }],
+    ["an obstacle", "american-put", { tolerance: 5e-3 }],
     ["exact reverting moves", "vasicek-30-years", { samples: 2e4 }],
     ["picard", "sine-gordon-d10", { scheme: "picard", rate: 0.6, samples: 2e4 }],
     ["refined Euler steps", "burgers-local-volatility-d4", { scheme: "antithetic", samples: 2e4 }],

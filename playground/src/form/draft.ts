@@ -21,6 +21,7 @@ const VALUES = [
   "drift",
   "volatility",
   "correlation",
+  "obstacle",
 ] as const;
 export const OPTIONS = [
   "scheme",

@@ -27,6 +27,7 @@ export const LOOKS: Record<Exclude<Key, "description">, FieldLook> = {
   drift: { label: "Drift", symbol: "μ", placeholder: "0", columns: 2 },
   volatility: { label: "Volatility", symbol: "σ", placeholder: "1", columns: 2 },
   correlation: { label: "Correlation", symbol: "ρ", placeholder: "none", columns: 2 },
+  obstacle: { label: "Obstacle", symbol: "u ≥ h(t, x)", placeholder: "none" },
   define: { label: "Definitions, one a line", placeholder: "such as r = 0.05" },
 
   scheme: { label: "Scheme", choices: Object.fromEntries(SCHEMES.map((name) => [name, name])) },
