@@ -31,6 +31,8 @@ const MOST_ENTANGLED = 32;
 /** An expression with more parts than this is not searched to its end. */
 const MOST_PARTS = 24;
 const SAMPLED_PLACES = 32;
+/** The share of one axis's variance that another may explain. */
+const MOST_EXPLAINED = 0.7;
 
 /** The axes of a first fit: what g sees, or if it is constant, what the equation does. */
 export function firstFeatures(model: Model, places: Places): Feature[] {
@@ -41,9 +43,34 @@ export function firstFeatures(model: Model, places: Places): Feature[] {
   const { found, seesMore } = partsOf(model, roots);
   const features = independent(model, found, places);
   if (!seesMore && features.length <= MOST_FEATURES)
-    return features.length > 0 ? features : coordinatesOf(model, 1);
+    return features.length > 0 ? decorrelated(model, features, places) : coordinatesOf(model, 1);
   if (dimension <= MOST_FEATURES) return coordinatesOf(model, dimension);
   return roots.flatMap((root) => linearisationOf(model, root, places)).slice(0, 1);
+}
+
+/** Paths keep to the diagonal of a grid whose axes move together, so a linear one loses that part. */
+function decorrelated(model: Model, [first, ...others]: Feature[], places: Places): Feature[] {
+  const { graph } = model;
+  const deviationsOf = ({ node }: Feature): Float64Array => {
+    const [values] = evaluator([node])(places);
+    const mean = average(finite(values));
+    return values.map((value) => value - mean || 0);
+  };
+  const covariance = (a: Float64Array, b: Float64Array): number =>
+    average(a.map((value, k) => value * b[k]));
+  const leading = deviationsOf(first);
+  const changed = others.map((feature) => {
+    const own = deviationsOf(feature);
+    const slope = covariance(own, leading) / covariance(leading, leading);
+    const explained = (slope * covariance(own, leading)) / covariance(own, own);
+    if (!(explained > MOST_EXPLAINED) || !isLinear(first) || !isLinear(feature)) return feature;
+    const rest = graph.subtract(
+      feature.node,
+      graph.scale(first.node, Number(slope.toPrecision(3))),
+    );
+    return named(model, rest)[0] ?? feature;
+  });
+  return [first, ...changed];
 }
 
 export function coordinatesOf(model: Model, count: number): Feature[] {

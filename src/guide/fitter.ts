@@ -25,6 +25,7 @@ import { type Mesh, firstMesh, refined, sizeOf } from "./mesh.js";
 import { type Paths, type Starts, firstPaths, pathsFollowing, together } from "./paths.js";
 import { Projection } from "./projection.js";
 import { Representatives } from "./representatives.js";
+import { Riccati } from "./riccati.js";
 
 /** All that defines a fit. */
 interface Design {
@@ -66,6 +67,7 @@ export class Fitter {
   nextWork = Infinity;
   /** The latest fit's estimates of its error and of what it cannot see of g, beside the spread of g. */
   shares = { error: Infinity, unseen: Infinity };
+  private riccati?: Riccati;
   private design?: Design;
   private failures = 0;
   /** The latest fit, while the paths that it steers may still leave its grid. */
@@ -89,7 +91,9 @@ export class Fitter {
     model.graph.settle();
     const fitter = new Fitter(model, await firstPaths(model, starts), starts);
     const ends = joined(fitter.paths.ordinary.map((party) => party.ends));
-    fitter.plan(await fitter.firstDesign(firstFeatures(model, ends)));
+    fitter.riccati = Riccati.of(model, fitter.ordinary);
+    if (fitter.riccati) fitter.nextWork = 30 * fitter.riccati.work;
+    else fitter.plan(await fitter.firstDesign(firstFeatures(model, ends)));
     return fitter;
   }
 
@@ -99,6 +103,7 @@ export class Fitter {
 
   /** Nothing if this fit has failed. A later one may not. */
   async next(): Promise<Fit | undefined> {
+    if (this.riccati) return this.nextParabola(this.riccati);
     if (this.design && this.unchecked) await this.widenFor(this.unchecked, this.design);
     const { model, design, representatives } = this;
     if (!design) return undefined;
@@ -131,6 +136,16 @@ export class Fitter {
       spline: { ...mesh, components: factors.length + 1, coefficients },
     };
     if (this.widenings > 0) this.unchecked = fit;
+    return fit;
+  }
+
+  private async nextParabola(riccati: Riccati): Promise<Fit | undefined> {
+    if (this.nextWork === Infinity) return undefined;
+    riccati.work = 0;
+    const fit = await riccati.next(this.starts.isOver);
+    this.work += riccati.work;
+    this.nextWork = fit && !riccati.isFinest ? 4 * riccati.work : Infinity;
+    this.shares = { error: 0, unseen: 0 };
     return fit;
   }
 

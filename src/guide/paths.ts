@@ -1,8 +1,10 @@
 // Where the paths of a problem go. A fit must not depend on a run's seed or settings, so it sends scouts
 // of its own.
+import { Op } from "../../assembly/protocol.js";
 import type { Places } from "../expression/batch.js";
 import { type Jet, jetOf } from "../expression/jet.js";
 import { type Node, spreadOver } from "../expression/node.js";
+import { positionOf } from "../problem/diffusions/move.js";
 import { type Model, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
@@ -27,6 +29,7 @@ export interface Starts {
 const MOST_STARTS = 5;
 /** Following g takes its Hessian. */
 const LARGEST_STEERED = 100;
+const SLIGHT_BEND = 1e-100;
 
 /** Those of the linear part of the equation. If f supplies some of the noise, also those that g would steer. */
 export async function firstPaths(model: Model, starts: Starts): Promise<Paths> {
@@ -37,9 +40,21 @@ export async function firstPaths(model: Model, starts: Starts): Promise<Paths> {
   const linear = { ...absorbed, nonlinearity, expansion: { terms: [] }, obstacle: undefined };
   const own = await pathsUnder(linear, {}, starts);
   if (orderOf(absorbed) < 2 || isRegular(absorbed) || dimension > LARGEST_STEERED) return own;
-  const jet = (): Jet => jetOf(graph, condition, dimension);
-  const guide = { text: "", features: [], jet, atMaturity: (): Node => condition };
-  return together(own, await pathsFollowing({ ...model, guide }, starts));
+  // Where g is straight, f may have a kink, with noise on one side only.
+  let paths = own;
+  for (const bend of [SLIGHT_BEND, -SLIGHT_BEND]) {
+    const jet = (): Jet => {
+      const x = positionOf(model);
+      return jetOf(
+        graph,
+        graph.add(condition, graph.scale(graph.apply(Op.Dot, x, x), bend)),
+        dimension,
+      );
+    };
+    const guide = { text: "", features: [], jet, atMaturity: (): Node => condition };
+    paths = together(paths, await pathsFollowing({ ...model, guide }, starts));
+  }
+  return paths;
 }
 
 export function pathsFollowing(guided: Model, starts: Starts): Promise<Paths> {

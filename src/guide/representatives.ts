@@ -9,9 +9,11 @@ import { type Node, range } from "../expression/node.js";
 import { isPosition } from "../expression/shape.js";
 import { positionOf } from "../problem/diffusions/move.js";
 import type { Model } from "../problem/model.js";
+import { isRegular } from "../scheme/moves.js";
 import { deviationOf, finite } from "../statistics/plain.js";
 import { joined } from "../survey/scouts.js";
 import { covary } from "../transform/guide.js";
+import { log } from "../wasm/scalar.js";
 import type { Paths } from "./paths.js";
 
 const MOST_PUSHES = 40;
@@ -19,6 +21,8 @@ const MOST_PUSHES = 40;
 const ARRIVED = 1e-9;
 /** Beside the noise, this much of each coordinate's own variance lets it move. Some have no noise. */
 const OWN_SHARE = 1e-3;
+/** A coordinate that spans this factor moves in its logarithm. */
+const WIDE = 10;
 /** Counted work for one coordinate in one push. */
 const WORK_PER_COORDINATE = 12;
 
@@ -92,14 +96,28 @@ export class Representatives {
     const { model, signs } = this;
     const { graph, dimension, maturity } = model;
     const dot = (a: Node, b: Node): Node => graph.apply(Op.Dot, a, b);
-    const variances = Float64Array.from(this.starts.x, (row) => {
-      const spread = deviationOf(finite(row)) || 1;
-      return OWN_SHARE * spread * spread;
-    });
+    // Where the noise comes from f, how far the paths spread is all there is to go by.
+    const ownShare = isRegular(model) ? OWN_SHARE : 1;
+    const isWide = Float64Array.from(this.starts.x, (row) =>
+      Number(
+        ownShare === 1 &&
+          Math.min(...finite(row)) > 0 &&
+          Math.max(...finite(row)) > WIDE * Math.min(...finite(row)),
+      ),
+    );
+    const spreads = Float64Array.from(
+      this.starts.x,
+      (row, k) => deviationOf(finite(isWide[k] ? row.map((at) => log(at)) : row)) || 1,
+    );
+    const units = graph.select(graph.vector(isWide), positionOf(model), graph.number(1));
+    const variances = graph.scale(
+      graph.square(graph.multiply(units, graph.constant(spreads))),
+      ownShare,
+    );
     const directionOf = (gradient: Node): Node =>
       graph.add(
         graph.scale(covary(model, gradient), maturity),
-        graph.multiply(gradient, graph.constant(variances)),
+        graph.multiply(gradient, variances),
       );
     // Gram and Schmidt's method, so that each direction leaves the earlier features as they are.
     const earlier: { direction: Node; gradient: Node; gain: Node }[] = [];

@@ -2,6 +2,7 @@
 import { fittedGuide } from "./fitted.js";
 import { readGuide } from "./guide.js";
 import { type Fit, type Guide, type Model, readModel } from "./model.js";
+import { quadraticGuide } from "./quadratic.js";
 import { type StoredFit, loadFit, storeFit } from "./stored-fit.js";
 
 export type GuideChoice =
@@ -31,7 +32,9 @@ export function nameOfFit(fineness: number): string {
 export function guidedBy(model: Model, guide: string | number | undefined, fit?: Fit): Model {
   const choice = guideChoiceOf(model, { guide });
   if (choice.kind === "own") return withGuide(model, (fresh) => readGuide(fresh, choice.text));
-  return fit ? withGuide(model, (fresh) => fittedGuide(fresh, String(guide), fit)) : model;
+  if (!fit) return model;
+  const guideOf = fit.spline.breaks.length > 0 ? fittedGuide : quadraticGuide;
+  return withGuide(model, (fresh) => guideOf(fresh, String(guide), fit));
 }
 
 /** What has to be stored beside the settings. */
@@ -41,7 +44,7 @@ export function fitEntryOf({ guide }: Model): { fit?: StoredFit } {
 
 /** The model of a stored run. Nothing if its settings name a fit that is missing or damaged. */
 export function storedModel(model: Model, guide?: string, stored?: StoredFit): Model | undefined {
-  const fit = stored && loadFit(stored);
+  const fit = stored && loadFit(stored, model.dimension);
   const isFitted = guide !== undefined && guideChoiceOf(model, { guide }).kind === "auto";
   return isFitted === (fit !== undefined) ? guidedBy(model, guide, fit) : undefined;
 }

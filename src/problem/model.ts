@@ -51,7 +51,7 @@ export interface Guide {
   axes?: Node[];
 }
 
-/** v = Φ₀ + Φ₁ψ₁ + …, where the Φ are splines in time and in the first features, and the ψ are the others. */
+/** v = Φ₀ + Φ₁ψ₁ + …, where the Φ are splines in time and in the first features, and the ψ are the others. With no features, see quadratic.ts. */
 export interface Fit {
   /** Expressions in x. */
   features: string[];

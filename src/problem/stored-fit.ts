@@ -1,6 +1,7 @@
 // A fit as JSON can hold it, for checkpoints and for a cluster. Its numbers are little-endian doubles
 // in base 64, since there may be a million.
 import * as z from "zod/mini";
+import { termsOfQuadratic } from "../expression/quadratic.js";
 import { nodesAlong } from "../expression/spline.js";
 import type { Fit } from "./model.js";
 
@@ -34,17 +35,20 @@ export function storeFit(fit: Fit): StoredFit {
 }
 
 /** Nothing unless the kernel can safely read it. */
-export function loadFit({ features, ...texts }: StoredFit): Fit | undefined {
+export function loadFit({ features, ...texts }: StoredFit, dimension: number): Fit | undefined {
   const [coefficients, times, ...breaks] = [texts.coefficients, texts.times, ...texts.breaks].map(
     decode,
   );
-  const components = features.length - breaks.length + 1;
+  const ofParabolas = [true, false].map((isWhole) => 2 * termsOfQuadratic(dimension, isWhole));
+  const components =
+    breaks.length > 0
+      ? features.length - breaks.length + 1
+      : (ofParabolas.find((count) => count * times.length === coefficients.length) ?? NaN);
   const nodes = breaks.reduce((count, along) => count * nodesAlong(along), components);
   const rises = (along: Float64Array): boolean =>
     along.length > 2 &&
     along.every((at, k) => Number.isFinite(at) && (k === 0 || at > along[k - 1]));
   const isWhole =
-    breaks.length > 0 &&
     breaks.length <= Math.min(MOST_AXES, features.length) &&
     [times, ...breaks].every(rises) &&
     coefficients.length === times.length * nodes &&

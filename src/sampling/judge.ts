@@ -39,6 +39,13 @@ const ROUNDING = 1e-13;
 /** Fourth powers of the samples underflow below this. */
 const SMALLEST = 1e-70;
 
+const NO_NOISE: Warning = {
+  code: "no-noise",
+  message:
+    "The paths have no noise in a direction in which f takes derivatives, so they cannot see a kink or a jump away from the point. " +
+    'Use the scheme "auto", or move some of the diffusion from f into the volatility.',
+};
+
 export class Judge {
   readonly canBlowUp: boolean;
 
@@ -58,9 +65,10 @@ export class Judge {
 
   /** Every reason to distrust the estimates at one point. */
   objections(point: number): Warning[] {
-    const { illPosedAt } = this.survey.at(point);
+    const { illPosedAt, isBlind } = this.survey.at(point);
     return [
       ...(illPosedAt ? [notParabolic(illPosedAt)] : []),
+      ...(isBlind ? [NO_NOISE] : []),
       ...this.objectionsToSamples(point),
       ...this.outsideDomain(point),
     ];

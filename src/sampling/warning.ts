@@ -11,6 +11,7 @@ export type WarningCode =
   | "steps-not-settling"
   | "not-parabolic"
   | "outside-domain"
+  | "no-noise"
   | "overflow"
   | "tolerance-missed";
 

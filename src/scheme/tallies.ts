@@ -20,6 +20,9 @@ enum Row {
   Largest,
 }
 
+/** As a share of the remaining time. */
+const MOMENT = 0.01;
+
 function countOf({ obstacle }: Model): number {
   return 1 + (obstacle ? Row.Largest : Row.Magnitude);
 }
@@ -65,8 +68,11 @@ export function withTallies(model: Model, position: Node): Node[] {
   const reward = graph.multiply(discount, atTime(obstacle));
   const yielded = graph.add(sumIn(model, Row.Integral), reward);
   const isRunning = graph.subtract(one, sumIn(model, Row.IsStopped));
-  // v may lie a little above h where u does not, so a path stops once one more step would lose more.
-  const stops = graph.multiply(isRunning, graph.apply(Op.Less, gain, reward));
+  // v may lie a little above h where u does not, so a path stops once waiting a moment would lose more.
+  // With a whole step for that moment, it would pick out the noise in R.
+  const moment = graph.scale(time, MOMENT);
+  const loss = graph.product([atTime(source), moment, discount]);
+  const stops = graph.multiply(isRunning, graph.apply(Op.Less, loss, reward));
   const rise = graph.subtract(yielded, sumIn(model, Row.Largest));
   const isFirst = graph.apply(Op.Equal, remainingOf(model), graph.number(model.maturity));
   return outputs(

@@ -1,6 +1,8 @@
 // What the scouts of one point find: rare values of g and f, and places where the equation is ill-posed.
 import { Op } from "../../assembly/protocol.js";
-import type { Node } from "../expression/node.js";
+import { derivativesOf } from "../expression/differentiate.js";
+import { DIAGONAL, type Node, isAll } from "../expression/node.js";
+import { dependents, marginOf, readsPosition } from "../expression/shape.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { canHide } from "../problem/structure.js";
 import { modelUnder } from "../scheme/moves.js";
@@ -23,6 +25,8 @@ export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   spreads: number[];
   /** The mean rate at which paths discount. */
   discountRate: number;
+  /** Whether f would carry a kink of g along a coordinate in which the paths stand still. */
+  isBlind: boolean;
   /** A place where the equation is not parabolic, in words. */
   illPosedAt?: string;
 }
@@ -36,7 +40,7 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
   const { maturity } = model;
   const parties = scouts.sendAll(refinement);
   const [{ ends, along }] = parties;
-  const { discountRate: rate, diffusion, source } = modelUnder(model, settings);
+  const { discountRate: rate, diffusion, source, nonlinearity: rest } = modelUnder(model, settings);
   const discountRate = (rate && average(finite(scouts.evaluator([rate])(along)[0]))) || 0;
   const decay = (settings.shift + discountRate) * maturity;
   const meanDiscount = Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay;
@@ -79,8 +83,29 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
     // Paths that add up their source need no early branching.
     discountRate: source ? 0 : discountRate,
+    isBlind: isBlind(
+      model,
+      model.guide && !isAll(rest, 0) ? model.nonlinearity : rest,
+      ends.x.map(noiseIn),
+    ),
     illPosedAt: orderOf(model) > 1 ? illPosedAt(scouts, settings, parties, refinement) : undefined,
   };
+}
+
+/** Such paths see only the derivatives of g at one place, and those tell nothing of a kink elsewhere. */
+function isBlind({ graph, condition, nonlinearity }: Model, f: Node, spreads: number[]): boolean {
+  const isRough = [...dependents([condition, nonlinearity], readsPosition)].some(
+    (node) => node.kind === "call" || (node.unknowns === 0 && marginOf(graph, node)),
+  );
+  if (!isRough || spreads.every(Boolean)) return false;
+  if (!spreads.some(Boolean)) return f.unknowns > 1;
+  const rows = derivativesOf(graph, f, ({ kind, code }) => kind === "unknown" && code === 2);
+  return [...rows].some(([{ index }, row]) =>
+    spreads.some(
+      (spread, k) =>
+        spread === 0 && [k, DIAGONAL].includes(index) && !isAll(graph.slice(row, k), 0),
+    ),
+  );
 }
 
 function scaled(surprises: Surprise[], ofSize: number, ofChance = 1): Surprise[] {

@@ -63,7 +63,7 @@ export async function halvingsToResolve(
     if (
       steps * refinement >= fewest &&
       isTimely(plan.maturity / (steps * refinement)) &&
-      model.graph.temporarily(() => isResolved(scouts, refinement))
+      model.graph.temporarily(() => isResolved(scouts, refinement, follows))
     )
       return halvings;
   }
@@ -79,7 +79,7 @@ function stepsForDiscount(scouts: Scouts, settings: Settings): number {
   return Math.min(steps, MOST_FOLLOWING_STEPS / 16);
 }
 
-function isResolved(scouts: Scouts, refinement: number): boolean {
+function isResolved(scouts: Scouts, refinement: number, follows: boolean): boolean {
   const { dimension, condition } = scouts.model;
   const twins = (boldness: number): Party[] => [
     scouts.send({ refinement, coarsening: FINER, boldness }),
@@ -91,8 +91,10 @@ function isResolved(scouts: Scouts, refinement: number): boolean {
     const way = Math.max(
       ...[fine.ends, fine.along].map(({ x }) => spreadOf(x[k], scouts.point[k])),
     );
-    return (
-      agree(coarse.ends.x[k], fine.ends.x[k], way) && agree(coarse.along.x[k], fine.along.x[k], way)
+    // The random times of a guide's steps spread even a coordinate that has no noise.
+    const slack = follows ? OF_WAY * way : 0;
+    return (["ends", "along"] as const).every((where) =>
+      agree(coarse[where].x[k], fine[where].x[k], way, slack),
     );
   });
   if (!pathsAgree) return false;
@@ -132,7 +134,7 @@ function beyond(coarse: Places, fine: Places): Places {
 }
 
 /** Whether two paired samples have nearly one mean and one spread. False if either is not finite. */
-function agree(coarse: Float64Array, fine: Float64Array, way: number): boolean {
+function agree(coarse: Float64Array, fine: Float64Array, way: number, slack = 0): boolean {
   const differences = coarse.map((value, k) => value - fine[k]);
   // Paths that explode must not be excused by their own noise.
   const noise = Math.min(deviationOf(differences), 2 * deviationOf(fine)) / Math.sqrt(fine.length);
@@ -140,7 +142,7 @@ function agree(coarse: Float64Array, fine: Float64Array, way: number): boolean {
   const allowed = OF_SPREAD * spread + STANDARD_ERRORS * noise + 1e-10 * Math.abs(average(fine));
   return (
     Math.abs(average(differences)) <= allowed + OF_WAY * way &&
-    Math.abs(spreadOf(coarse) - spread) <= allowed
+    Math.abs(spreadOf(coarse) - spread) <= allowed + slack
   );
 }
 

@@ -5,7 +5,7 @@ import { spreadOver } from "../expression/node.js";
 import { ACCURACY } from "../problem/diffusions/time-cells.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { canHide, hasJumpingCoefficients } from "../problem/structure.js";
-import { modelUnder } from "../scheme/moves.js";
+import { isRegular, modelUnder } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
@@ -39,6 +39,7 @@ const NOTHING: Findings = {
   isLight: true,
   spreads: [],
   discountRate: 0,
+  isBlind: false,
 };
 /** Other points take the findings of the nearest of these. */
 const MOST_SCOUTED_POINTS = 33;
@@ -75,7 +76,11 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
   });
   const isWorthScouting =
     model.maturity > 0 &&
-    (hides || hasRareValues || orderOf(model) > 1 || settings.discount || settings.follow);
+    (hides ||
+      hasRareValues ||
+      orderOf(model) > Number(isRegular(model)) ||
+      settings.discount ||
+      settings.follow);
 
   const scouted = spreadOver(target.points.length, MOST_SCOUTED_POINTS).map(
     (k) => target.points[k],
@@ -113,8 +118,8 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     offsets: offsetsOf(model, target),
     precision: settings.moves === "exact" ? ACCURACY : 0,
     unresolvedRungs: halvings,
-    // Across a jump in a coefficient, Euler's error falls like √h.
-    rungDecay: jumps ? Math.SQRT1_2 : 0.5,
+    // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
+    rungDecay: jumps || model.obstacle ? Math.SQRT1_2 : 0.5,
   };
 }
 

@@ -30,7 +30,7 @@ export function limitedPartsOf({ nonlinearity }: Model): Node[] {
   return reachable([nonlinearity]).filter((node) => floorOf(node) !== undefined);
 }
 
-/** Outside its range, a root, power or logarithm keeps its value at the edge. A quotient by 0 is 0. */
+/** Outside its range, a root is 0, and a logarithm or a negative power is mirrored. A quotient by 0 is 0. */
 export function continued(model: Model): Model {
   const { graph } = model;
   const nonlinearity = rewritten(
@@ -41,13 +41,11 @@ export function continued(model: Model): Model {
       const floor = floorOf(node);
       if (floor === undefined)
         return graph.apply(Op.Within, graph.divide(argument, others[0]), graph.number(Infinity));
+      // A logarithm that stayed at its value near 0 would make u·log(u) very steep.
+      const size = floor > 0 ? graph.apply(Op.Abs, argument) : argument;
       // max would change a positive number below the floor.
-      const isInside = graph.apply(Op.Less, graph.number(0), argument);
-      return graph.apply(
-        node.code,
-        graph.select(isInside, argument, graph.number(floor)),
-        ...others,
-      );
+      const isInside = graph.apply(Op.Less, graph.number(0), size);
+      return graph.apply(node.code, graph.select(isInside, size, graph.number(floor)), ...others);
     },
   );
   if (nonlinearity === model.nonlinearity) return model;

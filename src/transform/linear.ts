@@ -1,6 +1,7 @@
 // Moves terms of f that are linear in Du and D²u into the diffusion: b·Du adds b to the drift, and
 // A : D²u adds 2A to the covariance.
 import { Level, Op, Space } from "../../assembly/protocol.js";
+import { evaluator } from "../expression/batch.js";
 import { derivativesOf, embed } from "../expression/differentiate.js";
 import type { Graph } from "../expression/graph.js";
 import { cholesky } from "../expression/linear-algebra.js";
@@ -33,12 +34,40 @@ export function diffusionWith(model: Model, linear: Node): { diffusion: Diffusio
   const byRow = new Map(ofOrder(2).map(([{ index }, row]) => [index, row]));
   const noise = byRow.size === 0 ? diffusion : noiseWith(model, byRow);
   const { scale, mixer } = noise ?? diffusion;
+  // A step in x could take wealth below 0, where its utility is not defined.
+  const asPrices = signKeepersOf(model, byRow.size > 0 && noise !== undefined);
   const nodes = [...ofOrder(1), ...(noise ? ofOrder(2) : [])].map(([, node]) => node);
   const sources = [...diffusion.sources, { field: "nonlinearity", nodes }];
   return {
-    diffusion: classified(model, { drift, scale, mixer, sources }, true),
+    diffusion: classified(
+      model,
+      { drift: asPrices(drift), scale: asPrices(scale), mixer, sources },
+      true,
+    ),
     order: noise ? 2 : 1,
   };
+}
+
+/** The function makes x a factor of each entry whose coordinate must keep its sign for g to be defined. */
+function signKeepersOf(model: Model, hasNewNoise: boolean): (coefficient: Node) => Node {
+  const { graph, dimension, condition, point, scope } = model;
+  if (!hasNewNoise || dimension > MOST_SEPARATE_COORDINATES) return (node) => node;
+  const x = range(dimension).map((k) =>
+    new Float64Array(2 * dimension).map((_, at) => point[k] * (at >> 1 === k ? -(at & 1) : 1)),
+  );
+  const [values] = evaluator([condition], scope)({ remaining: new Float64Array(2 * dimension), x });
+  const keeps = (k: number): boolean =>
+    point[k] !== 0 && !Number.isFinite(values[2 * k] + values[2 * k + 1]);
+  if (!range(dimension).some(keeps)) return (node) => node;
+  return (node) =>
+    graph.concat(
+      range(dimension).map((k) => {
+        const [entry, own] = [graph.slice(node, k), coordinate(model, k)];
+        return keeps(k) && !quotient(graph, entry, own)
+          ? graph.multiply(own, graph.divide(entry, own))
+          : entry;
+      }),
+    );
 }
 
 function noiseWith(model: Model, byRow: Map<number, Node>): Noise | undefined {
@@ -139,6 +168,15 @@ function factorised(model: Model, covariance: Node[][]): Noise | undefined {
           : graph.select(factor[j][j], graph.divide(rest, factor[j][j]), zero);
     });
   }
-  const rows = factor.map((row) => embed(graph, graph.concat(row), 0, dimension));
-  return { scale, mixer: matrixMixer(graph, rows) };
+  // Each coordinate's own size stays outside, so that a price or a variance is still known as one.
+  const sizes = lower.map((row, k) => graph.apply(Op.Sqrt, graph.apply(Op.Max, row[k], zero)));
+  const rows = factor.map((row, k) => {
+    const entries = graph.apply(
+      Op.Within,
+      graph.divide(graph.concat(row), sizes[k]),
+      graph.number(2),
+    );
+    return embed(graph, entries, 0, dimension);
+  });
+  return { scale: graph.multiply(scale, graph.concat(sizes)), mixer: matrixMixer(graph, rows) };
 }

@@ -81,9 +81,10 @@ export class Contest {
       if (entry) this.entries.push(entry);
     }
     const least = Math.min(...ranks.values());
-    // A bound shrinks faster than noise does as fits get finer.
+    // As fits get finer, heavy tails may go, and a bound shrinks faster than noise does.
+    const isOpen = this.leader.score.margin < HEAVY_MARGIN || this.leader.score.bound > 0;
     const isLeft = (way: Way): boolean =>
-      way.scheme === "newton" || !((ranks.get(way) ?? 0) > OUTCLASSED * least);
+      isOpen || way.scheme === "newton" || !((ranks.get(way) ?? 0) > OUTCLASSED * least);
     const placeOf = (way: Way): number => Math.min(ranks.get(way) ?? Infinity, Number.MAX_VALUE);
     this.ways = this.ways.filter(isLeft).toSorted((a, b) => placeOf(a) - placeOf(b));
     this.forgetLosers();
@@ -143,7 +144,12 @@ export class Contest {
       const score = await contender.search.open(1);
       this.spent += contender.search.spent;
       if (score.cost < Infinity) this.movements.set(follows, movement);
-      return { contender, way, score: taught(score, this.lessons.get(way)) };
+      const isSeries = contender.search.settings.scheme === "picard";
+      return {
+        contender,
+        way,
+        score: taught(isSeries ? score : hopeful(score), this.lessons.get(way)),
+      };
     } catch (error) {
       // What is wrong with the problem itself, the run will meet again.
       if (error instanceof InputError || error instanceof RunError) return undefined;
@@ -153,7 +159,12 @@ export class Contest {
 }
 
 function taught(score: Score, { factor, margin } = { factor: 1, margin: Infinity }): Score {
-  // A few hundred trees overstate most tails, and a rehearsal will tell.
-  const seen = score.margin > HOPELESS_MARGIN ? Math.max(score.margin, HEAVY_MARGIN) : score.margin;
-  return { ...score, cost: factor * score.cost, margin: Math.min(seen, margin) };
+  return { ...score, cost: factor * score.cost, margin: Math.min(score.margin, margin) };
+}
+
+/** A few hundred trees overstate most tails, and a rehearsal will tell. */
+function hopeful(score: Score): Score {
+  return score.margin > HOPELESS_MARGIN
+    ? { ...score, margin: Math.max(score.margin, HEAVY_MARGIN) }
+    : score;
 }

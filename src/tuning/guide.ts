@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import { Fitter, workOfOpening } from "../guide/fitter.js";
 import { guidedBy, nameOfFit } from "../problem/guided.js";
 import type { Fit, Model } from "../problem/model.js";
-import { HOPELESS_MARGIN, demandsOf } from "./budget.js";
+import { FEWEST_TREES, HOPELESS_MARGIN, demandsOf } from "./budget.js";
 import type { Task } from "./contender.js";
 import type { Contest } from "./contest.js";
 import { workOf } from "./rank.js";
@@ -78,7 +78,8 @@ export class GuideSearch {
     const isHopeful = !contender.model.guide && !isRehearsed && score.margin > HOPELESS_MARGIN;
     const needed = isHopeful
       ? workOf({ ...score, cost: score.figure, margin: SAFE_MARGIN }, this.task.stop)
-      : contest.needed;
+      : // No guide shortens the shortest run that can be trusted.
+        contest.needed - (contender.model.guide ? FEWEST_TREES * score.workPerTree : 0);
     const expected = Math.min(needed, allowed);
     if (work === Infinity) return false;
     if (score.bound > 0 && work < needed && spent + work <= INDISPENSABLE) return true;

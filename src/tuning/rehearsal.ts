@@ -42,7 +42,8 @@ export async function rehearse(
     const { strata, ladder, hardestPoint } = schedule;
     const objections = judge.objections(hardestPoint);
     const isShort = objections.some(({ code }) => code === "few-samples");
-    if (isShort && schedule.trees > AMPLE_TREES) return undefined;
+    const isBlind = objections.some(({ code }) => code === "no-noise");
+    if (isBlind || (isShort && schedule.trees > AMPLE_TREES)) return undefined;
     const isDoubted = objections.length > Number(isShort);
     const { error, wanted } = accuracyOf(schedule, stop);
     const bound = boundOf(strata, ladder, hardestPoint).signal;

@@ -1,4 +1,5 @@
 // The ways in which a guide can be used, with the likeliest to win first.
+import { formsOf } from "../expression/polynomial.js";
 import { dependents, isJump, marginOf } from "../expression/shape.js";
 import { type Model, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
@@ -20,10 +21,9 @@ export function waysToUseGuide(model: Model, asked: AskedSettings): Way[] {
 
 function waysFor(model: Model): Way[] {
   // A residual is rough, and the weight of a second derivative would give that a heavy tail.
-  const isSemilinear = orderOf(model) < 2;
-  if ("terms" in model.expansion)
-    return isSemilinear ? [BRANCHING, FOLLOWING] : [FOLLOWING, NEWTON];
-  if (isSemilinear) return [BRANCHING, FOLLOWING, NEWTON];
+  if (isLinear(model)) return orderOf(model) < 2 ? [BRANCHING, FOLLOWING] : [FOLLOWING];
+  if (orderOf(model) < 2) return [BRANCHING, FOLLOWING, NEWTON];
+  if ("terms" in model.expansion) return [FOLLOWING, NEWTON];
   return hasKinkInCurvature(model) ? [NEWTON] : [NEWTON, FOLLOWING];
 }
 
@@ -31,4 +31,9 @@ function waysFor(model: Model): Way[] {
 function hasKinkInCurvature({ graph, nonlinearity }: Model): boolean {
   const parts = dependents([nonlinearity], ({ kind, code }) => kind === "unknown" && code === 2);
   return graph.temporarily(() => [...parts].some((node) => isJump(node) || marginOf(graph, node)));
+}
+
+/** Following then leaves nothing to bound. */
+function isLinear({ expansion }: Model): boolean {
+  return "terms" in expansion && expansion.terms.every((term) => formsOf(term).length < 2);
 }
