@@ -78,8 +78,12 @@ export const GROUPS: Record<string, Group> = {
     shareOfSeeds: 0.25,
   },
   "More control problems": {
-    pairs: pairsOf(["more-control"], { relativeTolerance: 3e-3 }, { timeLimit: 10 }),
-    leastReliable: 0.9,
+    pairs: pairsOf(["more-control"], { relativeTolerance: 3e-3 }),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.15,
+  },
+  "Beyond the fits' reach": {
+    pairs: pairsOf(["out-of-reach"], DEFAULT, { timeLimit: 3 }),
     shareOfSeeds: 0.05,
   },
   "Long maturities and Euler steps, without a guide": {

@@ -3,6 +3,7 @@ import { Op } from "../../assembly/protocol.js";
 import { evaluator } from "../expression/batch.js";
 import { range } from "../expression/node.js";
 import type { Model } from "../problem/model.js";
+import { isRegular } from "../scheme/moves.js";
 import { average, deviationOf, finite } from "../statistics/plain.js";
 import { power } from "../wasm/scalar.js";
 import { type Feature, named } from "./features.js";
@@ -27,8 +28,8 @@ export interface Extent {
 export const PERIODS = 8;
 /** In standard deviations. The residual beyond the ends is large, so no run must meet it. */
 const REACH = 8;
-/** A feature that spans this factor is fitted in its logarithm. */
-const WIDE_RATIO = 1000;
+/** A feature that spans this factor is fitted in its logarithm. Wealth that f steers often has a pole at 0. */
+const WIDE_RATIO = { regular: 1000, steered: 10 };
 /** An end is sought among this many evenly spaced goals, and then among as many in one gap. */
 const GOALS = 24;
 
@@ -44,7 +45,9 @@ export async function extentOf(
   const seen = finite(evaluate(paths.outermost)[0]).toSorted();
   const [least, most] = [seen[0], seen[seen.length - 1]];
   const [logarithm] =
-    least > 0 && most > WIDE_RATIO * least ? named(model, graph.apply(Op.Log, feature.node)) : [];
+    least > 0 && most > WIDE_RATIO[isRegular(model) ? "regular" : "steered"] * least
+      ? named(model, graph.apply(Op.Log, feature.node))
+      : [];
   if (logarithm && !feature.text.startsWith("log("))
     return extentOf(model, logarithm, paths, representatives);
 

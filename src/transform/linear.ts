@@ -94,7 +94,12 @@ function noiseWith(model: Model, byRow: Map<number, Node>): Noise | undefined {
     const correlations = mixer.covary(unit.row(i));
     return range(i + 1).map((j) =>
       graph.total([
-        graph.product([graph.slice(scale, i), graph.slice(scale, j), graph.slice(correlations, j)]),
+        graph.multiply(
+          i === j
+            ? squareOf(graph, graph.slice(scale, i))
+            : graph.multiply(graph.slice(scale, i), graph.slice(scale, j)),
+          graph.slice(correlations, j),
+        ),
         entry(i, j),
         entry(j, i),
         i === j ? graph.scale(entry(DIAGONAL, i), 2) : graph.number(0),

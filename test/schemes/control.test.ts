@@ -16,6 +16,18 @@ test.each(casesOfKind("control", "obstacle"))(
   },
 );
 
+test.each(casesOfKind("more-control"))("$name is reliable and right to 0.5 %", async (entry) => {
+  const { problem, value, accuracy } = entry;
+  const result = await solve(problem, { relativeTolerance: 3e-3, threads: 1 });
+  expect(result.reliable).toBe(true);
+  expectCovers(result, value, 5e-3 * Math.abs(value), accuracy);
+});
+
+test("paths with no noise do not pass off g as the solution", async () => {
+  const { problem } = caseNamed("uncertain-volatility-digital");
+  expect(codes(await solve(problem, { guide: "none", samples: 1e4 }))).toContain("no-noise");
+});
+
 test.each([3, 5, 6, 8])(
   "random problem %i with a control or an obstacle is covered",
   async (seed) => {

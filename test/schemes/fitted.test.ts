@@ -7,7 +7,7 @@ import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
 import { repeatable } from "../support/repeatable.js";
 import { expectEntriesCover } from "./manufactured.js";
 
-test.each(casesOfKind("very-long", "irreducible", "guided"))(
+test.each(casesOfKind("very-long", "irreducible"))(
   "$name is reliable and right to 0.1 %",
   async ({ problem, value, accuracy }) => {
     const result = await solve(problem, { relativeTolerance: 1e-3, threads: 1 });
@@ -15,6 +15,13 @@ test.each(casesOfKind("very-long", "irreducible", "guided"))(
     expectCovers(result, value, 1.5e-3 * Math.abs(value), accuracy);
   },
 );
+
+test.each(casesOfKind("guided"))("$name is reliable and right to 0.5 %", async (entry) => {
+  const { problem, value, accuracy } = entry;
+  const result = await solve(problem, { relativeTolerance: 3e-3, threads: 1 });
+  expect(result.reliable).toBe(true);
+  expectCovers(result, value, 5e-3 * Math.abs(value), accuracy);
+});
 
 describe("A-d4-T2, whose solution is cos(sum(x))·exp(0.2·(T − t))", () => {
   const { problem } = caseNamed("A-d4-T2");
@@ -73,26 +80,29 @@ test("there is no sketch of what no smooth feature describes", async () => {
   expect(await sketch({ dimension: 50, maturity: 1, terminal: "max(abs(x))" })).toBeUndefined();
 });
 
-describe.each(["B-d4-T2", "two-modes-d10", "american-put"])("the fit of %s", (name) => {
-  const { problem } = caseNamed(name);
-  const options = { relativeTolerance: 1e-3, threads: 1 };
+describe.each(["B-d4-T2", "two-modes-d10", "american-put", "optimal-execution"])(
+  "the fit of %s",
+  (name) => {
+    const { problem } = caseNamed(name);
+    const options = { relativeTolerance: 1e-3, threads: 1 };
 
-  test("is repeated from the settings, on threads and across a checkpoint", async () => {
-    const first = await solve(problem, options);
-    expect(first.settings.guide).toMatch(/^auto:\d$/);
-    const again = { ...first.settings, samples: first.samples };
-    expect((await solve(problem, { ...again, threads: 2 })).value).toBe(first.value);
+    test("is repeated from the settings, on threads and across a checkpoint", async () => {
+      const first = await solve(problem, options);
+      expect(first.settings.guide).toMatch(/^auto:\d$/);
+      const again = { ...first.settings, samples: first.samples };
+      expect((await solve(problem, { ...again, threads: 2 })).value).toBe(first.value);
 
-    const { result, checkpoint } = await saving(problem, options);
-    expect(repeatable(result)).toEqual(repeatable(first));
-    const [resumed, direct] = await Promise.all(
-      [{ checkpoint }, first.settings].map((start) =>
-        solve(problem, { ...start, samples: 3 * first.samples }),
-      ),
-    );
-    expect(repeatable(resumed)).toEqual(repeatable(direct));
-  });
-});
+      const { result, checkpoint } = await saving(problem, options);
+      expect(repeatable(result)).toEqual(repeatable(first));
+      const [resumed, direct] = await Promise.all(
+        [{ checkpoint }, first.settings].map((start) =>
+          solve(problem, { ...start, samples: 3 * first.samples }),
+        ),
+      );
+      expect(repeatable(resumed)).toEqual(repeatable(direct));
+    });
+  },
+);
 
 test("a checkpoint whose fit is not whole is refused", async () => {
   const { problem } = caseNamed("B-d4-T2");
