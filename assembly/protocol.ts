@@ -24,6 +24,10 @@ export enum Op {
   Exp,
   Log,
   Tanh,
+  Floor,
+  Atan,
+  Erf,
+  Erfc,
   Sin,
   Cos,
   /** The sine goes to the target and the cosine to the second operand. */

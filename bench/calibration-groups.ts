@@ -139,6 +139,11 @@ export const GROUPS: Record<string, Group> = {
     leastReliable: 0.95,
     shareOfSeeds: 0.25,
   },
+  "Typed as on paper": {
+    pairs: pairsOf(["as-on-paper"], { relativeTolerance: 2e-3 }),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.25,
+  },
   "Hard traps": {
     pairs: pairsOf(["hard-trap"], { relativeTolerance: 1e-3 }, { timeLimit: 1 }),
     isStrict: true,

@@ -3,6 +3,7 @@ import type { Options, Problem, Scheme } from "branchpde";
 import published from "../test/support/cases.json" with { type: "json" };
 import fromPractice from "../test/support/practice-cases.json" with { type: "json" };
 import fromTheField from "../test/support/field-cases.json" with { type: "json" };
+import asOnPaper from "../test/support/notation-cases.json" with { type: "json" };
 import withControls from "../test/support/control-cases.json" with { type: "json" };
 import withGuides from "../test/support/guide-cases.json" with { type: "json" };
 import wider from "../test/support/wider-cases.json" with { type: "json" };
@@ -33,6 +34,7 @@ const CASES = [
   wider,
   withGuides,
   withControls,
+  asOnPaper,
 ].flat() as Case[];
 
 export function caseNamed(name: string): Case {

@@ -9,7 +9,7 @@ import { Redis } from "ioredis";
 import type { StoredRun } from "../src/checkpoint/format.js";
 import { connect } from "../src/executors/cluster/index.js";
 import { type Options, type Problem, type Settings, solve } from "../src/index.js";
-import { readModel } from "../src/problem/model.js";
+import { readModel } from "../src/problem/read-model.js";
 import { type ClusterInternals, OPEN_EXECUTOR } from "../src/executors/remote.js";
 import { makePlan } from "../src/scheme/schemes.js";
 import { targetOf } from "../src/scheme/target.js";

@@ -4,7 +4,7 @@ import { compile } from "../src/expression/compile.js";
 import { Instance } from "../src/wasm/instance.js";
 import { kernelModule } from "../src/wasm/module.js";
 import { Uploader } from "../src/wasm/program.js";
-import { readModel } from "../src/problem/model.js";
+import { readModel } from "../src/problem/read-model.js";
 import { Role } from "../src/scheme/plan.js";
 import { printTable, short } from "./table.js";
 import { fastest } from "./timing.js";

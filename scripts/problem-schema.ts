@@ -13,6 +13,8 @@ const DESCRIPTIONS: Record<keyof Problem, string> = {
   point: "Where u is wanted: one value for every coordinate, or a list of d. Default 0.",
   terminal: "g, the value of u at time T, as an expression in x. The answer is u(0, point).",
   initial: "g, the value of u at time 0, as an expression in x. The answer is u(T, point).",
+  equation:
+    "The whole equation, such as u_t = Δu + u - u^3, in place of nonlinearity, drift, volatility and correlation.",
   nonlinearity: "f, sources included, as an expression in t, x, u, Du and D2u. Default 0.",
   obstacle: "h, as an expression in t and x: u ≥ h at all times, as in an American option.",
   drift: "μ: a scalar or a vector, which may depend on t and x. Default 0.",

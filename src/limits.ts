@@ -8,6 +8,8 @@ export const LIMITS = {
   hessianDimension: 300,
   expressionLength: 200_000,
   expressionDepth: 200,
+  /** The bodies of the functions that one field calls, counted once for each different call. */
+  expandedCharacters: 1_000_000,
   /** Distinct operations in all the expressions of a problem. */
   operations: 400_000,
   /** Numbers held by the constant vectors and matrices of a problem. */

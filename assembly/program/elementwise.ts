@@ -4,6 +4,7 @@ import { tanh } from "../math/hyperbolic";
 import { ONE, add, both, div, magnitude, mul, sub, zero } from "../math/lanes";
 import { log } from "../math/logarithm";
 import { fillPowers } from "../math/power";
+import { fillArctangents, fillErrorFunction } from "../math/special";
 import { fillWaves } from "../math/trigonometry";
 import { Op } from "../protocol";
 import { first, second, target, third } from "./operand";
@@ -44,6 +45,7 @@ class Loop {
     if (op == Op.Sqrt) return f64x2.sqrt(a);
     if (op == Op.Log) return log(a);
     if (op == Op.Tanh) return tanh(a);
+    if (op == Op.Floor) return f64x2.floor(a);
     const b = v128.load(bAt);
     if (op == Op.Add) return add(a, b);
     if (op == Op.Subtract) return sub(a, b);
@@ -105,6 +107,8 @@ function runInPasses(op: Op, rows: usize, bytes: usize): void {
     const other = second.address + row * second.rowStep;
     if (op == Op.Exp) fillExp(1, 1, values, bytes, out);
     else if (op == Op.Power) fillPowers(values, first.step, other, second.step, bytes, out);
+    else if (op == Op.Atan) fillArctangents(values, bytes, out);
+    else if (op == Op.Erf || op == Op.Erfc) fillErrorFunction(op == Op.Erfc, values, bytes, out);
     else fillWaves(op, values, bytes, out, op == Op.SinCos ? other : out);
   }
 }
@@ -138,6 +142,7 @@ export function runElementwise(op: Op, rows: usize, bytes: usize): void {
   else if (op == Op.Sqrt) Loop.run(Op.Sqrt, rows, bytes);
   else if (op == Op.Log) Loop.run(Op.Log, rows, bytes);
   else if (op == Op.Tanh) Loop.run(Op.Tanh, rows, bytes);
+  else if (op == Op.Floor) Loop.run(Op.Floor, rows, bytes);
   else runInPasses(op, rows, bytes);
 }
 

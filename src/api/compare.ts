@@ -1,7 +1,8 @@
 import { InputError } from "../errors.js";
 import { isRecord, show } from "../fields.js";
 import { guidedBy } from "../problem/guided.js";
-import { type Model, readModel } from "../problem/model.js";
+import { readModel } from "../problem/read-model.js";
+import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { SETTING_CHECKS } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";

@@ -1,14 +1,15 @@
 import { Motion } from "../../assembly/protocol.js";
-import { parse } from "../expression/parse.js";
+import { isAll } from "../expression/node.js";
 import { formsOf } from "../expression/polynomial.js";
-import { print } from "../expression/print.js";
+import { print, printAsAddend, typeset } from "../expression/print.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
-import { type Model, readModel } from "../problem/model.js";
+import { readModel } from "../problem/read-model.js";
+import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 
 /** A problem as the library understands it. All of it is plain text. */
 export interface Description {
-  /** The PDE and its condition, in terms of σ, μ, f and g. */
+  /** The PDE with its own terms, and its condition. What it does not spell out is among the symbols. */
   equation: string;
   /** What a solve estimates, such as `u(0, x) at x = 0.5`. */
   answer: string;
@@ -22,6 +23,7 @@ export interface Description {
 }
 
 const SHOWN_ENTRIES = 6;
+const LONGEST_TERM = 60;
 
 const MOTIONS = {
   [Motion.Constant]: "The drift and volatility are constant, so moves are exact.",
@@ -33,39 +35,67 @@ export function describe(problem: Problem): Description {
   const model = readModel(problem);
   const { dimension, maturity, conditionField } = model;
   const { nonlinearity = 0, drift = 0, volatility = 1, correlation, define = {} } = model.problem;
-  const { obstacle } = model.problem;
-  const operator = `½ ${correlation === undefined ? "σσᵀ" : "σρσᵀ"} : D²u + μ · Du + f`;
-  const where = obstacle === undefined ? "" : " where u > h,  u ≥ h";
+  const { obstacle, equation } = model.problem;
   const isInitial = conditionField === "initial";
   const point = Array.from(model.point);
+  const textOf = (value: unknown, field = "problem"): string => textIn(model, field, value);
+  const where = obstacle === undefined ? "" : " where u > h,  u ≥ h";
+  const isSplit = equation === undefined;
   const symbols = [
-    ["f", nonlinearity],
+    ["f", isSplit ? nonlinearity : undefined],
     ["g", isInitial ? model.problem.initial : model.problem.terminal],
-    ...(obstacle === undefined ? [] : [["h", obstacle] as const]),
-    ["μ", drift],
-    ["σ", volatility],
-    ...(correlation === undefined ? [] : [["ρ", correlation] as const]),
+    ["h", obstacle],
+    ["μ", isSplit ? drift : undefined],
+    ["σ", isSplit ? volatility : undefined],
+    ["ρ", correlation],
     ...Object.entries(define),
   ] as const;
+  const own = isSplit
+    ? assembled(model)
+    : textOf(equation, "equation") + (equation.includes("=") ? "" : " = 0");
   return {
-    equation: isInitial
-      ? `∂ₜu = ${operator}${where},  u(0, ·) = g`
-      : `∂ₜu + ${operator} = 0${where},  u(T, ·) = g`,
+    equation: `${typeset(own)}${where},  u(${isInitial ? 0 : "T"}, ·) = g`,
     answer: `u(${isInitial ? "T" : "0"}, x) at x = ${textOf(point.every((x) => x === point[0]) ? point[0] : point)}`,
-    symbols: symbols.map(([name, value]) => ({ name, text: textOf(value) })),
-    notes: [noteOnNonlinearity(model), noteOnMoves(model)],
+    symbols: symbols.flatMap(([name, value]) =>
+      value === undefined ? [] : [{ name, text: textOf(value, name) }],
+    ),
+    notes: [noteOnNonlinearity(model), noteOnMoves(model), ...model.scope.notes],
     dimension,
     maturity,
     point,
   };
 }
 
-function textOf(value: unknown): string {
+function textIn(model: Model, field: string, value: unknown): string {
   if (typeof value === "function") return "a JavaScript function";
-  if (typeof value === "string") return print(parse("problem", value));
+  if (typeof value === "string") return print(model.scope.parse(field, value));
   if (!Array.isArray(value)) return String(value);
-  const shown = value.slice(0, SHOWN_ENTRIES).map(textOf);
+  const shown = value.slice(0, SHOWN_ENTRIES).map((entry) => textIn(model, field, entry));
   return `[${[...shown, ...(value.length > SHOWN_ENTRIES ? ["…"] : [])].join(", ")}]`;
+}
+
+/** The terms that the problem has. One that is long, or that varies, keeps its symbol. */
+function assembled({ problem, diffusion, nonlinearity, scope, conditionField }: Model): string {
+  const { scale, drift, mixer } = diffusion;
+  const isUniform = mixer.isIdentity && scale.values && isAll(scale, scale.values[0]);
+  const diffusivity =
+    isUniform && scale.values
+      ? Number(((scale.values[0] * scale.values[0]) / 2).toPrecision(6))
+      : undefined;
+  const general = `½ ${problem.correlation === undefined ? "σσᵀ" : "σρσᵀ"} : D²u`;
+  const f = printAsAddend(scope.parse("nonlinearity", String(problem.nonlinearity ?? 0)));
+  const terms = [
+    diffusivity === undefined
+      ? general
+      : diffusivity > 0 && `${{ 0.5: "½ ", 1: "" }[diffusivity] ?? `${diffusivity} `}Δu`,
+    !isAll(drift, 0) && "μ · Du",
+    !isAll(nonlinearity, 0) && (f.length > LONGEST_TERM ? "f" : f),
+  ].filter(Boolean);
+  const text =
+    conditionField === "initial"
+      ? `∂ₜu = ${terms.join(" + ") || 0}`
+      : `${["∂ₜu", ...terms].join(" + ")} = 0`;
+  return text.replace(" + -", " - ");
 }
 
 function noteOnMoves(model: Model): string {

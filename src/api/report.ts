@@ -52,6 +52,7 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       reliable: objections.length === 0,
       warnings: [
         ...objections,
+        ...Array.from(model.scope.notes, (message): Warning => ({ code: "notation", message })),
         ...(isMissed ? [missedTolerance(schedule, estimate, wanted)] : []),
       ].map((w) => ({ ...w })),
       samples: schedule.trees,

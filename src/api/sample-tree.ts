@@ -1,7 +1,8 @@
 import { RunError } from "../errors.js";
 import { FaultSignal, Sampler, type TracedParticle } from "../kernel/sampler.js";
 import { guidedBy } from "../problem/guided.js";
-import { type Model, readModel } from "../problem/model.js";
+import { readModel } from "../problem/read-model.js";
+import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { errorFor } from "../sampling/faults.js";
 import { untunedSettings } from "../scheme/defaults.js";

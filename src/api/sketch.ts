@@ -4,7 +4,8 @@ import type { Node } from "../expression/node.js";
 import { show } from "../fields.js";
 import { Fitter, workOfOpening } from "../guide/fitter.js";
 import { guidedBy, nameOfFit } from "../problem/guided.js";
-import { type Fit, type Model, readModel } from "../problem/model.js";
+import { readModel } from "../problem/read-model.js";
+import type { Fit, Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 
 /** An approximation of the whole solution, with no error bar. */

@@ -1,7 +1,8 @@
 import { InputError } from "../errors.js";
 import { show } from "../fields.js";
 import { LIMITS } from "../limits.js";
-import { type Model, readModel } from "../problem/model.js";
+import { readModel } from "../problem/read-model.js";
+import type { Model } from "../problem/model.js";
 import type { Problem, ProblemValue } from "../problem/problem.js";
 import { readPoint } from "../problem/read.js";
 import { checkValue } from "../problem/schema.js";

@@ -21,6 +21,16 @@ const extreme: Rule = (graph, result, a) => [
   },
 ];
 
+const bell =
+  (sign: number): Rule =>
+  (graph, _result, a) => [
+    () =>
+      graph.scale(
+        graph.apply(Op.Exp, graph.scale(graph.square(a), -1)),
+        (2 * sign) / Math.sqrt(Math.PI),
+      ),
+  ];
+
 const RULES: Partial<Record<Op, Rule>> = {
   [Op.Copy]: (graph) => [constant(graph, 1)],
   [Op.Add]: (graph) => [constant(graph, 1), constant(graph, 1)],
@@ -50,6 +60,12 @@ const RULES: Partial<Record<Op, Rule>> = {
   [Op.Exp]: (_graph, result) => [() => result],
   [Op.Log]: (graph, _result, a) => [() => graph.divide(graph.number(1), a)],
   [Op.Tanh]: (graph, result) => [() => graph.subtract(graph.number(1), graph.square(result))],
+  [Op.Floor]: flat,
+  [Op.Atan]: (graph, _result, a) => [
+    () => graph.divide(graph.number(1), graph.add(graph.square(a), graph.number(1))),
+  ],
+  [Op.Erf]: bell(1),
+  [Op.Erfc]: bell(-1),
   [Op.Sin]: (graph, _result, a) => [() => graph.apply(Op.Cos, a)],
   [Op.Cos]: (graph, _result, a) => [() => graph.scale(graph.apply(Op.Sin, a), -1)],
   [Op.Sum]: (graph) => [constant(graph, 1)],

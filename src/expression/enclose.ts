@@ -56,6 +56,8 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
     }
     case Op.Power:
       return corners(op);
+    case Op.Erfc:
+      return a.toReversed().map((end) => graph.apply(op, end));
     case Op.Abs:
       return magnitude();
     case Op.Less:

@@ -96,3 +96,21 @@ export function cholesky(matrix: Float64Array): Float64Array | undefined {
   }
   return factor;
 }
+
+/** By Gaussian elimination with partial pivoting. */
+export function determinant(matrix: Float64Array): number {
+  const size = sideOf(matrix);
+  const rows = Array.from({ length: size }, (_, k) => matrix.slice(k * size, (k + 1) * size));
+  let product = 1;
+  for (let column = 0; column < size && product !== 0; column++) {
+    const sizes = rows.map((row) => Math.abs(row[column]));
+    const place = sizes.indexOf(Math.max(...sizes));
+    const [pivot] = rows.splice(place, 1);
+    product *= place % 2 === 0 ? pivot[column] : -pivot[column];
+    for (const row of rows) {
+      const multiple = row[column] / pivot[column];
+      for (let k = column; k < size; k++) row[k] -= multiple * pivot[k];
+    }
+  }
+  return product;
+}

@@ -107,7 +107,11 @@ class Expander {
     const parts = node.args.map((arg) => lookUp(this.expanded, arg));
     const [a, b, c] = parts;
     const [first, second] = node.args;
-    if (node.kind === "slice") return this.entry(a, node.index);
+    if (node.kind === "slice") {
+      const entries = range(node.size).map((k) => this.entry(a, node.index + k));
+      const pieces = entries.map(() => graph.number(0));
+      return node.size === 1 ? entries[0] : this.join(pieces, entries, node.size);
+    }
     if (node.kind === "concat") return this.join(node.args, parts, node.size);
     switch (node.code) {
       case Op.Copy:

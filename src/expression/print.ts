@@ -1,19 +1,24 @@
 // Writes parsed text back out, with brackets wherever a reader could mistake the precedence.
-import { COMPARISONS, type Syntax } from "./parse.js";
+import { COMPARISONS, PRECEDENCE, PRODUCTS, type Syntax } from "./syntax.js";
 
-const ATOM = 5;
+const NOT = PRECEDENCE.indexOf(COMPARISONS) - 0.5;
+const [NEGATION, POWER, ATOM] = [0, 1, 2].map((above) => PRECEDENCE.length + above);
 
 function strengthOf(syntax: Syntax): number {
-  if (syntax.kind === "power") return 4;
-  if (syntax.kind === "negate") return 3;
-  if (syntax.kind === "number") return syntax.value < 0 ? 3 : ATOM;
+  if (syntax.kind === "power") return POWER;
+  if (syntax.kind === "not") return NOT;
+  if (syntax.kind === "negate" || (syntax.kind === "number" && syntax.value < 0)) return NEGATION;
   if (syntax.kind !== "chain") return ATOM;
-  const [operator] = syntax.operators;
-  return COMPARISONS.includes(operator) ? 0 : "+-".includes(operator) ? 1 : 2;
+  return PRECEDENCE.findIndex((level) => level.includes(syntax.operators[0]));
 }
 
 function bracketed(syntax: Syntax, weakest: number): string {
   return strengthOf(syntax) < weakest ? `(${print(syntax)})` : print(syntax);
+}
+
+/** As it may stand after a plus. */
+export function printAsAddend(syntax: Syntax): string {
+  return bracketed(syntax, PRECEDENCE.indexOf(COMPARISONS) + 1);
 }
 
 export function print(syntax: Syntax): string {
@@ -24,28 +29,51 @@ export function print(syntax: Syntax): string {
       return syntax.name;
     case "negate":
       return `-${bracketed(syntax.operand, ATOM)}`;
+    case "not":
+      return `not ${bracketed(syntax.operand, ATOM)}`;
+    case "bars":
+      return print(syntax.operand).includes("|")
+        ? `|(${print(syntax.operand)})|`
+        : `|${print(syntax.operand)}|`;
+    case "transpose":
+      return `${bracketed(syntax.operand, ATOM)}'`;
     case "power":
-      return `${bracketed(syntax.base, ATOM)}^${bracketed(syntax.exponent, ATOM)}`;
+      return `${bracketed(syntax.base, ATOM)}${syntax.operator}${bracketed(syntax.exponent, ATOM)}`;
     case "chain":
       return printChain(syntax.operands, syntax.operators, strengthOf(syntax));
     case "call":
       return `${syntax.name}(${syntax.args.map(print).join(", ")})`;
     case "index":
       return `${bracketed(syntax.target, ATOM)}[${syntax.indices.map(print).join(",")}]`;
+    case "range":
+      return [syntax.from, syntax.to].map((end) => (end ? print(end) : "")).join(":");
     case "list":
       return `[${syntax.items.map(print).join(", ")}]`;
   }
 }
 
 function printChain(operands: Syntax[], operators: string[], strength: number): string {
-  const space = strength === 2 ? "" : " ";
   return operators.reduce(
     (text, operator, k) => {
+      const space =
+        PRODUCTS.includes(operator) && operator !== "@" && operator[0] !== "." ? "" : " ";
       // On paper a/b*c is sometimes meant as a/(b*c).
       const left = operator === "*" && operators[k - 1] === "/" ? `(${text})` : text;
       const right = operands[k + 1];
-      return `${left}${space}${operator}${space}${bracketed(right, right.kind === "negate" ? ATOM : strength + 1)}`;
+      const isNegated = right.kind === "negate" && operator !== "=";
+      return `${left}${space}${operator}${space}${bracketed(right, isNegated ? ATOM : strength + 0.25)}`;
     },
-    bracketed(operands[0], strength + 1),
+    bracketed(operands[0], strength + 0.25),
   );
+}
+
+/** Printed text with the signs of a paper, which the reader takes too. */
+export function typeset(printed: string): string {
+  return printed
+    .replaceAll(/(?<![\p{L}\d_])(trace\(D2u\)|laplacian\(u\))|[∆]u|∇2u/gu, "Δu")
+    .replaceAll(/(?<![\p{L}\d_])D2u(?![\p{L}\d_])/gu, "D²u")
+    .replaceAll("∂tu", "∂ₜu")
+    .replaceAll(/∂(x+)u/g, (_, xs: string) => `∂${"ₓ".repeat(xs.length)}u`)
+    .replaceAll(/(?<!\.)\^([23])(?![\d.])/g, (_, power: string) => (power === "2" ? "²" : "³"))
+    .replaceAll(/(?<!\de)-/g, "−");
 }

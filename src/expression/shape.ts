@@ -54,11 +54,13 @@ export function marginOf(graph: Graph, node: Node): Node | undefined {
   if (node.kind !== "op") return undefined;
   const [a, b] = node.args;
   if ([Op.Less, Op.LessOrEqual, Op.Min, Op.Max].includes(node.code)) return graph.subtract(a, b);
+  if (node.code === Op.Floor)
+    return graph.subtract(a, graph.apply(Op.Floor, graph.add(a, graph.number(0.5))));
   return node.code === Op.Abs || node.code === Op.Sign ? a : undefined;
 }
 
 export function isJump(node: Node): boolean {
-  return [Op.Less, Op.LessOrEqual, Op.Sign].some((op) => isOp(node, op));
+  return [Op.Less, Op.LessOrEqual, Op.Sign, Op.Floor].some((op) => isOp(node, op));
 }
 
 /** Nodes whose product, entry by entry, is this one. */

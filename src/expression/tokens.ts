@@ -1,5 +1,6 @@
 // Cuts an expression into tokens. Typeset symbols are read as their plain twins.
 import { InputError, quote } from "../errors.js";
+import { adviceOnCharacter } from "./advice.js";
 
 export interface Token {
   kind: "number" | "name" | "symbol" | "end";
@@ -11,9 +12,11 @@ export interface Token {
 
 const SPACE = /[\s\u200b-\u200d\u2060-\u2061]+/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?/y;
-const NAME = /D²u|∇²u|∇u|[\p{L}_][\p{L}\d_₀-₉]*/uy;
+const NAME = /D²u|∇²u|∇u|∆u|[\p{L}_][\p{L}\d_₀-₉]*/uy;
+/** ∂ₜu, ∂_t u, ∂u/∂t, and the same for x and xx. */
+const PARTIAL = /∂u ?\/ ?∂([tx])|∂²u ?\/ ?∂x²|∂_?([tₜ]|[xₓ]{1,2}) ?u/y;
 const SUPERSCRIPT = /⁻?[⁰¹²³⁴-⁹]+/y;
-const SYMBOL = /\*\*|[<>=!]=|[-+*/^()[\],<>√−–‐‑×·⋅∙∗÷⁄≤≥≠]/y;
+const SYMBOL = /\*\*|[<>=!]=|&&|\.[*/^]|[-+*/^()[\],<>√−–‐‑×·⋅∙∗÷⁄≤≥≠|‖∥@'′’:=]/y;
 const FRACTIONS = new Map([
   ["½", "0.5"],
   ["¼", "0.25"],
@@ -29,28 +32,13 @@ const PLAIN = new Map(
     "<=": "≤",
     ">=": "≥",
     "!=": "≠",
+    "‖": "∥",
+    "'": "′ ’",
     pi: "π 𝜋",
     Du: "∇u",
     D2u: "D²u",
   }).flatMap(([plain, typeset]) => typeset.split(" ").map((symbol) => [symbol, plain] as const)),
 );
-
-export const BARS = "Write abs(v) for an absolute value and norm(x) for a length.";
-
-const REMEDIES = new Map([
-  ["|", BARS],
-  ["‖", BARS],
-  ["⁺", "Write max(…, 0)."],
-  ["=", 'Give only the right-hand side, or write "==" to compare.'],
-  ["{", "Use round brackets."],
-  ["}", "Use round brackets."],
-  ["\\", "LaTeX is not read: write cos(x[1]), not \\cos x_1."],
-  ["%", "Write a percentage as a fraction: 0.05 for 5 %."],
-  [";", "Separate arguments with commas."],
-  ["&", 'Multiply comparisons for "and": (a > 0)*(b > 0).'],
-  ["?", "Write if(condition, a, b)."],
-  ["∑", "Write sum(v)."],
-]);
 
 export function tokenize(field: string, text: string): Token[] {
   const tokens: Token[] = [];
@@ -67,6 +55,7 @@ export function tokenize(field: string, text: string): Token[] {
     let found: string | undefined;
     if ((found = match(NUMBER))) push("number", found.replace("−", "-"), found.length);
     else if ((found = match(NAME))) push("name", plainName(found), found.length);
+    else if ((found = match(PARTIAL))) push("name", nameOfPartial(found), found.length);
     else if ((found = match(SYMBOL))) push("symbol", found, found.length);
     else if ((found = match(SUPERSCRIPT))) {
       push("symbol", "^", found.length);
@@ -88,9 +77,19 @@ export function plainName(name: string): string {
   return PLAIN.get(name) ?? name.normalize("NFKC");
 }
 
+/** ∂tu, ∂xu or ∂xxu, which no definition can be called. */
+function nameOfPartial(typed: string): string {
+  const variables = typed.normalize("NFKC").replace(/[^tx]/g, "");
+  return `∂${typed.includes("²") ? "xx" : variables}u`;
+}
+
 function unreadable(field: string, text: string, start: number, character: string): InputError {
   const code = (character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0");
-  const remedy = REMEDIES.get(character) ?? "The operators are + - * / ^ and comparisons.";
+  const remedy = adviceOnCharacter(
+    character,
+    text.slice(0, start),
+    text.slice(start + character.length),
+  );
   const place = { text, start, end: start + character.length };
   return new InputError(
     field,

@@ -4,7 +4,8 @@
 import type { Places } from "../expression/batch.js";
 import { isPosition } from "../expression/shape.js";
 import { guidedBy, nameOfFit } from "../problem/guided.js";
-import { type Fit, type Model, orderOf, readModel } from "../problem/model.js";
+import { readModel } from "../problem/read-model.js";
+import { type Fit, type Model, orderOf } from "../problem/model.js";
 import { joined } from "../survey/scouts.js";
 import { continued } from "../transform/domain.js";
 import { Errors } from "./errors.js";

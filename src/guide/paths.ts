@@ -12,7 +12,7 @@ import { isRegular } from "../scheme/moves.js";
 import { makePlan } from "../scheme/schemes.js";
 import { type Party, Scouts, joined } from "../survey/scouts.js";
 import { halvingsFor } from "../survey/survey.js";
-import { withLinearTermsAbsorbed } from "../transform/absorb.js";
+import { withLinearTermsAbsorbed } from "../problem/absorb.js";
 
 export interface Paths {
   /** From each of a few of the points. */

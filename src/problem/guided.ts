@@ -1,7 +1,8 @@
 // What the setting `guide` names, and the model that goes with it.
 import { fittedGuide } from "./fitted.js";
 import { readGuide } from "./guide.js";
-import { type Fit, type Guide, type Model, readModel } from "./model.js";
+import { readModel } from "./read-model.js";
+import type { Fit, Guide, Model } from "./model.js";
 import { quadraticGuide } from "./quadratic.js";
 import { type StoredFit, loadFit, storeFit } from "./stored-fit.js";
 
@@ -19,7 +20,7 @@ export function guideChoiceOf(
   if (guide === undefined)
     return { kind: scheme === "auto" || scheme === "newton" ? "auto" : "none" };
   const text = String(guide).trim();
-  if ((text === "auto" || text === "none") && !scope.names().includes(text)) return { kind: text };
+  if ((text === "auto" || text === "none") && !scope.isDefined(text)) return { kind: text };
   const [, fineness] = /^auto:(\d{1,2})$/.exec(text) ?? [];
   return fineness ? { kind: "auto", fineness: Number(fineness) } : { kind: "own", text };
 }

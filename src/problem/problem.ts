@@ -3,7 +3,7 @@
 /** A number, or text in the expression language. */
 export type Expression = number | string;
 
-/** One expression, a list of d of them (a vector), or a list of d such rows (a matrix). */
+/** One expression, a list of them (a vector), or a list of such rows (a matrix). */
 export type ProblemValue = Expression | readonly Expression[] | readonly (readonly Expression[])[];
 
 /**
@@ -23,6 +23,8 @@ export interface Problem {
   terminal?: Expression | ((x: number[]) => number);
   /** g, the value of u at time 0. Give this or `terminal`. */
   initial?: Expression | ((x: number[]) => number);
+  /** The whole equation, such as `∂ₜu = Δu + u - u^3`, in place of `nonlinearity`, `drift`, `volatility` and `correlation`. */
+  equation?: string;
   /** f(t, x, u, Du, D2u), sources included. Default 0. */
   nonlinearity?: Expression;
   /** h(t, x): u ≥ h at all times, as in an American option. The equation holds where u > h. */
@@ -33,7 +35,7 @@ export interface Problem {
   volatility?: ProblemValue;
   /** One number for all pairs of coordinates, or a matrix. Needs a scalar or vector volatility. */
   correlation?: ProblemValue;
-  /** Named values for use in any expression, each other's included, in any order. */
+  /** Named values for use in any expression, each other's included, in any order. A key such as `bump(y, w)` makes a function. */
   define?: Readonly<Record<string, ProblemValue | ((t: number, x: number[]) => number)>>;
   name?: string;
   description?: string;

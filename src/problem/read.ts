@@ -1,7 +1,14 @@
 // Reads a field and checks that it is the kind of value that belongs there.
 import { InputError, quote } from "../errors.js";
 import { type Node, reachable } from "../expression/node.js";
-import { ShapeError, type Value, rowsOf } from "../expression/value.js";
+import {
+  ShapeError,
+  type Value,
+  nameOfShape,
+  rowsOf,
+  scalar,
+  sizeOf,
+} from "../expression/value.js";
 import type { ProblemValue } from "./problem.js";
 import type { Scope } from "./scope.js";
 
@@ -19,13 +26,34 @@ export function nodesOf(scope: Scope, field: string, value: Value): Node[] {
   }
 }
 
+/** A field has a row or an entry for each coordinate. Only a volatility may have any number of columns. */
+function checkSize({ dimension }: Scope, field: string, value: Value): void {
+  if (value.shape === "scalar") return;
+  const [rows, columns] =
+    value.shape === "matrix" ? sizeOf(value, dimension) : [value.node.size, dimension];
+  if (rows === dimension && (columns === dimension || field === "volatility")) return;
+  const finding =
+    value.shape === "matrix"
+      ? `is ${nameOfShape(value, dimension)}`
+      : `has ${rows === 1 ? "1 entry" : `${rows} entries`}`;
+  const wanted =
+    value.shape === "matrix"
+      ? `${dimension} rows${field === "volatility" ? "" : ` of ${dimension}`}`
+      : dimension;
+  throw new InputError(
+    field,
+    `${finding}, but the dimension is ${dimension}. Give ${wanted}, or one value for all.`,
+  );
+}
+
 export function readValue(
   scope: Scope,
   field: string,
   input: ProblemValue,
   allowed: Allowed,
+  value = scope.read(field, input),
 ): Value {
-  const value = scope.read(field, input);
+  checkSize(scope, field, value);
   const roots = nodesOf(scope, field, value);
   const nodes = reachable(roots);
   const unknown = nodes.find((node) => node.kind === "unknown");
@@ -36,10 +64,15 @@ export function readValue(
     const through = place || typeof input !== "string" ? "" : " through a definition";
     throw new InputError(
       field,
-      `uses ${name}${through}, which only "nonlinearity" may. Remove it, or move that term there.`,
+      `uses ${name}${through}, which only "${scope.hasEquation ? "equation" : "nonlinearity"}" may. Remove it, or move that term there.`,
       place,
     );
   }
+  if (field !== "equation" && scope.hasEquation && nodes.includes(scope.rate))
+    throw new InputError(
+      field,
+      'uses u_t through a definition, which only "equation" may. Remove it.',
+    );
   if (allowed === "nothing") {
     if (!roots.every((node) => node.values)) {
       throw new InputError(
@@ -63,12 +96,12 @@ export function readScalar(
   input: ProblemValue,
   allowed: Allowed,
 ): Node {
-  const value = scope.read(field, input);
+  const value = scope.read(field, input, "scalar");
   if (value.shape === "matrix" || value.node.size > 1) {
     const remedy =
       value.shape === "matrix"
         ? "Reduce it with trace(…) or inner(A, …), or pick an entry such as D2u[1,2]."
-        : "Reduce it with sum(…), mean(…) or dot(a, b), or pick an entry such as x[1].";
+        : "Reduce it with sum(…), mean(…) or a @ b, or pick an entry such as x[1].";
     const text = String(input);
     const place = typeof input === "string" ? { text, start: 0, end: text.length } : undefined;
     throw new InputError(
@@ -77,7 +110,7 @@ export function readScalar(
       place,
     );
   }
-  return nodesOf(scope, field, readValue(scope, field, input, allowed))[0];
+  return nodesOf(scope, field, readValue(scope, field, input, allowed, scalar(value.node)))[0];
 }
 
 /** A scalar stays a scalar, and stands for that value in every entry. */

@@ -26,6 +26,7 @@ export const PROBLEM_SCHEMA = z.strictObject({
   point: VALUE,
   terminal: CONDITION,
   initial: CONDITION,
+  equation: z.optional(z.string('text such as "u_t = Δu + u - u^3"')),
   nonlinearity: z.optional(expression('an expression such as "u - u^3"')),
   obstacle: z.optional(expression('an expression such as "max(100 - mean(x), 0)"')),
   drift: VALUE,
@@ -42,6 +43,8 @@ export const PROBLEM_SCHEMA = z.strictObject({
 
 export const PROBLEM_FIELDS: readonly string[] = Object.keys(PROBLEM_SCHEMA.shape);
 
+const SPLIT_FIELDS = ["nonlinearity", "drift", "volatility", "correlation"] as const;
+
 const SYNONYMS = new Map(
   Object.entries({
     dimension: "d n dim",
@@ -49,6 +52,8 @@ const SYNONYMS = new Map(
     point: "x x0 start spot",
     terminal: "g payoff",
     nonlinearity: "f source driver",
+    equation: "pde eq eqn",
+    obstacle: "exercise early_exercise earlyexercise american constraint",
     drift: "mu μ",
     volatility: "sigma σ diffusion",
     correlation: "rho ρ",
@@ -61,6 +66,8 @@ const OPTION_LIKE =
 function remedyFor(key: string): string {
   const field = SYNONYMS.get(key.toLowerCase());
   if (field) return ` Did you mean "${field}"?`;
+  if (/^(barriers?|domain|boundar(y|ies)|bcs?|bounds|walls?|dirichlet|neumann)$/i.test(key))
+    return " No field does that: the equation holds on the whole space, with no boundary.";
   if (OPTION_LIKE.test(key.toLowerCase())) {
     return " Options are not part of a problem: pass them as flags, or as the second argument of solve.";
   }
@@ -113,5 +120,11 @@ export function checkProblem(input: unknown): Problem {
   if (problem.terminal !== undefined && problem.initial !== undefined) {
     throw new InputError("initial", 'cannot go with "terminal". Remove one of them.');
   }
+  const doubled = SPLIT_FIELDS.find((field) => problem[field] !== undefined);
+  if (problem.equation !== undefined && doubled)
+    throw new InputError(
+      doubled,
+      'cannot go with "equation", which has all terms. Remove one of them.',
+    );
   return problem;
 }

@@ -1,8 +1,8 @@
 // What can be told about a problem from its form.
-import { Op } from "../../assembly/protocol.js";
+import { Motion, Op } from "../../assembly/protocol.js";
 import { type Node, isAll } from "../expression/node.js";
 import { degreeIn, dependents, isJump, readsPosition, readsTime } from "../expression/shape.js";
-import type { Model } from "./model.js";
+import { type Model, orderOf } from "./model.js";
 
 /**
  * Whether a rare region of space or time could hold what no tree has seen yet. Polynomials have no
@@ -22,12 +22,29 @@ export function canHide({ maturity, diffusion, condition }: Model, nodes: Node[]
   return maturity > 0 && nodes.some(hides);
 }
 
+export function mayBeIllPosed(model: Model): boolean {
+  return (
+    orderOf(model) > 1 || (model.unsplit !== undefined && model.diffusion.motion === Motion.Steps)
+  );
+}
+
 export function hasJumpingCoefficients({ diffusion }: Model): boolean {
   const coefficients = diffusion.sources.flatMap(({ nodes }) => nodes);
   return [...dependents(coefficients, readsPosition)].some(isJump);
 }
 
-const BOUNDED_OPS = [Op.Sin, Op.Cos, Op.Tanh, Op.Sign, Op.Less, Op.LessOrEqual, Op.Equal];
+const BOUNDED_OPS = [
+  Op.Sin,
+  Op.Cos,
+  Op.Tanh,
+  Op.Atan,
+  Op.Erf,
+  Op.Erfc,
+  Op.Sign,
+  Op.Less,
+  Op.LessOrEqual,
+  Op.Equal,
+];
 
 /** Whether f may grow faster than u and its derivatives do. If not, the solution exists for all time. */
 export function canBlowUp({ nonlinearity }: Model): boolean {

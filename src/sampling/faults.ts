@@ -44,7 +44,7 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
     );
   }
 
-  const f = { field: "nonlinearity", nodes: [model.nonlinearity] };
+  const f = { field: model.nonlinearityField, nodes: [model.nonlinearity] };
   // A fit is finite wherever x is.
   const isUsers = model.guide && !model.guide.fit;
   const guide =

@@ -12,6 +12,7 @@ export type WarningCode =
   | "not-parabolic"
   | "outside-domain"
   | "no-noise"
+  | "notation"
   | "overflow"
   | "tolerance-missed";
 

@@ -47,8 +47,7 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
   const settings: Settings = { scheme, nesting, rate, shape, shift, mirror, ...moves };
   if (model.guide) settings.guide = model.guide.text;
   // Left out, it would mean "auto" under this scheme.
-  else if (scheme === "newton")
-    settings.guide = model.scope.names().includes("none") ? "0" : "none";
+  else if (scheme === "newton") settings.guide = model.scope.isDefined("none") ? "0" : "none";
   if (follow) settings.follow = true;
   if (!takesSteps) return settings;
 

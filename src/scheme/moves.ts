@@ -7,7 +7,7 @@ import { dependents, isJump, readsPosition } from "../expression/shape.js";
 import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
 import { type Model, orderOf } from "../problem/model.js";
-import { withLinearTermsAbsorbed } from "../transform/absorb.js";
+import { withLinearTermsAbsorbed } from "../problem/absorb.js";
 import { withDiscount } from "../transform/discount.js";
 import { continued } from "../transform/domain.js";
 import { followed } from "../transform/follow.js";

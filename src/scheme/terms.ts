@@ -17,14 +17,14 @@ export function termsOf(model: Model, nonlinearity: Node, scheme: Scheme): Monom
         ? `more than ${LIMITS.expandedTerms} terms`
         : `a degree above ${LIMITS.degree}`;
     throw new InputError(
-      "nonlinearity",
+      model.nonlinearityField,
       `expands to ${excess}, the limit of "${scheme}". ${remedy}`,
     );
   }
   const origin = model.scope.origins.get(expansion.obstacle);
   const part = origin ? quote(origin.text.slice(origin.start, origin.end)) : "a part of it";
   const reason = `${part} is not a polynomial in u and its derivatives, which "${scheme}" needs.`;
-  throw new InputError(origin?.field ?? "nonlinearity", `${reason} ${remedy}`, origin);
+  throw new InputError(origin?.field ?? model.nonlinearityField, `${reason} ${remedy}`, origin);
 }
 
 /** c in the term c·u of a polynomial f, if it is a constant. Otherwise 0. */

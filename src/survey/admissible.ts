@@ -48,7 +48,7 @@ function checkArgument(scouts: Scouts, part: Node, places: Places): void {
     const at = row.findIndex((value) => value < -slack);
     if (at < 0) continue;
     throw new RunError(
-      `nonlinearity: ${textOf(model, part)} is not defined at ${placeAt(model, places, at)}, where u is given by "${model.conditionField}". ` +
+      `${model.nonlinearityField}: ${textOf(model, part)} is not defined at ${placeAt(model, places, at)}, where u is given by "${model.conditionField}". ` +
         "Change that, or say what f is there, as in sqrt(max(u, 0)).",
     );
   }

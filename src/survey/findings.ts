@@ -3,8 +3,8 @@ import { Op } from "../../assembly/protocol.js";
 import { derivativesOf } from "../expression/differentiate.js";
 import { DIAGONAL, type Node, isAll } from "../expression/node.js";
 import { dependents, marginOf, readsPosition } from "../expression/shape.js";
-import { type Model, orderOf } from "../problem/model.js";
-import { canHide } from "../problem/structure.js";
+import type { Model } from "../problem/model.js";
+import { canHide, mayBeIllPosed } from "../problem/structure.js";
 import { modelUnder } from "../scheme/moves.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
@@ -88,7 +88,9 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
       model.guide && !isAll(rest, 0) ? model.nonlinearity : rest,
       ends.x.map(noiseIn),
     ),
-    illPosedAt: orderOf(model) > 1 ? illPosedAt(scouts, settings, parties, refinement) : undefined,
+    illPosedAt: mayBeIllPosed(model)
+      ? illPosedAt(scouts, settings, parties, refinement)
+      : undefined,
   };
 }
 

@@ -29,7 +29,11 @@ interface Place {
  */
 export function illPosedPlace(scouts: Scouts, parties: Party[]): Place | undefined {
   const { graph, dimension, maturity } = scouts.model;
-  const { ofDiffusion, ofNonlinearity } = secondOrderOf(scouts.model);
+  const { unsplit, nonlinearity } = scouts.model;
+  const { ofDiffusion, ofNonlinearity } = secondOrderOf({
+    ...scouts.model,
+    nonlinearity: unsplit ?? nonlinearity,
+  });
   const needsJet = ofNonlinearity.unknowns !== 0;
   if (needsJet && dimension > LARGEST_DIFFERENCED) return undefined;
   const earlier = needsJet ? [] : [scouts.start(maturity), ...parties.map(({ along }) => along)];
@@ -37,7 +41,7 @@ export function illPosedPlace(scouts: Scouts, parties: Party[]): Place | undefin
   const most = Math.max(MOST_WORK / (dimension * (needsJet ? dimension : 1)), 2);
   const places = pick(all, spreadOver(all.remaining.length, Math.floor(most)));
 
-  const total = graph.add(ofNonlinearity, graph.scale(ofDiffusion, 1 + ROUNDING));
+  const total = graph.add(ofNonlinearity, graph.scale(ofDiffusion, (unsplit ? 0 : 1) + ROUNDING));
   return firstNegative(withConditionAsUnknown(scouts, total, places), places);
 }
 

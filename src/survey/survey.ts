@@ -4,7 +4,7 @@ import { breathe } from "../executors/in-thread.js";
 import { spreadOver } from "../expression/node.js";
 import { ACCURACY } from "../problem/diffusions/time-cells.js";
 import { type Model, orderOf } from "../problem/model.js";
-import { canHide, hasJumpingCoefficients } from "../problem/structure.js";
+import { canHide, hasJumpingCoefficients, mayBeIllPosed } from "../problem/structure.js";
 import { isRegular, modelUnder } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
@@ -78,7 +78,8 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     model.maturity > 0 &&
     (hides ||
       hasRareValues ||
-      orderOf(model) > Number(isRegular(model)) ||
+      mayBeIllPosed(model) ||
+      (orderOf(model) > 0 && !isRegular(model)) ||
       settings.discount ||
       settings.follow);
 

@@ -2,7 +2,7 @@
 import { type Monomial, expand, formsOf } from "../expression/polynomial.js";
 import { dependsOn } from "../expression/shape.js";
 import type { Model } from "../problem/model.js";
-import { takeTerms } from "./addends.js";
+import { takeTerms } from "../problem/addends.js";
 
 /** Nothing unless r varies, since the shift treats a constant one. */
 export function withDiscount(model: Model): Model | undefined {

@@ -12,10 +12,10 @@ import type { Node } from "../expression/node.js";
 import { expand, formsOf, isForm } from "../expression/polynomial.js";
 import { rewritten } from "../expression/rewrite.js";
 import type { Model } from "../problem/model.js";
-import { sumOf } from "./addends.js";
+import { sumOf } from "../problem/addends.js";
 import { isPole } from "./domain.js";
 import { atJet, residualOf, shiftedBy, withoutGuide } from "./guide.js";
-import { diffusionWith } from "./linear.js";
+import { diffusionWith } from "../problem/diffusions/linear.js";
 
 /** A slope beyond this, or none at all as that of |Du| at 0, is not followed. */
 const STEEPEST = 1e12;

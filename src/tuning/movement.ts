@@ -12,7 +12,7 @@ import { absorbingShift } from "../scheme/terms.js";
 import { average, deviationOf, finite } from "../statistics/plain.js";
 import { Scouts } from "../survey/scouts.js";
 import { halvingsFor } from "../survey/survey.js";
-import { withLinearTermsAbsorbed } from "../transform/absorb.js";
+import { withLinearTermsAbsorbed } from "../problem/absorb.js";
 
 interface Task {
   model: Model;

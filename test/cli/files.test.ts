@@ -7,7 +7,7 @@ import * as z from "zod";
 import { withProblem } from "../../src/cli/input/source.js";
 import { solve } from "../../src/index.js";
 import { LIMITS } from "../../src/limits.js";
-import { FUNCTIONS } from "../../src/expression/functions.js";
+import { FUNCTIONS } from "../../src/expression/functions/index.js";
 import { caseNamed, expectCovers } from "../support/cases.js";
 import { flags, runJson } from "./command.js";
 

@@ -46,6 +46,10 @@ test.each([
   ["[max(t, 1), 2] # (two", ["max(t, 1)", 2]],
   ['["a", max(t, 1)]', ["a", "max(t, 1)"]],
   ["[0.1, 0.2]*x + [1, 2]", "[0.1, 0.2]*x + [1, 2]"],
+  ["|x|^2 # a length", "|x|^2"],
+  ["|\n  u + 1", "u + 1\n"],
+  ["[sum(x[2:d]), x' @ x, t > 1 && t < 2]", ["sum(x[2:d])", "x' @ x", "t > 1 && t < 2"]],
+  ["\n  bump(y, w): e^(-y^2/w)", { "bump(y, w)": "e^(-y^2/w)" }],
   ["[0,5]", [0, 5]],
   ["[[1,0], [0,1],]", JSON.parse("[[1, 0], [0, 1]]")],
   ["\n  - &row [1, 2] # first\n  - *row", JSON.parse("[[1, 2], [1, 2]]")],
@@ -119,7 +123,7 @@ test.each([
   [`${HEAD}drift: [0,5, "t"]`, /:4: drift: .*decimal comma/],
   ['{"dimension": 2,\n"maturity": 0,5}', /:2: .*decimal comma/],
   [`${HEAD}point: [\n  1,\n  2\n]\nvolatilty: 1`, /:8: volatilty: .*Did you mean "volatility"/],
-  [`${HEAD}define:\n  a: 1\n  b: 2x`, /:6: define.b: needs an operator/],
+  [`${HEAD}define:\n  a: 1\n  b: 2 3`, /:6: define.b: needs an operator/],
   [`${HEAD}samples: 10`, /:4: samples: unknown field/],
   ["dimension: 2\nterminal: 1", /p: maturity: is missing/],
 ])("refusal %#: %j", async (content, message) => {
@@ -154,7 +158,7 @@ describe("--set", () => {
     ["r=0,5", "decimal comma"],
     ["maturity", "is not name=value"],
     ["maturity=-1", "--set maturity: is -1"],
-    ["K=2y", "--set define.K: needs an operator"],
+    ["K=2 3", "--set define.K: needs an operator"],
   ])("refuses %s", async (assignment, message) => {
     await expect(load(text, [assignment])).rejects.toThrow(message);
   });

@@ -8,10 +8,18 @@ import { gradientOf } from "../../src/expression/differentiate.js";
 import { enclose } from "../../src/expression/enclose.js";
 import { range } from "../../src/expression/node.js";
 import { isPosition, readsTime } from "../../src/expression/shape.js";
-import { readModel } from "../../src/problem/model.js";
-import { MATURITY, coefficients, dimensions, plainValue, scattered } from "./random.js";
+import { readModel } from "../../src/problem/read-model.js";
+import {
+  DEFINITIONS,
+  MATURITY,
+  coefficients,
+  dimensions,
+  plainValue,
+  scattered,
+} from "./random.js";
 
-const scopeOf = (dimension) => readModel({ dimension, maturity: MATURITY, terminal: 0 }).scope;
+const scopeOf = (dimension) =>
+  readModel({ dimension, maturity: MATURITY, terminal: 0, define: DEFINITIONS }).scope;
 const valuesAt = (nodes, remaining, x) =>
   evaluator(nodes)({
     remaining: Float64Array.of(remaining),

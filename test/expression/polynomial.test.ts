@@ -4,7 +4,7 @@ import { Level, Space } from "../../assembly/protocol.js";
 import { DIAGONAL, range } from "../../src/expression/node.js";
 import { evaluateMonomial, formsOf } from "../../src/expression/polynomial.js";
 import { valuesAt } from "../../src/problem/evaluate.js";
-import { readModel } from "../../src/problem/model.js";
+import { readModel } from "../../src/problem/read-model.js";
 import { polarForm } from "../../src/scheme/polar.js";
 import { MATURITY, dimensions, isClose, plainValue, polynomials, scattered } from "./random.js";
 

@@ -3,12 +3,21 @@ import { expect, test } from "vitest";
 import { range } from "../../src/expression/node.js";
 import { parse } from "../../src/expression/parse.js";
 import { print } from "../../src/expression/print.js";
-import { readModel } from "../../src/problem/model.js";
+import { readModel } from "../../src/problem/read-model.js";
 import { runNodes } from "../kernel/harness.js";
-import { MATURITY, coefficients, dimensions, isClose, plainValue, scattered } from "./random.js";
+import {
+  DEFINITIONS,
+  MATURITY,
+  coefficients,
+  dimensions,
+  isClose,
+  plainValue,
+  scattered,
+} from "./random.js";
 
 const expressions = fc.oneof(coefficients.scalar, coefficients.vector);
-const scopeOf = (dimension) => readModel({ dimension, maturity: MATURITY, terminal: 0 }).scope;
+const scopeOf = (dimension) =>
+  readModel({ dimension, maturity: MATURITY, terminal: 0, define: DEFINITIONS }).scope;
 
 test("compiled programs agree with a plain evaluator, for any numbers of particles and ghosts", () => {
   let compared = 0;
@@ -120,6 +129,21 @@ test.each([
   ["2 × x[1] − 3 · x[2]²", -23],
   ["cos(π)\u00a0+\u202f10⁻¹ + √4 ÷ ½", 3.1],
   ["1e−1 + (𝑥[1] ≥ 2)", 1.1],
+  ["1/(2 + 0.5|x|²)", 1 / 21],
+  ["2x[1]^2 + 3(x[2] - 1) + 2e + 2e1", 34 + 2 * Math.E],
+  ["||x||^2 + | |x[1]| - 5| + |x[1] - 3|*|x[2]|", 44],
+  ["not x[1] > 2 and x[2] > 4 or x[3] > 4", 1],
+  ["not (x[1] > 2 || x[2] < 4)", 0],
+  ["x[1] < inf && -inf < x[2]", 1],
+  ["mod(-x[3], 3) + 10*mod(x[3], -3)", -9],
+  ["round(2.5) + 10*round(-x[1]/4)", -7],
+  ["x[2:d] @ [10, 1] + sum(x[:2]) + x[2:][2]", 45],
+  ["roll(x, 1)[1] + 10*roll(x, -1)[1]", 35],
+  ["sum([[1, 0, 1], [0, 2, 0]] @ x)", 13],
+  ["([[1, 2], [3, 4]]ᵀ @ x[1:2])[1]", 11],
+  ["det([[1, 2], [3, 4]]) + inv([[1, 2], [3, 4]])[2,1]", -0.5],
+  ["chol([[4, 2], [2, 10]])[2] @ [10, 1] + trace(eye(4))", 17],
+  ["lookup(x[2], [1, 3], [7, 8, 9]) + 10*lookup(x[1], [1, 3], [7, 8, 9])", 89],
 ])("%s is %d at x = (2, 3, 5)", (text, wanted) => {
   const [[found]] = runNodes([scopeOf(3).read("test", text).node], [0.5], [[2], [3], [5]]);
   expect(found).toBeCloseTo(wanted, 12);

@@ -1,6 +1,7 @@
 // Random expressions, each with its text and with a plain evaluator that shares no code with src/.
 // A value is a number, a list or a list of rows.
 import * as fc from "fast-check";
+import { erfc } from "../support/error-function.js";
 
 const LARGEST_DIMENSION = 5;
 
@@ -12,6 +13,8 @@ function zip(operation, ...args) {
 
 const sum = (list) => [list].flat(2).reduce((a, b) => a + b);
 const dot = (a, b) => sum(zip((p, q) => p * q, a, b));
+const transposed = (m) => m.map((_, k) => m.map((row) => row[k]));
+const times = (m, v) => m.map((row) => dot(row, v));
 const entrywise =
   (operation) =>
   (...args) =>
@@ -32,6 +35,14 @@ const BINARY = [
   ["max(#, #)", Math.max],
   ["(# < #)", (a, b) => Number(a < b)],
   ["(# >= #)", (a, b) => Number(a >= b)],
+  ["(# .* #)", (a, b) => a * b],
+  ["(# ./ #)", (a, b) => a / b],
+  ["pow(abs(#), #)", (a, b) => Math.abs(a) ** b],
+  ["atan2(#, #)", Math.atan2],
+  ["mod(#, #)", (a, b) => ((a % b) + b) % b],
+  ["(# > 0.4 and not # > 0.2)", (a, b) => Number(a > 0.4 && !(b > 0.2))],
+  ["(# > 0.4 || # < 0.2 && 1)", (a, b) => Number(a > 0.4 || b < 0.2)],
+  ["bump(#, #)", (y, w) => Math.exp(-(y * y) / (1 + w * w))],
 ];
 const POWERS = [
   ["(-#)", (a) => -a],
@@ -42,6 +53,34 @@ const POWERS = [
 const UNARY = [
   ...POWERS,
   ...["sin", "cos", "tan", "tanh", "exp", "abs", "sign"].map((f) => [`${f}(#)`, Math[f]]),
+  ...[
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "log2",
+    "log10",
+    "log1p",
+    "expm1",
+    "floor",
+    "ceil",
+  ].map((f) => [`${f}(#)`, Math[f]]),
+  ["ln(#)", Math.log],
+  ["round(#)", (a) => Math.sign(a) * Math.round(Math.abs(a))],
+  ["erf(#)", (a) => 1 - erfc(a)],
+  ["erfc(#)", erfc],
+  ["normcdf(#)", (a) => erfc(-a / Math.SQRT2) / 2],
+  ["normpdf(#)", (a) => Math.exp(-(a * a) / 2) / Math.sqrt(2 * Math.PI)],
+  ["heaviside(#)", (a) => (Math.sign(a) + 1) / 2],
+  ["(e^#)", Math.exp],
+  ["(2(#).^2)", (a) => 2 * a * a],
+  ["clamp(#, -inf, 0.7)", (a) => Math.min(a, 0.7)],
+  [
+    "interp(#, [-1, 0.5, 1.2], [2, -1, 6])",
+    (a) => (a < 0.5 ? Math.min(-2 * a, 2) : Math.min(10 * a - 6, 6)),
+  ],
+  ["lookup(#, [-1, 0.5, 1.2], [2, -1, 6])", (a) => (a < 0.5 ? 2 : a < 1.2 ? -1 : 6)],
   ["(#^-2)", (a) => a ** -2],
   ["sqrt(abs(#))", (a) => Math.sqrt(Math.abs(a))],
   ["log(abs(#))", (a) => Math.log(Math.abs(a))],
@@ -53,10 +92,11 @@ const SUMS = [
   ["(norm(#)^2)", (v) => dot(v, v)],
   ["(#[1])", (v) => v[0]],
   ["(#[d])", (v) => v.at(-1)],
+  ["sum(#[ceil(d/2):d])", (v) => sum(v.slice(Math.ceil(v.length / 2) - 1))],
 ];
 const REDUCTIONS = [
   ...SUMS,
-  ["norm(#)", (v) => Math.hypot(...v)],
+  ...["norm(#)", "(|#|)", "(‖#‖)"].map((template) => [template, (v) => Math.hypot(...v)]),
   ["min(#)", (v) => Math.min(...v)],
   ["max(#)", (v) => Math.max(...v)],
 ];
@@ -124,7 +164,15 @@ function deeper({ scalar, vector, matrix }, { unary, binary, reductions, conditi
       reduced,
       reduced,
       choice(condition?.scalar ?? scalar, scalar, scalar),
-      rule(["dot(#, #)", dot], vector, vector),
+      anyOf(
+        [
+          ["dot(#, #)", dot],
+          ["(#' @ #)", dot],
+        ],
+        (meaning) => meaning,
+        vector,
+        vector,
+      ),
       fc.oneof(rule(["dot(#, #)", dot], scalar, vector), rule(["dot(#, #)", dot], vector, scalar)),
       fc.oneof(
         rule(["trace(#)", (m) => sum(m.map((row, k) => row[k]))], matrix),
@@ -141,20 +189,19 @@ function deeper({ scalar, vector, matrix }, { unary, binary, reductions, conditi
       twice(vector),
       choice(condition?.vector ?? vector, vector, scalar),
       listOf(scalar),
-      rule(["dot(#, #)", (m, v) => m.map((row) => dot(row, v))], matrix, vector),
-      rule(
+      anyOf(
         [
-          "dot(#, #)",
-          (v, m) =>
-            m.map((_, k) =>
-              dot(
-                v,
-                m.map((row) => row[k]),
-              ),
-            ),
+          ["dot(#, #)", times],
+          ["(# @ #)", times],
         ],
-        vector,
+        (meaning) => meaning,
         matrix,
+        vector,
+      ),
+      rule(["dot(#, #)", (v, m) => times(transposed(m), v)], vector, matrix),
+      fc.oneof(
+        rule(["roll(#, 2)", (v) => v.map((_, k) => v.at((k - 2) % v.length))], vector),
+        rule(["cumsum(#)", (v) => v.map((_, k) => sum(v.slice(0, k + 1)))], vector),
       ),
     ),
     matrix: fc.oneof(
@@ -162,6 +209,10 @@ function deeper({ scalar, vector, matrix }, { unary, binary, reductions, conditi
       matrix,
       two(scalar, matrix),
       two(matrix, matrix),
+      fc.oneof(
+        rule(["(#')", transposed], matrix),
+        rule(["(# @ #)", (a, b) => a.map((row) => times(transposed(b), row))], matrix, matrix),
+      ),
       rule(["outer(#, #)", (a, b) => a.map((p) => b.map((q) => p * q))], vector, vector),
       rule(["diag(#)", (v) => v.map((p, j) => v.map((_, k) => (j === k ? p : 0)))], vector),
     ),
@@ -207,6 +258,7 @@ export const polynomials = grown(
 
 export const dimensions = fc.integer({ min: 1, max: LARGEST_DIMENSION });
 export const MATURITY = 1.3;
+export const DEFINITIONS = { "bump(y, w)": "exp(-y^2/(1 + w^2))" };
 
 /** Numbers in (−1.5, 1.5) with no pattern that an expression could match. */
 export const scattered = (k) => 1.5 * Math.sin(12.9898 * (k + 1) ** 1.5);

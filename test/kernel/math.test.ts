@@ -2,7 +2,8 @@
 import { Decimal } from "decimal.js";
 import { describe, expect, test } from "vitest";
 import { Law } from "../../assembly/protocol.js";
-import { readModel } from "../../src/problem/model.js";
+import { readModel } from "../../src/problem/read-model.js";
+import { erfc } from "../support/error-function.js";
 import { filled, integrate, kernel, runNodes, uniforms } from "./harness.js";
 
 function evaluate(expressions, xs) {
@@ -38,6 +39,17 @@ describe.each([
   ["sqrt", 0, [between(0, 4)]],
   ["abs", 0, []],
   ["sign", 0, []],
+  ["floor", 0, [between(-9, 9)]],
+  ["ceil", 0, [between(-9, 9)]],
+  ["atan", 4, [between(-3, 3), between(-50, 50)]],
+  ["asin", 6, [between(-1, 1), between(1 - 1e-9, 1)]],
+  ["acos", 6, [between(-1, 1), between(1 - 1e-9, 1)]],
+  ["log2", 4, [between(0.5, 2)]],
+  ["log10", 4, [between(0.5, 2)]],
+  ["log1p", 4, [between(-1, 2), between(-1e-9, 1e-9)]],
+  ["expm1", 6, [between(-2, 2), between(-700, 700)]],
+  ["sinh", 6, [between(-2, 2), between(-700, 700)]],
+  ["cosh", 3, [between(-2, 2), between(-700, 700)]],
 ])("%s", (name, bound, ranges) => {
   test(`is within ${bound} ulp`, () => {
     for (const xs of [...ranges, EVERY_SIZE, EDGE_PAIRS]) {
@@ -54,6 +66,59 @@ describe.each([
     const [values] = evaluate([`${name}(x)`], xs);
     expect(evaluate([`${name}(x)`], [0.5, ...xs])[0].subarray(1)).toEqual(values);
   });
+});
+
+const Wide = Decimal.clone({ precision: 60 });
+
+/** The series with terms of one sign. It leaves 20 digits of erfc up to 9. */
+function wideErf(x) {
+  let [sum, term] = [new Wide(0), new Wide(x)];
+  const square = term.pow(2);
+  for (let n = 1; term.abs().gt(sum.abs().times(1e-58)); n++)
+    [sum, term] = [
+      sum.plus(term),
+      term
+        .times(square)
+        .times(2)
+        .div(2 * n + 1),
+    ];
+  return sum.times(square.neg().exp()).times(2).div(Wide.acos(-1).sqrt());
+}
+
+test.each([
+  ["erf", (x) => wideErf(x), [-7, 7]],
+  ["erf", (x) => wideErf(x), [-1e-3, 1e-3]],
+  ["erfc", (x) => wideErf(x).neg().plus(1), [-3, 8]],
+  [
+    "normcdf",
+    (x) =>
+      wideErf(new Wide(x).div(Wide.sqrt(2)))
+        .plus(1)
+        .div(2),
+    [-11, 4],
+  ],
+  [
+    "normpdf",
+    (x) => new Wide(x).pow(2).div(-2).exp().div(Wide.acos(-1).times(2).sqrt()),
+    [-37, 37],
+  ],
+  ["erfc", erfc, [8, 26]],
+  ["normcdf", (x) => erfc(-x / Math.SQRT2) / 2, [-37, -11]],
+])("%s is within 1e-15 + 4e-16·x², relative (case %#)", (name, exact, range) => {
+  const xs = between(...range).slice(0, 150);
+  const [values] = evaluate([`${name}(x)`], xs);
+  xs.forEach((x, k) =>
+    expect(Math.abs(values[k] / Number(exact(x)) - 1), `at ${x}`).toBeLessThan(
+      1e-15 + 4e-16 * x * x,
+    ),
+  );
+});
+
+test("atan2 is within 4 ulp in every quadrant, and on the axes", () => {
+  const xs = [...between(-4, 4).slice(0, 4000), 1, -1, 2, -2];
+  const [values] = evaluate(["atan2(x^2 - 1, x*(x^2 - 4))"], xs);
+  const errors = xs.map((x, k) => ulpsApart(values[k], Math.atan2(x * x - 1, x * (x * x - 4))));
+  expect(Math.max(...errors)).toBeLessThanOrEqual(4);
 });
 
 test("a sine and a cosine that are computed together are those computed apart", () => {

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { Count } from "../../assembly/protocol.js";
 import { kernelModule } from "../../src/wasm/module.js";
 import { Sampler } from "../../src/kernel/sampler.js";
-import { readModel } from "../../src/problem/model.js";
+import { readModel } from "../../src/problem/read-model.js";
 import { makePlan } from "../../src/scheme/schemes.js";
 import { targetOf } from "../../src/scheme/target.js";
 import { untunedSettings } from "../../src/scheme/defaults.js";

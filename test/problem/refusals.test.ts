@@ -21,7 +21,8 @@ test.each([
   ["volatilty", { volatilty: 1 }, 'Did you mean "volatility"?'],
   ["sigma", { sigma: 1 }, 'Did you mean "volatility"?'],
   ["K", { K: 100 }, 'Names of your own go in "define"'],
-  ["define.h(x)", { define: { "h(x)": "sum(x)" } }, "h, not h(x)"],
+  ["barrier", { barrier: 90 }, "No field does that"],
+  ["exercise", { exercise: "american" }, 'Did you mean "obstacle"?'],
   ["samples", { samples: 10 }, "Options are not part of a problem"],
   ["maturity", { Maturity: 2 }, "given twice"],
   ["maturity", { maturity: undefined }, "is missing"],
@@ -47,7 +48,7 @@ test.each([
   ],
   ["drift", { drift: "log(-1)" }, "not a finite number"],
   ["drift", { drift: "Du" }, "uses Du"],
-  ["volatility[2]", { volatility: [[1, 0], [1]] }, "has 1 entry"],
+  ["volatility", { volatility: [[1, 0], [1]] }, "2 entries in row 1, but 1 in row 2"],
   ["correlation", { correlation: 1.2 }, "from −1 to 1"],
   ["correlation", { dimension: 5, correlation: -0.3 }, "from −1/4 to 1"],
   [
@@ -93,11 +94,10 @@ test.each([
   ["terminal", { terminal: "x[0]" }, "indices start at 1"],
   ["terminal", { terminal: "x[3]" }, "past the dimension"],
   ["terminal", { terminal: "sum(x[i])" }, "leave the index out"],
-  ["terminal", { terminal: "sum(2x)" }, "write 2*x"],
+  ["terminal", { terminal: "sum(1/2x)" }, "is ambiguous"],
   ["terminal", { terminal: "0,5*x[1]" }, "decimal comma"],
   ["terminal", { terminal: "max(x[1] - 0,5, 0)" }, "decimal comma"],
   ["terminal", { terminal: "(x[1] + 1" }, "never closes"],
-  ["terminal", { terminal: "|x[1]|" }, "abs(v)"],
   ["nonlinearity", { nonlinearity: "u*Du" }, "must be a scalar"],
   ["nonlinearity", { nonlinearity: "sum(D2u)" }, "trace(M)"],
   ["nonlinearity", { nonlinearity: "u + max(u, 0)" }, /"max\(u, 0\)" is not a polynomial.*picard/],
@@ -126,23 +126,6 @@ test.each([
   expectRefusal(field, { drift: "sin(x)", ...fields }, /singular.*"auto"/, {
     moves: "plain-euler",
   }),
-);
-
-test.each([
-  ["sin^2(x[1])", "its square as sin(v)^2"],
-  ["cos²(x[1])", "its square as cos(v)^2"],
-  ["sin x[1]", "Write sin(v)."],
-  ["‖x‖²", "norm(x)"],
-  ["u⁺", "max(…, 0)"],
-  ["log10(u)", "log(v)/log(10)"],
-  ["sum(x_i^2)", "Write x[i]"],
-  ["-ru", "write r*u"],
-  ["Du(1)", "Du[1] for an entry"],
-  ["F(u)", "Write F alone"],
-  ["Δu + u", 'The diffusion goes in "volatility"'],
-  ["u_xx", 'The diffusion goes in "volatility"'],
-])("the paper's %s gets a remedy that keeps its meaning", (nonlinearity, remedy) =>
-  expectRefusal("nonlinearity", { nonlinearity, define: { r: 0.05, F: "u^2" } }, remedy),
 );
 
 test.each([

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { kernelModule } from "../../src/wasm/module.js";
 import { Sampler } from "../../src/kernel/sampler.js";
-import { readModel } from "../../src/problem/model.js";
+import { readModel } from "../../src/problem/read-model.js";
 import { runBlock } from "../../src/executors/block.js";
 import { makePlan } from "../../src/scheme/schemes.js";
 import { targetOf } from "../../src/scheme/target.js";

@@ -17,6 +17,7 @@ const VALUES = [
   "dimension",
   "maturity",
   "point",
+  "equation",
   "nonlinearity",
   "drift",
   "volatility",

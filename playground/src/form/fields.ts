@@ -15,6 +15,10 @@ export interface FieldLook {
 /** In the order of the form. An example's description is shown, but has no field. */
 export const LOOKS: Record<Exclude<Key, "description">, FieldLook> = {
   name: { label: "Name", placeholder: "Untitled" },
+  equation: {
+    label: "Equation",
+    placeholder: "such as u_t + Δu + u - u^3 = 0, or give f, μ and σ below",
+  },
   nonlinearity: { label: "Nonlinearity", symbol: "f(t, x, u, Du, D2u)", placeholder: "0" },
   condition: { label: "Condition", symbol: "g(x)", placeholder: "such as cos(sum(x))" },
   given: {

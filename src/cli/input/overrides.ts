@@ -74,7 +74,8 @@ function remedyFor(name: string, defined: string[]): string {
 }
 
 function isUsed(name: string, value: unknown): boolean {
-  if (typeof value === "string") return value.split(/[^\p{L}\d_]+/u).includes(name);
+  if (typeof value === "string")
+    return [...(value.match(/[\p{L}_][\p{L}\d_]*/gu) ?? [])].includes(name.split("(")[0]);
   return Object.entries(value ?? {}).some(
     ([key, entry]) => !LABELS.includes(key.toLowerCase()) && isUsed(name, entry),
   );

@@ -5,10 +5,14 @@
 /** Unicode reserves these two for a program's internal use. */
 const [OPEN, CLOSE] = ["\ufdd0", "\ufdd1"];
 const PLACEHOLDER = /\ufdd0(\d+)\ufdd1/g;
+/** A slice, such as x[2:d], whose colon is no key's. */
+const SLICE = /\[(?<=[\p{L}\d_)\]]\[)[\p{L}\d_ ,+*/()-]*:[\p{L}\d_ ,:+*/()-]*\]/u;
 /** Brackets, and what only YAML can read: comments, quotes, keys, tags, anchors and aliases. */
-const MARKS = /[()[\]]|(?<!\S)#.*|["'“”\\:{}&]|!(?!=)|\*(?<=[[,]\s*\*)/g;
-/** In `drift: - x`, YAML would see a list where none may start. */
-const LEADING_MINUS = /- (?<=^ *[\p{L}\d_]+: +- )/gmu;
+const OF_YAML =
+  /[()[\]]|(?<!\S)#.*|["“”\\:{}]|(?<![\p{L}\d_)\]])'|(?<!&)&(?!&)|!(?!=)|\*(?<=[[,]\s*\*)/u;
+const MARKS = new RegExp(`${SLICE.source}|${OF_YAML.source}`, "gu");
+/** In `drift: - x` YAML would see a list where none may start, and in `terminal: |x|` a block of text. */
+const LEADING_SIGN = /- (?<=^ *[\p{L}\d_]+: +- )|\|(?<=[:-] +\|)(?![-+\d]* *(?:#.*)?$)/gmu;
 
 export class Shield {
   /** The text, with a placeholder for each piece that is set aside. */
@@ -22,7 +26,7 @@ export class Shield {
       shielded += text.slice(done, start) + this.setAside(text.slice(start, end));
       done = end;
     }
-    this.text = (shielded + text.slice(done)).replace(LEADING_MINUS, (sign) => this.setAside(sign));
+    this.text = (shielded + text.slice(done)).replace(LEADING_SIGN, (sign) => this.setAside(sign));
   }
 
   /** A part of `text` as it was written. */
@@ -47,6 +51,10 @@ function outermostGroups(text: string): [start: number, end: number][] {
   for (const { 0: mark, index } of text.matchAll(MARKS)) {
     if (mark === "(" || mark === "[") {
       open.push(index);
+      continue;
+    }
+    if (mark.startsWith("[")) {
+      groups.push([index, index + mark.length]);
       continue;
     }
     const start = open.pop();

@@ -2,7 +2,8 @@
 import { InputError } from "../../errors.js";
 import { DECIMAL_COMMA } from "../../expression/parse.js";
 import { LIMITS } from "../../limits.js";
-import { type Model, readModel } from "../../problem/model.js";
+import { readModel } from "../../problem/read-model.js";
+import type { Model } from "../../problem/model.js";
 import type { Problem } from "../../problem/problem.js";
 import { PROBLEM_FIELDS } from "../../problem/schema.js";
 import { reasonOf } from "../exit.js";

@@ -1,13 +1,11 @@
 // Words a syntax error for someone who was writing an equation, not thinking about YAML.
 import type { YAMLError } from "yaml";
 import { quote } from "../../errors.js";
-import { BARS } from "../../expression/tokens.js";
 
 const REMEDIES: [line: RegExp, remedy: string][] = [
   [/^\s*[\p{L}\d_]+:\S/u, "Put a space after the colon."],
   [/^\s*[\p{L}\d_]+\s*=/u, 'Write "name: value", with a colon.'],
   [/^\s*(name|description):.*: /i, "Put text that has a colon in quotes."],
-  [/: *\|\S/, BARS],
   [/\?.*: /, "Write if(condition, a, b)."],
 ];
 const GENERAL_REMEDY = "Check the indentation, commas, brackets and quotes here and just above.";

@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import { InputError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { storedModel } from "../../problem/guided.js";
-import { readModel } from "../../problem/model.js";
+import { readModel } from "../../problem/read-model.js";
 import { readPoint } from "../../problem/read.js";
 import { STORED_FIT } from "../../problem/stored-fit.js";
 import { type Plan, hasStratum } from "../../scheme/plan.js";

@@ -6,6 +6,7 @@ import type { Graph } from "../../expression/graph.js";
 import { type Node, isAll, isOp, range } from "../../expression/node.js";
 import { degreeIn, dependents, factorsOf, readsPosition } from "../../expression/shape.js";
 import type { Model } from "../model.js";
+import { MOST_SEPARATE_COORDINATES, quotient, squareOf } from "./factors.js";
 
 /** Neighbouring coordinates of one kind, with their entries of the diffusion. */
 export interface Group {
@@ -26,9 +27,6 @@ export interface Edges {
   high?: Float64Array;
 }
 
-/** Above this dimension a formula for a whole vector is not taken apart. */
-export const MOST_SEPARATE_COORDINATES = 128;
-
 /** The drift and the scale of x, or of log x as far as x is a factor of them. */
 export function coefficientsOf(
   graph: Graph,
@@ -37,14 +35,6 @@ export function coefficientsOf(
   if (!relative) return { drift, scale };
   const correction = graph.multiply(squareOf(graph, relative.scale), graph.scale(variances, -0.5));
   return { drift: graph.add(relative.drift ?? graph.number(0), correction), scale: relative.scale };
-}
-
-/** Undoes square roots. */
-export function squareOf(graph: Graph, scale: Node): Node {
-  const squares = factorsOf(graph, scale).map((factor) =>
-    isOp(factor, Op.Sqrt) ? factor.args[0] : graph.square(factor),
-  );
-  return graph.product(squares);
 }
 
 export function groupsOf(model: Model): Group[] {
@@ -67,30 +57,6 @@ function groupOf({ graph, diffusion }: Model, variances: Node, start: number, si
   if (relative.scale && isMoved)
     return { ...group, relative: { ...relative, scale: relative.scale } };
   return { ...group, edges: edgesOf(graph, scale, x) };
-}
-
-/** node / x, if x is a factor of every term. */
-export function quotient(graph: Graph, root: Node, x: Node): Node | undefined {
-  const found = new Map<Node, Node | undefined>();
-  const of = (node: Node): Node | undefined => (isAll(node, 0) ? node : found.get(node));
-  for (const node of dependents([root], (part) => part === x)) {
-    const [a, b] = node.args;
-    const [p, q, r] = node.args.map(of);
-    let result: Node | undefined;
-    if (node === x) result = graph.number(1);
-    else if (node.kind !== "op") result = undefined;
-    else if (node.code === Op.Multiply)
-      result = p ? graph.multiply(p, b) : q && graph.multiply(a, q);
-    else if (node.code === Op.Divide) result = p && graph.divide(p, b);
-    else if (node.code === Op.Add || node.code === Op.Subtract)
-      result = p && q && graph.apply(node.code, p, q);
-    else if (node.code === Op.Within) result = p && graph.apply(Op.Within, p, b);
-    else if (node.code === Op.Select) result = q && r && graph.select(a, q, r);
-    else if (node.code === Op.Power && a === x && b.values?.every((exponent) => exponent > 1))
-      result = graph.apply(Op.Power, x, graph.subtract(b, graph.number(1)));
-    found.set(node, result);
-  }
-  return of(root);
 }
 
 /** Whether entry k of the node depends on entry k of x, and on no other coordinate. */

@@ -1,13 +1,16 @@
 // Reads μ and σ, and recognises the two diffusions for which the kernel has loops of its own.
-import { Level, Motion, Space } from "../../../assembly/protocol.js";
+import { Level, Motion, Op, Space } from "../../../assembly/protocol.js";
 import { InputError } from "../../errors.js";
+import { embed } from "../../expression/differentiate.js";
 import type { Graph } from "../../expression/graph.js";
 import { type Node, isAll, range } from "../../expression/node.js";
 import { factorsOf } from "../../expression/shape.js";
+import { sizeOf } from "../../expression/value.js";
 import { LIMITS } from "../../limits.js";
 import type { Problem, ProblemValue } from "../problem.js";
 import { nodesOf, readValue, readVector } from "../read.js";
 import type { Scope } from "../scope.js";
+import { noiseOf } from "./covariance.js";
 import { factorsOfPosition } from "./lognormal.js";
 import {
   type Mixer,
@@ -83,8 +86,12 @@ export function classified(
 function readVolatility(scope: Scope, problem: Problem): Volatility {
   const { graph, dimension } = scope;
   const value = readValue(scope, "volatility", problem.volatility ?? 1, "t and x");
-  const nodes = nodesOf(scope, "volatility", value);
-  if (nodes.length === 1)
+  const typed = nodesOf(scope, "volatility", value);
+  const columns = value.shape === "matrix" ? sizeOf(value, dimension)[1] : dimension;
+  if (columns > dimension && problem.correlation === undefined)
+    return withFewerNoises(scope, typed);
+  const nodes = columns < dimension ? typed.map((row) => embed(graph, row, 0, dimension)) : typed;
+  if (nodes.length === 1 && columns === dimension)
     return { scale: nodes[0], mixer: readCorrelation(scope, problem.correlation), nodes };
   if (problem.correlation !== undefined) {
     throw new InputError(
@@ -116,6 +123,24 @@ function readVolatility(scope: Scope, problem: Problem): Volatility {
     ),
     nodes,
   };
+}
+
+/** Only σσᵀ matters, so d noises do the work of more. */
+function withFewerNoises(scope: Scope, nodes: Node[]): Volatility {
+  const { graph } = scope;
+  const rows = nodes.map((row) => withoutCommonFactor(graph, row));
+  const covariance = rows.map(({ rest }, i) =>
+    rows.slice(0, i + 1).map((other) => graph.apply(Op.Dot, rest, other.rest)),
+  );
+  const noise = noiseOf(scope, covariance);
+  if (!noise) {
+    throw new InputError(
+      "volatility",
+      "has more columns than rows, and correlations that vary, in too high a dimension. Give a square matrix with the same σσᵀ.",
+    );
+  }
+  const scale = graph.multiply(graph.concat(rows.map(({ common }) => common)), noise.scale);
+  return { scale, mixer: noise.mixer, nodes };
 }
 
 /** Papers write Heston's σ as a matrix. What varies is a factor of each row, and the rest is constant. */

@@ -3,7 +3,7 @@ import { invert, multiplyVector } from "../../expression/linear-algebra.js";
 import { type Node, range } from "../../expression/node.js";
 import { unitMatrix } from "../../expression/value.js";
 import type { Model } from "../model.js";
-import { MOST_SEPARATE_COORDINATES } from "./coordinates.js";
+import { MOST_SEPARATE_COORDINATES } from "./factors.js";
 
 export interface Regression {
   /** The explained part of one coordinate's noise, from the noise of each regressor. */

@@ -29,7 +29,18 @@ const MOST_SAMPLES = 1e6;
 const MOST_SEARCHES = 60_000;
 /** Bounds this many times wider than the samples' range may hide a bump. Smooth parts stay below. */
 const SUSPECT_WIDTH = 8;
-const BUMP_OPS = [Op.Exp, Op.Tanh, Op.Divide, Op.Power, Op.Smallest, Op.Largest];
+const BUMP_OPS = [
+  Op.Exp,
+  Op.Tanh,
+  Op.Atan,
+  Op.Erf,
+  Op.Erfc,
+  Op.Floor,
+  Op.Divide,
+  Op.Power,
+  Op.Smallest,
+  Op.Largest,
+];
 
 let shared: Interpolation | undefined;
 

@@ -1,9 +1,9 @@
 // An operator may be typed into f as well as into the diffusion. This moves f's linear terms in Du and
 // D²u there, where they need no branching and no derivative weights.
 import { expand, formsOf } from "../expression/polynomial.js";
-import type { Model } from "../problem/model.js";
+import type { Model } from "./model.js";
 import { sumOf, takeTerms } from "./addends.js";
-import { diffusionWith } from "./linear.js";
+import { diffusionWith } from "./diffusions/linear.js";
 
 /** Nothing if f has no such terms that a diffusion can take. */
 export function withLinearTermsAbsorbed(model: Model, highest = 2): Model | undefined {
