@@ -210,7 +210,7 @@ function deeper({ scalar, vector, matrix }, { unary, binary, reductions, conditi
       two(scalar, matrix),
       two(matrix, matrix),
       fc.oneof(
-        rule(["(#')", transposed], matrix),
+        rule(["(# + 0*outer(x, x))'", transposed], matrix),
         rule(["(# @ #)", (a, b) => a.map((row) => times(transposed(b), row))], matrix, matrix),
       ),
       rule(["outer(#, #)", (a, b) => a.map((p) => b.map((q) => p * q))], vector, vector),

@@ -136,7 +136,7 @@ test("a spike of the residual that no tree meets is in the error bar", async () 
   };
   const value = Math.exp(-0.2) + (5 / 0.7) * (Math.exp(-0.7 * 0.766) - Math.exp(-0.7 * 0.786));
   for (const seed of [1, 2, 3, 4]) {
-    const options = { guide: "auto:3", follow: false, samples: 3000, seed };
+    const options = { guide: "auto:3", follow: false, samples: 6000, seed };
     expectCovers(await solve(problem, options), value, 5e-3, 0);
   }
 });
