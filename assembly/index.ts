@@ -10,7 +10,13 @@ import { Brood } from "./tree/plan";
 import { raise } from "./tree/recursion";
 
 export { allocate, mark, release } from "./arena";
-export { setGait, setStepPrograms, useExactMotion, useSteps } from "./diffusion/diffusion";
+export {
+  setGait,
+  setStepPrograms,
+  useExactMotion,
+  useSteps,
+  useWalls,
+} from "./diffusion/diffusion";
 export { applyToScalars } from "./program/elementwise";
 export { createProgram } from "./program/program";
 export { fillUniforms, seedGenerator } from "./random/generator";

@@ -68,7 +68,7 @@ export enum Space {
   ParticleScratch,
   PointScratch,
   Output,
-  /** Time left until g applies. In a step, where it takes its coefficients, and in a second row at its start. */
+  /** Time left until g applies. A step has the rows of `Clock`. */
   Remaining,
   /** Length of the move or step, and in a second row its square root. */
   Step,
@@ -79,6 +79,16 @@ export enum Space {
   Shift,
   /** What the children have returned, or the sums along a path. */
   Estimates,
+  Size,
+}
+
+export enum Clock {
+  /** The remaining time at which the step takes its coefficients, at its start, and at the particle's birth. */
+  Coefficients,
+  Start,
+  Birth,
+  /** The rate at which the particle's likelihood weight grows. */
+  Growth,
   Size,
 }
 

@@ -17,6 +17,8 @@ const DESCRIPTIONS: Record<keyof Problem, string> = {
     "The whole equation, such as u_t = Δu + u - u^3, in place of nonlinearity, drift, volatility and correlation.",
   nonlinearity: "f, sources included, as an expression in t, x, u, Du and D2u. Default 0.",
   obstacle: "h, as an expression in t and x: u ≥ h at all times, as in an American option.",
+  boundary:
+    "One wall or a list. Each has an inequality, inside, and either the value of u on it or reflect: true.",
   drift: "μ: a scalar or a vector, which may depend on t and x. Default 0.",
   volatility:
     "σ: a scalar (times the identity), a vector (the diagonal) or a list of rows, which may depend on t and x. Default 1.",

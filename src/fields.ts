@@ -22,6 +22,7 @@ export function withKnownKeys(
   input: Record<string, unknown>,
   known: readonly string[],
   remedyFor: (key: string) => string | undefined,
+  prefix = "",
 ): Record<string, unknown> {
   const fields: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(input)) {
@@ -29,10 +30,10 @@ export function withKnownKeys(
     const name = known.find((candidate) => candidate.toLowerCase() === plain);
     if (name === undefined) {
       const remedy = remedyFor(key) ?? (didYouMean(key, known) || ` Use ${known.join(", ")}.`);
-      throw new InputError(quote(key).slice(1, -1), `unknown field.${remedy}`);
+      throw new InputError(prefix + quote(key).slice(1, -1), `unknown field.${remedy}`);
     }
     if (name in fields)
-      throw new InputError(name, `is given twice, once as ${quote(key)}. Remove one.`);
+      throw new InputError(prefix + name, `is given twice, once as ${quote(key)}. Remove one.`);
     if (value !== undefined) fields[name] = value;
   }
   return fields;

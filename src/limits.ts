@@ -16,6 +16,8 @@ export const LIMITS = {
   constants: 20_000_000,
   expandedTerms: 2000,
   degree: 32,
+  /** Scalar inequalities. One that holds for every coordinate alike counts once. */
+  walls: 256,
   points: 10_000,
   /** Numbers that one tree returns: points × (1 + d + d²), as far as they are asked for. */
   outputs: 2_000_000,

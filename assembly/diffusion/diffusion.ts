@@ -36,17 +36,20 @@ export class Diffusion {
 class Stepper {
   single: Program;
   double: Program;
-  /**
-   * If there is this one, those two only set the ghosts of a derivative apart and take no time, and
-   * it makes the steps.
-   */
-  afterNudge: Program | null;
+  /** Makes every step on which no derivative's weight acts. */
+  plain: Program;
+  /** Whether the first two only set the ghosts of a derivative apart, and take no time. */
+  nudges: bool;
   /** Whether a step takes its coefficients at a random time within it. */
   drawsTimes: bool;
   /** Rows that a step gives after the position, and that are added up along the path. */
   sums: i32;
   /** Whether the last of them is the logarithm of the discount factor. */
   discounts: bool;
+  /** Whether the one before is the weight that walls have left to the path. It starts as 1. */
+  survives: bool;
+  /** Whether the one before that is what walls have given it. */
+  gives: bool;
   /** Makes the final position from the sums, which it reads as estimates, and from one more draw. */
   closing: Program | null;
   /** Whether a mirrored pair shares one path, since most of its noise comes in the closing. */
@@ -80,19 +83,26 @@ export function useSteps(dimension: i32, timeStep: f64, drawsTimes: bool, discou
   stepper.discounts = discounts;
 }
 
+export function useWalls(survives: bool, gives: bool): void {
+  stepper.survives = survives;
+  stepper.gives = gives;
+}
+
 export function setStepPrograms(
   single: Program,
   double: Program,
-  afterNudge: Program | null,
+  plain: Program,
   closing: Program | null,
+  nudges: bool,
   mirrorsClosingOnly: bool,
 ): void {
   stepper.single = single;
   stepper.double = double;
-  stepper.afterNudge = afterNudge;
+  stepper.plain = plain;
+  stepper.nudges = nudges;
   stepper.closing = closing;
   stepper.mirrorsClosingOnly = mirrorsClosingOnly;
-  stepper.sums = (afterNudge != null ? afterNudge : single).outputRows - diffusion.dimension;
+  stepper.sums = plain.outputRows - diffusion.dimension;
 }
 
 export function setGait(refinement: i32, coarsening: i32, boldness: f64): void {

@@ -19,9 +19,9 @@ import { pauseIfDue } from "../meter";
 import { bind } from "../program/operand";
 import { Program, runProgram } from "../program/program";
 import { spreadToTwo } from "../program/spread";
-import { Space } from "../protocol";
+import { Clock, Space } from "../protocol";
 import { fillUniforms } from "../random/generator";
-import { addToRow, scaleRow, subtractRows } from "../rows";
+import { addToRow, fillRow, scaleRow, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue } from "../tree/batch";
 import { sortByKey } from "../tree/tickets";
 import { diffusion, fillNoise, stepper } from "./diffusion";
@@ -119,17 +119,19 @@ function close(closing: Program, cohort: Cohort, cloud: Cloud, sums: usize): voi
 
 function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bool): void {
   const stencil = cohort.stencil;
-  const afterNudge = stepper.afterNudge;
   const first = stencil.draws == 2 ? stepper.double : stepper.single;
-  const later = afterNudge != null ? afterNudge : stepper.single;
   const mirrorsPath = stencil.order == 0;
-  const isNudged = afterNudge != null && !mirrorsPath;
+  const isNudged = stepper.nudges && !mirrorsPath;
   const firstShifts = shiftRows(cohort, cloud, followsStencil);
   const laterShifts = mirrorsPath ? firstShifts : shiftRows(cohort, cloud, false);
   const timeBytes = rowBytes(cohort.count);
-  const remaining = allocateRows(2, timeBytes);
+  const remaining = allocateRows(Clock.Size, timeBytes);
   memory.copy(remaining, cohort.remainingInFirstStep, timeBytes);
   memory.copy(remaining + timeBytes, cohort.remainingAtBirth, timeBytes);
+  if (stepper.gives) {
+    memory.copy(remaining + Clock.Birth * timeBytes, cohort.remainingAtBirth, timeBytes);
+    fillRow(remaining + Clock.Growth * timeBytes, cohort.count, cohort.growth);
+  }
   const next = allocateRows(diffusion.dimension + stepper.sums, cloud.stride);
   const spare = allocateRows(diffusion.dimension, rowBytes(cohort.count));
 
@@ -145,8 +147,14 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     bind(Space.Noise, cohort.noise, rowBytes(moving));
     bind(Space.Shift, isFirst ? firstShifts : laterShifts, cloud.stride);
     bind(Space.Estimates, sums, cloud.stride);
-    runProgram(isWeighted ? first : later, moving, cloud.ghosts, next);
-    takeStep(next, cloud, moving * cloud.ghosts, step < 0 ? 0 : sums);
+    const program = isWeighted ? first : stepper.plain;
+    runProgram(program, moving, cloud.ghosts, next);
+    takeStep(
+      next,
+      cloud,
+      moving * cloud.ghosts,
+      program.outputRows > diffusion.dimension ? sums : 0,
+    );
     if (step < 0) continue;
     subtractRows(remaining, cohort.firstSteps, moving, remaining);
     subtractRows(remaining + timeBytes, cohort.firstSteps, moving, remaining + timeBytes);

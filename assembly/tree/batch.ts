@@ -28,6 +28,8 @@ export class Cloud {
   stride: usize;
   /** A factor for each point, from the path that led to it. 0 if paths do not discount. */
   discounts: usize;
+  /** What walls have given each point on the way. 0 if they give nothing. */
+  gifts: usize;
   /** The rows that its steps have added up. */
   sums: usize;
 
@@ -97,6 +99,8 @@ export class Cohort {
   remainingInFirstStep: usize;
   /** Whether they are leaves of one parent, and so all live equally long. */
   isAlike: bool;
+  /** The rate at which the weight of what walls give grows with age. */
+  growth: f64;
   /** That move's standard normals, as noise[draw][coordinate][child]. */
   noise: usize;
 
@@ -128,6 +132,7 @@ export function createCohort(
   cohort.parent = parent;
   cohort.stencil = stencil;
   cohort.count = count;
+  cohort.growth = 0;
   cohort.sources = allocate(usize(count) << 2);
   cohort.destinations = allocate(usize(count) << 2);
   cohort.remainingInFirstStep = cohort.remainingAtBirth = allocateRow(count);

@@ -6,7 +6,7 @@ import { moveBySteps, setFirstSteps } from "../diffusion/steps";
 import { fillExp } from "../math/exponential";
 import { Program } from "../program/program";
 import { Motion } from "../protocol";
-import { fillRow } from "../rows";
+import { fillRow, multiplyRows } from "../rows";
 import { Cloud, Cohort, allocateCloud, createCohort, createOrigin } from "./batch";
 import { Weights, allocateWeights, computeWeights } from "./estimate";
 import { Stencil } from "./plan";
@@ -19,6 +19,9 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   const sumRows = takesSteps ? stepper.sums : 0;
   const sums = allocateRows(sumRows, cloud.stride);
   if (sumRows > 0) memory.fill(sums, 0, sumRows * cloud.stride);
+  const survives = takesSteps && stepper.survives;
+  const survivals = sums + (sumRows - 2) * cloud.stride;
+  if (survives) fillRow(survivals, cloud.particles * cloud.ghosts, 1);
   const start = mark();
   if (takesSteps) setFirstSteps(cohort);
   cohort.takeRootsOfSteps();
@@ -33,6 +36,9 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   cloud.sums = sums;
   cloud.discounts = takesSteps && stepper.discounts ? sums + (sumRows - 1) * cloud.stride : 0;
   if (cloud.discounts) fillExp(1, 1, cloud.discounts, cloud.stride, cloud.discounts);
+  if (survives)
+    multiplyRows(cloud.discounts, survivals, cloud.particles * cloud.ghosts, cloud.discounts);
+  cloud.gifts = survives && stepper.gives ? survivals - cloud.stride : 0;
   release(start);
   return weights;
 }

@@ -14,7 +14,7 @@ import { tooDeep, traceParticle } from "../host";
 import { pauseIfDue, recordDepth, tally } from "../meter";
 import { bind } from "../program/operand";
 import { Program, runProgram } from "../program/program";
-import { Count, Limit, Motion, Space } from "../protocol";
+import { Count, Law, Limit, Motion, Space } from "../protocol";
 import { restoreGenerator, saveGenerator } from "../random/generator";
 import { fillLikelihoodWeights } from "../random/lifetime";
 import { fillRow, multiplyRows, subtractRows } from "../rows";
@@ -110,6 +110,8 @@ function simulate(
   const count = cohort.count;
   const ghostsEach = species.stencil.ghosts;
   const cloud = allocateCloud(cohort, ghostsEach, diffusion.dimension, cohort.remainingAtDeath);
+  const lifetime = species.lifetime;
+  cohort.growth = (lifetime.law == Law.Exponential ? lifetime.rate : 0) - lifetime.shift;
   const weights = move(cohort, species.weights, cloud);
   const points = count * cloud.ghosts;
   if (isTracing) {
@@ -128,17 +130,14 @@ function simulate(
   const births = cohort.remainingAtBirth;
   const isLeaf = branch == null;
   const distinct = cohort.isAlike ? 1 : count;
-  fillLikelihoodWeights(
-    species.lifetime,
-    isLeaf,
-    share,
-    births,
-    cohort.spans,
-    distinct,
-    likelihoods,
-  );
+  fillLikelihoodWeights(lifetime, isLeaf, share, births, cohort.spans, distinct, likelihoods);
   if (distinct < count) fillRow(likelihoods, count, read(likelihoods, 0));
   deliver(cohort, species.parts, values, likelihoods, weights, table);
+  // A particle that always branches has a sibling that never does, and that one meets the walls.
+  if (cloud.gifts && (isLeaf || lifetime.law == Law.Exponential)) {
+    fillRow(likelihoods, count, share);
+    deliver(cohort, species.parts, cloud.gifts, likelihoods, weights, table);
+  }
   tally(Count.Points, f64(points));
   tally(
     Count.Work,

@@ -3,7 +3,9 @@ import { isAll } from "../expression/node.js";
 import { formsOf } from "../expression/polynomial.js";
 import { print, printAsAddend, typeset } from "../expression/print.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
-import { readModel } from "../problem/read-model.js";
+import { checkInside } from "../problem/walls/points.js";
+import { slabsOf } from "../problem/walls/slabs.js";
+import { readAsTyped } from "../problem/read-model.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 
@@ -32,7 +34,8 @@ const MOTIONS = {
 
 /** Checks a problem without solving it. Throws an `InputError` if it cannot be read. */
 export function describe(problem: Problem): Description {
-  const model = readModel(problem);
+  const model = readAsTyped(problem);
+  if (model.problem.point !== undefined) checkInside(model, [model.point], () => "point");
   const { dimension, maturity, conditionField } = model;
   const { nonlinearity = 0, drift = 0, volatility = 1, correlation, define = {} } = model.problem;
   const { obstacle, equation } = model.problem;
@@ -50,15 +53,22 @@ export function describe(problem: Problem): Description {
     ["ρ", correlation],
     ...Object.entries(define),
   ] as const;
+  const walls = [model.problem.boundary ?? []].flat().map(({ inside, value }, k, all) => ({
+    name: all.length > 1 ? `wall ${k + 1}` : "wall",
+    text: `${value === undefined ? "no flux" : `u = ${textOf(value)}`} at the edge of ${textOf(inside)}`,
+  }));
   const own = isSplit
     ? assembled(model)
     : textOf(equation, "equation") + (equation.includes("=") ? "" : " = 0");
   return {
     equation: `${typeset(own)}${where},  u(${isInitial ? 0 : "T"}, ·) = g`,
     answer: `u(${isInitial ? "T" : "0"}, x) at x = ${textOf(point.every((x) => x === point[0]) ? point[0] : point)}`,
-    symbols: symbols.flatMap(([name, value]) =>
-      value === undefined ? [] : [{ name, text: textOf(value, name) }],
-    ),
+    symbols: [
+      ...symbols.flatMap(([name, value]) =>
+        value === undefined ? [] : [{ name, text: textOf(value, name) }],
+      ),
+      ...walls,
+    ],
     notes: [noteOnNonlinearity(model), noteOnMoves(model), ...model.scope.notes],
     dimension,
     maturity,
@@ -100,6 +110,10 @@ function assembled({ problem, diffusion, nonlinearity, scope, conditionField }: 
 
 function noteOnMoves(model: Model): string {
   const { motion } = model.diffusion;
+  if (model.walls)
+    return slabsOf(model)
+      ? "The walls are flat, so moves can meet them exactly."
+      : "Moves take steps to meet these walls.";
   if (motion !== Motion.Steps) return MOTIONS[motion];
   return transitionOf(model)
     ? "The diffusion is Gaussian in x or in log x, so moves are exact."

@@ -7,12 +7,15 @@ import { guidedBy, nameOfFit } from "../problem/guided.js";
 import { readModel } from "../problem/read-model.js";
 import type { Fit, Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
+import { positionOf } from "../problem/diffusions/move.js";
+import { isInside } from "../problem/walls/geometry.js";
+import { checkInside } from "../problem/walls/points.js";
 
 /** An approximation of the whole solution, with no error bar. */
 export interface Sketch {
   /**
    * u(t, x), for t from 0 to the maturity. x is a list of d numbers, or one number for all coordinates.
-   * It is fitted as far as paths from the problem's point go, and goes on straight beyond that.
+   * It is fitted as far as paths from the problem's point go, and goes on straight beyond that. Beyond a wall it is NaN.
    */
   at(t: number, x: number | ArrayLike<number>): number;
 }
@@ -30,6 +33,7 @@ const MISLEADING = 0.5;
  */
 export async function sketch(problem: Problem): Promise<Sketch | undefined> {
   const model = readModel(problem);
+  checkInside(model, [model.point], () => "point");
   if (model.maturity === 0) return sketchOf(model, model.condition);
   if (workOfOpening(model) === Infinity) return undefined;
   const fitter = await Fitter.open(model, { points: [model.point], isOver: () => false });
@@ -44,8 +48,11 @@ export async function sketch(problem: Problem): Promise<Sketch | undefined> {
   return guided?.guide && sketchOf(guided, guided.guide.jet().value);
 }
 
-function sketchOf({ dimension, maturity, conditionField, scope }: Model, value: Node): Sketch {
-  const evaluate = evaluator([value], scope);
+function sketchOf(model: Model, fitted: Node): Sketch {
+  const { graph, dimension, maturity, conditionField, scope, walls, lift } = model;
+  const value = lift ? graph.add(fitted, lift) : fitted;
+  const inside = walls ? isInside(model, walls, { x: positionOf(model) }) : graph.number(1);
+  const evaluate = evaluator([graph.select(inside, value, graph.number(NaN))], scope);
   return {
     at(t, x) {
       if (typeof t !== "number" || !(t >= 0 && t <= maturity))

@@ -9,6 +9,7 @@ import { power } from "../wasm/scalar.js";
 import { type Feature, named } from "./features.js";
 import type { Paths } from "./paths.js";
 import type { Representatives } from "./representatives.js";
+import { type Edges, edgesOf } from "./walls.js";
 
 /** The means of the paths from all points lie between `low` and `high`. */
 export interface Band {
@@ -20,6 +21,8 @@ export interface Band {
 export interface Extent {
   feature: Feature;
   ends: [low: number, high: number];
+  /** The walls at those ends. */
+  edges: Edges;
   /** For each of `PERIODS` equal spans of the remaining time, and for all of it. */
   bands: Band[];
   whole: Band;
@@ -89,11 +92,12 @@ export async function extentOf(
     return rounds > 1 ? reach(last, goals[missed], rounds - 1) : last;
   };
   const [low, high] = [whole.low - REACH * whole.spread, whole.high + REACH * whole.spread];
+  const edges = edgesOf(model, feature.node, representatives.starts);
   const ends: Extent["ends"] = [
-    low < least ? await reach(least, low) : least,
-    high > most ? await reach(most, high) : most,
+    edges[0]?.level ?? (low < least ? await reach(least, low) : least),
+    edges[1]?.level ?? (high > most ? await reach(most, high) : most),
   ];
-  return ends[1] > ends[0] ? { feature, ends, bands, whole } : undefined;
+  return ends[1] > ends[0] ? { feature, ends, edges, bands, whole } : undefined;
 }
 
 /** Whether these paths come much nearer to an end than those for which it was chosen. */

@@ -18,6 +18,7 @@ import type { Model } from "../problem/model.js";
 import { readScalar } from "../problem/read.js";
 import { roughnessOf } from "../problem/roughness.js";
 import { average, finite } from "../statistics/plain.js";
+import { fixedMarginsOf } from "./walls.js";
 
 export interface Feature {
   node: Node;
@@ -34,7 +35,7 @@ const SAMPLED_PLACES = 32;
 /** The share of one axis's variance that another may explain. */
 const MOST_EXPLAINED = 0.7;
 
-/** The axes of a first fit: what g sees, or if it is constant, what the equation does. */
+/** The axes of a first fit: what the walls and g see, or if g is constant, what the equation does. */
 export function firstFeatures(model: Model, places: Places): Feature[] {
   const { condition, nonlinearity, diffusion, dimension } = model;
   const others = [nonlinearity, diffusion.drift, diffusion.scale];
@@ -42,6 +43,15 @@ export function firstFeatures(model: Model, places: Places): Feature[] {
   const roots = dependsOn(data, readsPosition) ? data : others;
   const { found, seesMore } = partsOf(model, roots);
   const features = independent(model, found, places);
+  const ofWalls = independent(model, partsOf(model, fixedMarginsOf(model)).found, places);
+  const fitTogether = (some: Feature[]): boolean =>
+    some.length <= MOST_FEATURES && (some.every(isLinear) || areDisjoint(model, some, places));
+  if (ofWalls.length > 0 && fitTogether(ofWalls)) {
+    const all = independent(model, [...ofWalls, ...features], places);
+    return fitTogether(all)
+      ? [...ofWalls, ...decorrelated(model, all, places).slice(ofWalls.length)]
+      : ofWalls;
+  }
   if (!seesMore && features.length <= MOST_FEATURES)
     return features.length > 0 ? decorrelated(model, features, places) : coordinatesOf(model, 1);
   if (dimension <= MOST_FEATURES) return coordinatesOf(model, dimension);

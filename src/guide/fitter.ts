@@ -1,6 +1,8 @@
 // Makes ever better fits to one problem. Each learns from the one before: it gets finer where that one
 // was coarse, or takes more features if those are what it lacked. The sequence depends on the problem
 // and its points alone, so a fit's place in it is enough to name it.
+import { Op } from "../../assembly/protocol.js";
+import { isOp } from "../expression/node.js";
 import type { Places } from "../expression/batch.js";
 import { isPosition } from "../expression/shape.js";
 import { guidedBy, nameOfFit } from "../problem/guided.js";
@@ -27,6 +29,7 @@ import { type Paths, type Starts, firstPaths, pathsFollowing, together } from ".
 import { Projection } from "./projection.js";
 import { Representatives } from "./representatives.js";
 import { Riccati } from "./riccati.js";
+import { wallsMetBy } from "./walls.js";
 
 /** All that defines a fit. */
 interface Design {
@@ -92,7 +95,7 @@ export class Fitter {
     model.graph.settle();
     const fitter = new Fitter(model, await firstPaths(model, starts), starts);
     const ends = joined(fitter.paths.ordinary.map((party) => party.ends));
-    fitter.riccati = Riccati.of(model, fitter.ordinary);
+    fitter.riccati = model.walls ? undefined : Riccati.of(model, fitter.ordinary);
     if (fitter.riccati) fitter.nextWork = 30 * fitter.riccati.work;
     else fitter.plan(await fitter.firstDesign(firstFeatures(model, ends)));
     return fitter;
@@ -111,7 +114,10 @@ export class Fitter {
     const { extents, factors, mesh, count } = design;
     const features = [...extents.map(({ feature }) => feature), ...factors];
     const nodes = features.map(({ node }) => node);
-    const grid = new Grid(mesh.breaks);
+    const grid = new Grid(
+      mesh.breaks,
+      extents.map(({ edges }) => edges.map((edge) => edge !== undefined && !edge.wall.value)),
+    );
     const goals = grid.axes.map((axis, k) => grid.spread(k, axis.nodes));
     const places = await representatives.at(nodes.slice(0, extents.length), goals, count);
     const projection = new Projection(model, { nodes, axes: extents.length }, places, count);
@@ -132,10 +138,17 @@ export class Fitter {
       unseen: shareOf(errors.varianceOf(errors.leftovers[0])),
     };
     this.plan(await this.after(design, { projection, errors, places }));
-    const fit = {
+    const fit: Fit = {
       features: features.map(({ text }) => text),
       spline: { ...mesh, components: factors.length + 1, coefficients },
     };
+    if (model.walls)
+      fit.walls = wallsMetBy(
+        model,
+        nodes,
+        extents.map(({ edges }) => edges),
+        this.ordinary,
+      );
     if (this.widenings > 0) this.unchecked = fit;
     return fit;
   }
@@ -226,7 +239,11 @@ export class Fitter {
     const { model, ordinary } = this;
     const { extents, factors, mesh } = design;
     const axes = extents.map(({ feature }) => feature);
-    if (model.dimension <= MOST_FEATURES) {
+    const seesCurvedWall = extents.some(
+      ({ feature, edges }) =>
+        edges.some(Boolean) && !isLinear(feature) && !isOp(feature.node, Op.Log),
+    );
+    if (model.dimension <= MOST_FEATURES && !seesCurvedWall) {
       const all = [...axes.filter(isLinear), ...coordinatesOf(model, model.dimension)];
       const isComplete = axes.length === model.dimension && design.count === 1;
       return isComplete ? undefined : this.firstDesign(independent(model, all, ordinary));

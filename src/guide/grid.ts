@@ -18,13 +18,17 @@ export class Axis {
   private readonly bases: Float64Array[];
   private readonly interpolation: Staircase;
   private readonly system: Staircase;
+  /** The nodes at its ends where Φ′ = 0 takes the place of the equation, and of the value. */
+  readonly levelEnds: number[];
 
   constructor(
     readonly breaks: Float64Array,
     readonly stride: number,
     gridSize: number,
+    reflects: boolean[] = [],
   ) {
     const count = nodesAlong(breaks);
+    this.levelEnds = [0, count - 1].filter((_, side) => reflects[side]);
     this.nodes = new Float64Array(count).map(
       (_, node) =>
         range(SPAN - 1).reduce((sum, k) => sum + knotOf(breaks, node + k + 1), 0) / (SPAN - 1),
@@ -46,7 +50,7 @@ export class Axis {
     this.system = new Staircase(this.cells);
     this.interpolation = new Staircase(this.cells);
     this.interpolation.rows.set(this.bases[0]);
-    this.interpolation.factorise();
+    this.factorise(this.interpolation);
   }
 
   /** Which of `nodes` a node of the grid lies at. */
@@ -72,7 +76,7 @@ export class Axis {
 
   /** From values to coefficients, in place. */
   interpolate(values: Field): void {
-    for (const start of this.lines) this.interpolation.solve(values, start, this.stride);
+    for (const start of this.lines) this.solve(this.interpolation, values, start);
   }
 
   /** The values of each Φ with Φ − span·(drift·Φ′ + diffusivity·Φ″) = side. It overwrites the sides. */
@@ -87,10 +91,21 @@ export class Axis {
         for (const end = entry + SPAN; entry < end; entry++)
           rows[entry] = values[entry] - b * slopes[entry] - a * curvatures[entry];
       }
-      system.factorise();
-      for (const side of sides) system.solve(side, start, stride);
+      this.factorise(system);
+      for (const side of sides) this.solve(system, side, start);
     }
     return sides.map((side) => this.differentiate(side, 0));
+  }
+
+  private factorise(system: Staircase): void {
+    for (const node of this.levelEnds)
+      system.rows.set(this.bases[1].subarray(node * SPAN, (node + 1) * SPAN), node * SPAN);
+    system.factorise();
+  }
+
+  private solve(system: Staircase, side: Field, start: number): void {
+    for (const node of this.levelEnds) side[start + node * this.stride] = 0;
+    system.solve(side, start, this.stride);
   }
 
   private derivativesAtNodes(powers: Float64Array, order: number): Float64Array {
@@ -112,9 +127,12 @@ export class Grid {
   readonly size: number;
   readonly axes: Axis[];
 
-  constructor(breaks: Float64Array[]) {
+  /** `reflects` is for both ends of each axis. */
+  constructor(breaks: Float64Array[], reflects: boolean[][] = []) {
     this.size = nodesOf(breaks);
-    this.axes = breaks.map((along, k) => new Axis(along, nodesOf(breaks.slice(k + 1)), this.size));
+    this.axes = breaks.map(
+      (along, k) => new Axis(along, nodesOf(breaks.slice(k + 1)), this.size, reflects[k]),
+    );
   }
 
   /** A number for each node of one axis, repeated across the others. */

@@ -7,6 +7,7 @@ import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
 import { type Field, type Grid, addProduct, combine, meanSquare } from "./grid.js";
 import type { Projection, Tendency } from "./projection.js";
+import { Rim } from "./rim.js";
 
 const MOST_ITERATIONS = 8;
 /** From this many standard deviations on, a drift that the cells cannot resolve is given diffusion. */
@@ -22,6 +23,7 @@ export class March {
   private readonly history: Field[][] = [];
   /** For each axis, the diffusivity that a unit of drift must have at least. */
   private readonly damping: Field[];
+  private readonly rim: Rim;
 
   constructor(
     private readonly projection: Projection,
@@ -29,6 +31,7 @@ export class March {
     extents: Extent[],
     private readonly errors: Errors,
   ) {
+    this.rim = new Rim(grid, extents, projection);
     this.damping = grid.axes.map(({ nodes, widths }, axis) => {
       const share = (at: number): number => (distanceFrom(extents[axis].whole, at) - OUTSKIRTS) / 4;
       return grid.spread(
@@ -43,6 +46,7 @@ export class March {
     const { grid, history, projection, errors } = this;
     const condition = bridgeGaps(projection.condition());
     history.push(projection.regression.componentsOf(condition));
+    this.rim.impose(history[0], 0);
     errors.atMaturity(projection.regression.blend(history[0]), condition);
     const size = history[0].length * grid.size;
     const coefficients = new Float64Array(times.length * size);
@@ -68,6 +72,7 @@ export class March {
     const lead = (1 + 2 * ratio) / (1 + ratio) / span;
     const formula = [-lead, (1 + ratio) / span, (-ratio * ratio) / (1 + ratio) / span];
     const values = last.map((field, k) => combine([1 + ratio, -ratio], [field, before[k]]));
+    this.rim.impose(values, times[level]);
     const shares = errors.sharesAt(level);
     // The first residual is of first order in the step, and the formula's own error of second order.
     const reduction = 0.3 / times.length;
@@ -80,7 +85,10 @@ export class March {
       const residuals = values.map((field, k) =>
         combine([...formula, 1], [field, last[k], before[k], tendency.rates[k]]),
       );
-      const isHeld = floor && this.holdAbove(floor, values, residuals, lead);
+      const isHeld = this.rim.exempt(
+        residuals,
+        floor && this.holdAbove(floor, values, residuals, lead),
+      );
       const size = meanSquare(regression.blend(residuals), shares);
       this.changesFor(residuals, tendency, lead, isHeld).forEach((change, k) => {
         values[k] = combine([1, 1], [values[k], change]);

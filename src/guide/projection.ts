@@ -9,7 +9,7 @@ import { dependents, dependsOn, isPosition, readsTime } from "../expression/shap
 import { ordersOf, rowOfDerivative } from "../expression/spline.js";
 import { type Features, jetOfSplines } from "../problem/fitted.js";
 import type { Model } from "../problem/model.js";
-import { atJet, generatorOf } from "../transform/guide.js";
+import { atJet, generatorOf } from "../problem/operator.js";
 import type { Field } from "./grid.js";
 import { Regression } from "./regression.js";
 
@@ -29,7 +29,7 @@ export class Projection {
   readonly fixedParts: Node[];
   /** Counted work for one `tendency`. */
   readonly work: number;
-  private floor?: Field[];
+  private readonly timeless = new Map<Node, Field[]>();
   private readonly fixedRows: Rows;
   private readonly evaluate: (places: Places) => Rows;
 
@@ -93,12 +93,18 @@ export class Projection {
 
   /** The components of the obstacle, if there is one. */
   obstacleAt(remaining: number): Field[] | undefined {
-    const { obstacle, scope } = this.model;
-    if (!obstacle) return undefined;
-    if (this.floor && !dependsOn([obstacle], readsTime)) return this.floor;
+    const { obstacle } = this.model;
+    return obstacle && this.componentsAt(obstacle, remaining);
+  }
+
+  /** Of a known function. */
+  componentsAt(node: Node, remaining: number): Field[] {
+    const known = this.timeless.get(node);
+    if (known) return known;
     const places = { ...this.places, remaining: this.places.remaining.map(() => remaining) };
-    const [values] = evaluator([obstacle], scope)(places);
-    return (this.floor = this.regression.componentsOf(values));
+    const components = this.regression.componentsOf(evaluator([node], this.model.scope)(places)[0]);
+    if (!dependsOn([node], readsTime)) this.timeless.set(node, components);
+    return components;
   }
 
   /** `derivatives` are those of each component in turn. Where f is not finite, nothing changes. */

@@ -12,7 +12,7 @@ import type { Model } from "../problem/model.js";
 import { isRegular } from "../scheme/moves.js";
 import { deviationOf, finite } from "../statistics/plain.js";
 import { joined } from "../survey/scouts.js";
-import { covary } from "../transform/guide.js";
+import { covary } from "../problem/operator.js";
 import { log } from "../wasm/scalar.js";
 import type { Paths } from "./paths.js";
 

@@ -10,7 +10,7 @@ import { positionOf } from "../problem/diffusions/move.js";
 import type { Fit, Model } from "../problem/model.js";
 import { average, deviationOf, finite } from "../statistics/plain.js";
 import { power } from "../wasm/scalar.js";
-import { atJet, generatorOf } from "../transform/guide.js";
+import { atJet, generatorOf } from "../problem/operator.js";
 import { combine } from "./grid.js";
 
 /** A whole matrix takes d² probes of d² operations each. */

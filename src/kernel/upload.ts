@@ -119,12 +119,18 @@ export function uploadMovement(
   const { instance } = uploader;
   const upload = (program: Program): number => uploader.program(program, Role.Movement);
   if (movement.motion === Motion.Steps) {
-    const { single, double, afterNudge, closing, timeStep, drawsTimes, discounts } = movement;
-    instance.exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
-    const programs = [single, double, afterNudge, closing].map((program) =>
+    const { single, double, plain, closing, timeStep, drawsTimes, discounts } = movement;
+    const { exports } = instance;
+    exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
+    exports.useWalls(Number(movement.survives), Number(movement.gives));
+    const programs = [single, double, plain, closing].map((program) =>
       program ? upload(program) : 0,
     );
-    instance.exports.setStepPrograms(...programs, Number(movement.mirrorsClosingOnly));
+    exports.setStepPrograms(
+      ...programs,
+      Number(movement.nudges),
+      Number(movement.mirrorsClosingOnly),
+    );
     return;
   }
   const { motion, drift, scale, mixing } = movement;

@@ -32,12 +32,13 @@ export function readGuide(model: Model, text: string): Guide {
       ? `x[${feature.index + 1}]`
       : origin.text.slice(origin.start, origin.end);
   };
+  const rest = model.lift ? graph.subtract(node, model.lift) : node;
   const guide: Guide = {
     text,
     features: features?.map(textOf) ?? ["x"],
-    jet: () => jetOf(graph, node, dimension),
+    jet: () => jetOf(graph, rest, dimension),
     atMaturity: () =>
-      graph.substitute(node, (part) => (readsTime(part) ? graph.number(0) : undefined)),
+      graph.substitute(rest, (part) => (readsTime(part) ? graph.number(0) : undefined)),
   };
   for (const [part, origin] of earlier) scope.origins.set(part, origin);
   return guide;

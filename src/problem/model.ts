@@ -29,12 +29,32 @@ export interface Model {
   diffusion: Diffusion;
   /** h, if u ≥ h is to hold at all times. */
   obstacle?: Node;
+  /** u lives inside all of them. */
+  walls?: Wall[];
+  /** A function that takes the values of the walls. The model is that of u less this. */
+  lift?: Node;
   /** A term of f that no unknown enters, and that paths add up instead of branching for it. */
   source?: Node;
   /** r, if a term −r·u has left f, and paths discount by e^(−∫r) instead. */
   discountRate?: Node;
   /** An approximation of u, so that trees need only estimate its error. */
   guide?: Guide;
+}
+
+export interface Wall {
+  /** Such as `boundary[2]`. */
+  field: string;
+  /** Inside, `greater` exceeds `less`. They are scalars, or entry k depends on coordinate k alone. */
+  greater: Node;
+  less: Node;
+  /** What the model's unknown is on the wall. Without it, the wall reflects. */
+  value?: Node;
+  /** The same for u, as it was typed. */
+  given?: Node;
+  /** No flux of this diffusion passes a reflecting wall, whatever diffusion the particles follow. */
+  diffusion: Diffusion;
+  /** The gradient of what has been subtracted from u. Its flux and that of the unknown cancel. */
+  slope?: Node;
 }
 
 /** Its functions make nodes, which last until the graph is reverted. */
@@ -56,6 +76,8 @@ export interface Fit {
   /** Expressions in x. */
   features: string[];
   spline: Spline;
+  /** The indices of the walls at which its axes end, and whose condition it meets at all times. */
+  walls?: number[];
 }
 
 /** The highest order of derivative in f. */

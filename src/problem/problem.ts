@@ -6,6 +6,16 @@ export type Expression = number | string;
 /** One expression, a list of them (a vector), or a list of such rows (a matrix). */
 export type ProblemValue = Expression | readonly Expression[] | readonly (readonly Expression[])[];
 
+/** A part of the boundary. It has a `value`, or it reflects. */
+export interface Boundary {
+  /** An inequality in t and x, such as `x[1] > 90` or `sum(x^2) < 1`. One of vectors holds for every coordinate. */
+  inside: string;
+  /** u(t, x) on the wall. */
+  value?: Expression;
+  /** No flux passes the wall. */
+  reflect?: boolean;
+}
+
 /**
  * A parabolic equation. With `L u = ½ σσᵀ : D²u + μ · Du`:
  *
@@ -29,6 +39,8 @@ export interface Problem {
   nonlinearity?: Expression;
   /** h(t, x): u ≥ h at all times, as in an American option. The equation holds where u > h. */
   obstacle?: Expression;
+  /** One wall or a list. u lives where every `inside` holds. */
+  boundary?: Boundary | readonly Boundary[];
   /** μ(t, x): a scalar or a vector. Default 0. */
   drift?: ProblemValue;
   /** σ(t, x): a scalar (times the identity), a vector (the diagonal) or a matrix. Default 1. */

@@ -9,8 +9,17 @@ import type { Problem } from "./problem.js";
 import { nodesOf, readNumber, readPoint, readScalar } from "./read.js";
 import { checkProblem } from "./schema.js";
 import { Scope } from "./scope.js";
+import { lifted } from "./walls/lift.js";
+import { readWalls } from "./walls/read.js";
 
 export function readModel(input: unknown): Model {
+  const model = lifted(readAsTyped(input));
+  model.graph.settle();
+  return model;
+}
+
+/** The model of u itself, whatever the walls' values are. */
+export function readAsTyped(input: unknown): Model {
   try {
     return buildModel(checkProblem(input));
   } catch (error) {
@@ -72,6 +81,5 @@ function buildModel(problem: Problem): Model {
   if (problem.obstacle !== undefined)
     model.obstacle = readScalar(scope, "obstacle", problem.obstacle, "t and x");
   const split = equation === undefined ? model : splitEquation(model);
-  graph.settle();
-  return split;
+  return problem.boundary ? { ...split, walls: readWalls(split, problem.boundary) } : split;
 }

@@ -2,7 +2,7 @@
 import * as z from "zod/mini";
 import { InputError, didYouMean, printable } from "../errors.js";
 import { checkFields, isRecord, show, withKnownKeys } from "../fields.js";
-import type { Problem, ProblemValue } from "./problem.js";
+import type { Boundary, Problem, ProblemValue } from "./problem.js";
 
 function expression(what: string): z.ZodMiniType<number | string> {
   return z.union([z.number(), z.string()], what);
@@ -17,6 +17,13 @@ const VALUE = z.optional(z.union([ENTRY, LIST, z.array(LIST)], VALUE_TEXT));
 const CONDITION = z.optional(z.union([ENTRY, FUNCTION], "an expression in x, or a function of x"));
 const LABEL = z.optional(z.union([z.string(), z.number()], "text"));
 
+const WALL_TEXT = 'a wall such as { inside: "x > 90", value: 0 }';
+const WALL = z.strictObject({
+  inside: z.string('an inequality such as "x[1] > 90"'),
+  value: z.optional(expression("a number, or an expression in t and x")),
+  reflect: z.optional(z.boolean("true or false")),
+});
+
 export const PROBLEM_SCHEMA = z.strictObject({
   $schema: LABEL,
   name: LABEL,
@@ -29,6 +36,7 @@ export const PROBLEM_SCHEMA = z.strictObject({
   equation: z.optional(z.string('text such as "u_t = Δu + u - u^3"')),
   nonlinearity: z.optional(expression('an expression such as "u - u^3"')),
   obstacle: z.optional(expression('an expression such as "max(100 - mean(x), 0)"')),
+  boundary: z.optional(z.union([WALL, z.array(WALL)], `${WALL_TEXT}, or a list of those`)),
   drift: VALUE,
   volatility: VALUE,
   correlation: VALUE,
@@ -54,6 +62,7 @@ const SYNONYMS = new Map(
     nonlinearity: "f source driver",
     equation: "pde eq eqn",
     obstacle: "exercise early_exercise earlyexercise american constraint",
+    boundary: "barrier barriers domain boundaries bc bcs bounds wall walls dirichlet neumann",
     drift: "mu μ",
     volatility: "sigma σ diffusion",
     correlation: "rho ρ",
@@ -66,8 +75,6 @@ const OPTION_LIKE =
 function remedyFor(key: string): string {
   const field = SYNONYMS.get(key.toLowerCase());
   if (field) return ` Did you mean "${field}"?`;
-  if (/^(barriers?|domain|boundar(y|ies)|bcs?|bounds|walls?|dirichlet|neumann)$/i.test(key))
-    return " No field does that: the equation holds on the whole space, with no boundary.";
   if (OPTION_LIKE.test(key.toLowerCase())) {
     return " Options are not part of a problem: pass them as flags, or as the second argument of solve.";
   }
@@ -92,6 +99,25 @@ function withPlainLists(field: string, value: unknown, isRow = false): unknown {
   });
 }
 
+function checkWall(field: string, input: unknown): Boundary {
+  if (!isRecord(input)) throw new InputError(field, `must be ${WALL_TEXT}, but is ${show(input)}.`);
+  const remedy = " A wall has inside, and either value or reflect.";
+  const fields = withKnownKeys(input, Object.keys(WALL.shape), () => remedy, `${field}.`);
+  const wall = checkFields(z.object({ [field]: WALL }), { [field]: fields })[field];
+  if ((wall.value !== undefined) !== Boolean(wall.reflect)) return wall;
+  throw new InputError(
+    field,
+    wall.reflect
+      ? 'has both "value" and "reflect". A wall either fixes u or lets nothing pass: remove one of them.'
+      : 'has neither "value" nor "reflect". Give u on the wall as "value", or set "reflect" to true.',
+  );
+}
+
+function checkBoundary(input: unknown): Problem["boundary"] {
+  if (!Array.isArray(input)) return checkWall("boundary", input);
+  return input.map((wall, k) => checkWall(`boundary[${k + 1}]`, wall));
+}
+
 export function checkValue(field: string, input: unknown): ProblemValue {
   const schema = z.object({
     [field]: z.union([ENTRY, LIST], "a finite number, an expression or a list of those"),
@@ -108,7 +134,9 @@ export function checkProblem(input: unknown): Problem {
     Object.fromEntries(
       Object.entries(record).map(([key, value]) => [key, withPlainLists(prefix + key, value)]),
     );
-  const fields = mapLists(withKnownKeys(input, PROBLEM_FIELDS, remedyFor));
+  const { boundary, ...others } = withKnownKeys(input, PROBLEM_FIELDS, remedyFor);
+  const fields = mapLists(others);
+  if (boundary !== undefined) fields.boundary = checkBoundary(boundary);
   if (isRecord(fields.define)) fields.define = mapLists(fields.define, "define.");
   const problem = checkFields(PROBLEM_SCHEMA, fields) as Problem;
   if (problem.terminal === undefined && problem.initial === undefined) {

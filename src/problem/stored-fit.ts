@@ -11,6 +11,7 @@ export const STORED_FIT = z.lazy(() =>
     times: z.string(),
     breaks: z.array(z.string()),
     coefficients: z.string(),
+    walls: z.optional(z.array(z.number())),
   }),
 );
 
@@ -31,11 +32,19 @@ export function storeFit(fit: Fit): StoredFit {
     coefficients: encode(coefficients),
   };
   stored.set(fit, known);
-  return { ...known, features: [...known.features], breaks: [...known.breaks] };
+  return {
+    ...known,
+    features: [...known.features],
+    breaks: [...known.breaks],
+    ...(fit.walls && { walls: [...fit.walls] }),
+  };
 }
 
 /** Nothing unless the kernel can safely read it. */
-export function loadFit({ features, ...texts }: StoredFit, dimension: number): Fit | undefined {
+export function loadFit(
+  { features, walls, ...texts }: StoredFit,
+  dimension: number,
+): Fit | undefined {
   const [coefficients, times, ...breaks] = [texts.coefficients, texts.times, ...texts.breaks].map(
     decode,
   );
@@ -53,7 +62,9 @@ export function loadFit({ features, ...texts }: StoredFit, dimension: number): F
     [times, ...breaks].every(rises) &&
     coefficients.length === times.length * nodes &&
     coefficients.every(Number.isFinite);
-  return isWhole ? { features, spline: { times, breaks, components, coefficients } } : undefined;
+  return isWhole
+    ? { features, walls, spline: { times, breaks, components, coefficients } }
+    : undefined;
 }
 
 function encode(values: Float64Array): string {

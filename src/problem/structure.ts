@@ -3,6 +3,7 @@ import { Motion, Op } from "../../assembly/protocol.js";
 import { type Node, isAll } from "../expression/node.js";
 import { degreeIn, dependents, isJump, readsPosition, readsTime } from "../expression/shape.js";
 import { type Model, orderOf } from "./model.js";
+import { givesAtWalls, weighsAtWalls } from "./walls/passage.js";
 
 /**
  * Whether a rare region of space or time could hold what no tree has seen yet. Polynomials have no
@@ -20,6 +21,16 @@ export function canHide({ maturity, diffusion, condition }: Model, nodes: Node[]
       ? hasNoise && degreeIn(node, readsPosition) === Infinity
       : degreeIn(node, varies) === Infinity);
   return maturity > 0 && nodes.some(hides);
+}
+
+/** Whether a path that touches a wall may give something else for that. */
+export function hasStakeInWalls(model: Model): boolean {
+  const { maturity, condition, nonlinearity, graph } = model;
+  const source = graph.substitute(nonlinearity, ({ kind, size }) =>
+    kind === "unknown" ? graph.broadcast(graph.number(0), size) : undefined,
+  );
+  const hasMass = !isAll(condition, 0) || !isAll(source, 0);
+  return maturity > 0 && (givesAtWalls(model) || (weighsAtWalls(model) && hasMass));
 }
 
 export function mayBeIllPosed(model: Model): boolean {

@@ -7,6 +7,7 @@ import type { Fault } from "../kernel/sampler.js";
 import { valuesAt } from "../problem/evaluate.js";
 import type { Guide, Model } from "../problem/model.js";
 import type { Coefficient } from "../problem/scope.js";
+import { givesAtWalls } from "../problem/walls/passage.js";
 import { Role } from "../scheme/plan.js";
 
 type NotFinite = Extract<Fault, { kind: "not-finite" }>;
@@ -78,6 +79,8 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
     ("terms" in model.expansion || !(largestEstimate < RUNAWAY) || overflows(model, fault))
   )
     return undefined;
+  if (role === Role.Movement && givesAtWalls(model))
+    return new RunError(`boundary: a value is not finite on the wall near ${place}. ${GUARD}`);
   const { field } = suspects[0];
   const text = quote(String(model.problem[field as "nonlinearity"]));
   return new RunError(`${field}: ${text} is not finite at ${place}. ${GUARD}`);

@@ -65,6 +65,7 @@ export class Judge {
 
   /** Every reason to distrust the estimates at one point. */
   objections(point: number): Warning[] {
+    if (this.survey.known.has(point) && this.schedule.plan.rows === 1) return [];
     const { illPosedAt, isBlind } = this.survey.at(point);
     return [
       ...(illPosedAt ? [notParabolic(illPosedAt)] : []),

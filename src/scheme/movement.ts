@@ -5,22 +5,17 @@ import { compile } from "../expression/compile.js";
 import { dependsOn, readsTime } from "../expression/shape.js";
 import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { eulerStep, plainEulerStep } from "../problem/diffusions/euler.js";
-import {
-  type Score,
-  type Step,
-  movedTo,
-  noiseOf,
-  positionOf,
-  stepOf,
-} from "../problem/diffusions/move.js";
+import { type Score, type Step, noiseOf, positionOf, stepOf } from "../problem/diffusions/move.js";
 import { nudgeOf } from "../problem/diffusions/nudge.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
 import { type Model, orderOf } from "../problem/model.js";
+import { longestMove, passageOfImages } from "../problem/walls/images.js";
+import { type Slab, slabsOf } from "../problem/walls/slabs.js";
 import type { Program } from "../wasm/program.js";
 import { canWeighSteps, isRegular } from "./moves.js";
 import type { Movement } from "./plan.js";
 import type { Settings } from "./settings.js";
-import { withTallies } from "./tallies.js";
+import { compileNudge, compilePassage, compileStep, flagsOf } from "./step.js";
 import { type Target, highestOrder } from "./target.js";
 
 /** A way to move, and the weights that go with it. Both are made only when they are asked for. */
@@ -32,6 +27,8 @@ export interface Mover {
 export function moverOf(model: Model, { moves, timeStep }: Settings, target: Target): Mover {
   const { diffusion, discountRate } = model;
   const { motion, exact, mixer } = diffusion;
+  const slabs = moves === undefined && model.walls && slabsOf(model);
+  if (slabs) return moverBetween(model, slabs, highestOrder(model, target));
   if (moves === undefined && exact && motion !== Motion.Steps) {
     const movement = (): Movement => {
       const noise = noiseOf(model, 0);
@@ -59,7 +56,8 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
   const common = {
     motion: Motion.Steps,
     drawsTimes,
-    discounts: discountRate !== undefined,
+    ...flagsOf(model),
+    isExact: transition !== undefined && timeStep === undefined,
     timeStep: timeStep ?? (transition ? Infinity : model.maturity),
   } as const;
 
@@ -71,14 +69,15 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
       const step = stepWith(1);
       const first = (draws: number): Program =>
         nudge
-          ? compile([nudge.positionAfter(draws)])
-          : compileStep(model, draws === 1 ? step : stepWith(draws));
+          ? compileNudge(model, nudge.positionAfter(draws))
+          : compileStep(model, draws === 1 ? step : stepWith(draws), order > 0);
       const single = first(1);
       return {
         ...common,
         single,
         double: order > 1 ? first(2) : single,
-        afterNudge: nudge && compileStep(model, step),
+        plain: nudge || (model.walls && order > 0) ? compileStep(model, step, false) : single,
+        nudges: nudge !== undefined,
         closing: step.closing && compile([step.closing.position]),
         mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,
       };
@@ -88,15 +87,30 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
   };
 }
 
-/** Where the move does not know its discount, the trapezoid rule gives it. */
-function compileStep(model: Model, { position, sums = [], logDiscount }: Step): Program {
-  const { graph, dimension, discountRate } = model;
-  const next = graph.broadcast(position, dimension);
-  if (model.source) return compile(withTallies(model, next));
-  if (!discountRate) return compile([next, ...sums]);
-  const { step } = stepOf(model);
-  const rate = graph.average([discountRate, movedTo(model, discountRate, next)]);
-  return compile([next, ...sums, logDiscount ?? graph.scale(graph.multiply(rate, step), -1)]);
+/** Exact moves between flat walls. */
+function moverBetween(model: Model, slabs: Slab[], order: number): Mover {
+  const compiled = (draws: number, isWeighted: boolean): Program =>
+    compilePassage(model, passageOfImages(model, slabs, draws, isWeighted));
+  return {
+    movement() {
+      const plain = compiled(1, false);
+      const single = order > 0 ? compiled(1, true) : plain;
+      const longest = longestMove(model, slabs, order);
+      return {
+        motion: Motion.Steps,
+        single,
+        double: order > 1 ? compiled(2, true) : single,
+        plain,
+        nudges: false,
+        mirrorsClosingOnly: false,
+        drawsTimes: false,
+        ...flagsOf(model),
+        timeStep: longest < model.maturity ? longest : Infinity,
+        isExact: true,
+      };
+    },
+    score: () => scoreOfVolatility(model, false),
+  };
 }
 
 /** σ⁻ᵀZ/√h, for a move that is Gaussian with σ at its birthplace, in x or with its prices in log x. */

@@ -8,6 +8,9 @@ import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { withLinearTermsAbsorbed } from "../problem/absorb.js";
+import { longestMove } from "../problem/walls/images.js";
+import { givesAtWalls } from "../problem/walls/passage.js";
+import { slabsOf } from "../problem/walls/slabs.js";
 import { withDiscount } from "../transform/discount.js";
 import { continued } from "../transform/domain.js";
 import { followed } from "../transform/follow.js";
@@ -15,6 +18,9 @@ import { withoutGuide } from "../transform/guide.js";
 import type { AskedSettings } from "./asked.js";
 import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
 import { absorbingShift } from "./terms.js";
+
+/** In one maturity. */
+const MOST_EXACT_MOVES = 2000;
 
 type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
 
@@ -73,14 +79,17 @@ export function movesFor(
 function choose(model: Model, asked: AskedSettings & { scheme: Scheme }, order: number): Choice {
   const { moves = "auto", timeStep, scheme } = asked;
   const hasOwnLoops = model.diffusion.motion !== Motion.Steps;
-  if (hasOwnLoops && !model.discountRate && (order === 0 || isRegular(model)))
-    return { takesSteps: false };
+  if (hasOwnLoops && !model.discountRate && (order === 0 || isRegular(model))) {
+    if (!model.walls || meetsWallsExactly(model, order)) return { takesSteps: false };
+    return { moves: "euler", takesSteps: true };
+  }
 
   const wantsExact =
     hasOwnLoops || moves === "exact" || (moves === "auto" && timeStep === undefined);
   const transition = wantsExact ? transitionOf(model) : undefined;
   if (transition) {
     const takesSteps =
+      model.walls !== undefined ||
       (order > 0 &&
         !transition.isRegular &&
         !(transition.isRegularInTheEnd && neverBranches(model, asked))) ||
@@ -99,6 +108,14 @@ function choose(model: Model, asked: AskedSettings & { scheme: Scheme }, order: 
     groupsOf(model).every(({ relative, edges }) => !relative && !edges) &&
     (order === 0 || canWeighSteps(model));
   return { moves: isAsInPaper ? "plain-euler" : "euler", takesSteps: true };
+}
+
+/** A flux through a wall takes steps, and so does a derivative of what a wall gives. */
+function meetsWallsExactly(model: Model, order: number): boolean {
+  const slabs = slabsOf(model);
+  if (!slabs || model.walls?.some(({ slope }) => slope) || (order > 0 && givesAtWalls(model)))
+    return false;
+  return model.maturity / longestMove(model, slabs, order) <= MOST_EXACT_MOVES;
 }
 
 /** Whether every particle is a root that lives to the maturity. */

@@ -1,14 +1,16 @@
-// What a guide adds to the estimates of its error.
+// What a guide, and a function that takes the values of the walls, add to the estimates of the rest.
 import { InputError } from "../errors.js";
 import { evaluator } from "../expression/batch.js";
+import { type Jet, jetOf } from "../expression/jet.js";
 import { type Node, range } from "../expression/node.js";
 import { roundingOf } from "../expression/rounding.js";
 import type { Model } from "../problem/model.js";
+import { placesOf } from "../problem/walls/points.js";
 import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
 import type { Target } from "./target.js";
 
-/** For each column of the outputs. Both lists are empty without a guide. */
+/** For each column of the outputs. Both lists are empty if nothing is added. */
 interface Offsets {
   values: Float64Array;
   /** The error may be so small that the rounding of the guide and of its residual matters. */
@@ -19,20 +21,21 @@ interface Offsets {
 const ROUNDING = { typed: 1e-15, fitted: 3e-14 };
 
 export function offsetsOf(model: Model, { points, gradient, hessian }: Target): Offsets {
-  const { graph, dimension, maturity, guide } = model;
-  if (!guide) return { values: new Float64Array(), rounding: new Float64Array() };
-  const places = {
-    remaining: new Float64Array(points.length).fill(maturity),
-    x: range(dimension).map((k) => Float64Array.from(points, (point) => point[k])),
-  };
+  const { graph, dimension, maturity, guide, lift } = model;
+  if (!guide && !lift) return { values: new Float64Array(), rounding: new Float64Array() };
+  const places = placesOf(model, points);
   const columnsOf = (nodes: Node[]): Float64Array =>
     Float64Array.from(evaluator(nodes, model.scope)(places).flatMap((row) => [...row]));
   return graph.temporarily(() => {
-    const jet = guide.jet();
+    const jets = [
+      ...(guide ? [guide.jet()] : []),
+      ...(lift ? [jetOf(graph, lift, dimension)] : []),
+    ];
+    const sumOf = (part: (jet: Jet) => Node): Node => graph.total(jets.map(part));
     const outputs = [
-      jet.value,
-      ...(gradient ? [jet.gradient] : []),
-      ...range(hessian ? dimension : 0).map((k) => jet.hessian.row(k)),
+      sumOf((jet) => jet.value),
+      ...(gradient ? [sumOf((jet) => jet.gradient)] : []),
+      ...range(hessian ? dimension : 0).map((k) => sumOf((jet) => jet.hessian.row(k))),
     ];
     const values = columnsOf(outputs);
     const broken = values.findIndex((value) => !Number.isFinite(value));
@@ -40,7 +43,7 @@ export function offsetsOf(model: Model, { points, gradient, hessian }: Target): 
       const place = model.scope.describePlace(maturity, Array.from(points[broken % points.length]));
       const subject = broken < points.length ? "is" : "has a derivative that is";
       throw new InputError(
-        "guide",
+        guide ? "guide" : "boundary",
         `${subject} not finite at ${place}. Give one that is smooth wherever paths go.`,
       );
     }
@@ -53,7 +56,7 @@ export function offsetsOf(model: Model, { points, gradient, hessian }: Target): 
     );
     const rounding = columnsOf(roundingOf(graph, outputs)).map(
       (size, column) =>
-        ROUNDING[guide.fit ? "fitted" : "typed"] *
+        ROUNDING[guide?.fit ? "fitted" : "typed"] *
         (size + maturity * ofResidual[column % points.length]),
     );
     return { values, rounding };

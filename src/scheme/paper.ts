@@ -5,6 +5,7 @@ import { InputError } from "../errors.js";
 import { type Node, lookUp, range } from "../expression/node.js";
 import { type Monomial, evaluateMonomial, formsOf } from "../expression/polynomial.js";
 import { orderOf } from "../problem/model.js";
+import { givesAtWalls } from "../problem/walls/passage.js";
 import type { Brood, Plan } from "./plan.js";
 import { Layout, type Planner } from "./planner.js";
 import type { PaperScheme } from "./settings.js";
@@ -16,6 +17,7 @@ import {
   TWO_STEP,
   TWO_STEP_ANTITHETIC,
 } from "./stencils.js";
+import { highestOrder } from "./target.js";
 import { termsOf } from "./terms.js";
 
 /** For u and Du the two-step schemes use only the sum of their draws, and one draw is that sum. */
@@ -32,6 +34,7 @@ export function planPaperScheme(planner: Planner, scheme: PaperScheme): Plan {
   const { graph } = model;
   const terms = termsOf(model, planner.shiftedNonlinearity, scheme);
   if (scheme === "original") refuseSecondDerivatives(planner);
+  if (scheme === "original") refuseWallValues(planner);
   const source = terms.find((term) => term.factors.length === 0);
   const products = terms.filter((term) => term !== source);
   const choices: (Monomial | undefined)[] =
@@ -87,5 +90,13 @@ function refuseSecondDerivatives({ model, target }: Planner): void {
     `"original" cannot estimate D2u, which ${target.hessian ? "the hessian option" : "f"} needs: ` +
       "without ghosts the weight grows like 1/Δ for short lifetimes, and the variance is infinite " +
       'under every lifetime law. Use "auto" or "two-step-antithetic".',
+  );
+}
+
+function refuseWallValues({ model, target }: Planner): void {
+  if (!givesAtWalls(model) || highestOrder(model, target) === 0) return;
+  throw new InputError(
+    "scheme",
+    '"original" cannot treat the values of these walls together with Du, since its gradients have gamma lifetimes. Use "auto" or "antithetic".',
   );
 }

@@ -65,13 +65,17 @@ export type Movement =
       motion: Motion.Steps;
       single: Program;
       double: Program;
-      afterNudge?: Program;
+      plain: Program;
+      nudges: boolean;
       closing?: Program;
       mirrorsClosingOnly: boolean;
       drawsTimes: boolean;
       discounts: boolean;
-      /** Infinite if every move is one exact step. */
+      survives: boolean;
+      gives: boolean;
+      /** Infinite if every move is one step. */
       timeStep: number;
+      isExact: boolean;
     };
 
 export interface Plan {
@@ -108,8 +112,7 @@ export function hasChildren({ branches }: Pick<Plan, "branches">): boolean {
 
 /** Nothing if the moves have no bias. */
 export function timeStepOf({ movement, maturity }: Plan): number | undefined {
-  const takesSteps =
-    movement.motion === Motion.Steps && movement.timeStep < Infinity && maturity > 0;
+  const takesSteps = movement.motion === Motion.Steps && !movement.isExact && maturity > 0;
   return takesSteps ? movement.timeStep : undefined;
 }
 

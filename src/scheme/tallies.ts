@@ -4,12 +4,13 @@
 // yields Z = Y + D·(h − v), so the error lies between the mean of Z at any stopping time and that of
 // its largest value.
 import { Level, Op, Space } from "../../assembly/protocol.js";
-import type { Node } from "../expression/node.js";
+import { type Node, range } from "../expression/node.js";
 import { readsTime } from "../expression/shape.js";
 import { remainingOf, stepOf } from "../problem/diffusions/move.js";
 import type { Model } from "../problem/model.js";
+import { type Passage, weighsAtWalls } from "../problem/walls/passage.js";
 
-/** The rows of a path's sums. The logarithm of the discount follows the last that is kept. */
+/** The rows of a path's sums. After the last that is kept come the weight that walls have left, if they lower it, and the logarithm of the discount. */
 enum Row {
   Integral,
   /** ∫ D·|R| until the path stops. */
@@ -25,6 +26,10 @@ const MOMENT = 0.01;
 
 function countOf({ obstacle }: Model): number {
   return 1 + (obstacle ? Row.Largest : Row.Magnitude);
+}
+
+function discountRowOf(model: Model): number {
+  return countOf(model) + Number(weighsAtWalls(model));
 }
 
 function sumIn({ graph }: Model, row: number): Node {
@@ -49,7 +54,7 @@ function gradedTime(model: Model): { time: Node; weight: Node } {
 }
 
 /** The outputs of a step: the position, what it adds to each sum, and the logarithm of its discount. */
-export function withTallies(model: Model, position: Node): Node[] {
+export function withTallies(model: Model, { position, survival, gifts }: Passage): Node[] {
   const { graph, obstacle } = model;
   const { source = graph.number(0), discountRate = graph.number(0) } = model;
   const { time, weight } = gradedTime(model);
@@ -58,13 +63,34 @@ export function withTallies(model: Model, position: Node): Node[] {
       part.kind === "input" && readsTime(part) && part.index === 0 ? time : undefined,
     );
   const decay = graph.multiply(atTime(discountRate), weight);
-  const discount = graph.apply(Op.Exp, sumIn(model, countOf(model)));
-  const gain = graph.product([atTime(source), weight, meanOfDecay(model, decay), discount]);
-  const magnitude = graph.apply(Op.Abs, gain);
-  const outputs = (...sums: Node[]): Node[] => [atTime(position), ...sums, graph.scale(decay, -1)];
+  const [zero, one] = [graph.number(0), graph.number(1)];
+  const left = weighsAtWalls(model) ? [sumIn(model, countOf(model))] : [];
+  const discount = graph.product([
+    graph.apply(Op.Exp, sumIn(model, discountRowOf(model))),
+    ...left,
+  ]);
+  const kept = atTime(survival);
+  const earned = graph.product([
+    atTime(source),
+    weight,
+    meanOfDecay(model, decay),
+    discount,
+    graph.average([one, kept]),
+  ]);
+  const given = gifts.map(({ amount, delay }) => {
+    const lost = graph.multiply(decay, graph.divide(delay, stepOf(model).step));
+    return graph.product([atTime(amount), graph.apply(Op.Exp, graph.scale(lost, -1)), discount]);
+  });
+  const gain = graph.total([earned, ...given]);
+  const magnitude = graph.total([earned, ...given].map((part) => graph.apply(Op.Abs, part)));
+  const outputs = (...sums: Node[]): Node[] => [
+    atTime(position),
+    ...sums,
+    ...left.map((before) => graph.multiply(before, graph.subtract(kept, one))),
+    graph.scale(decay, -1),
+  ];
   if (!obstacle) return outputs(gain, magnitude);
 
-  const [zero, one] = [graph.number(0), graph.number(1)];
   const reward = graph.multiply(discount, atTime(obstacle));
   const yielded = graph.add(sumIn(model, Row.Integral), reward);
   const isRunning = graph.subtract(one, sumIn(model, Row.IsStopped));
@@ -82,6 +108,14 @@ export function withTallies(model: Model, position: Node): Node[] {
     graph.multiply(stops, yielded),
     graph.select(isFirst, yielded, graph.apply(Op.Max, rise, zero)),
   );
+}
+
+/** The same outputs for a nudge, which takes no time but may cross a wall. */
+export function afterNudge(model: Model, { position, survival, gifts }: Passage): Node[] {
+  const { graph } = model;
+  const given = graph.total(gifts.map(({ amount }) => amount));
+  const sums = range(countOf(model)).map((row) => (row === Row.Integral ? given : graph.number(0)));
+  return [position, ...sums, graph.subtract(survival, graph.number(1)), graph.number(0)];
 }
 
 /** (1 − e^−z)/z, which keeps a step right under a rate that it does not resolve. */
@@ -104,7 +138,7 @@ interface Payoffs {
 /** At the end of a path, the last sum has become the discount itself. */
 export function payoffsOf(model: Model): Payoffs {
   const { graph, condition, obstacle } = model;
-  const last = graph.multiply(sumIn(model, countOf(model)), condition);
+  const last = graph.multiply(sumIn(model, discountRowOf(model)), condition);
   const whole = graph.add(sumIn(model, Row.Integral), last);
   const magnitudeWith = (end: Node): Node =>
     graph.add(sumIn(model, Row.Magnitude), graph.apply(Op.Abs, end));

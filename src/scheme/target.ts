@@ -3,6 +3,7 @@ import { Motion } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { type Model, orderOf } from "../problem/model.js";
+import { checkInside } from "../problem/walls/points.js";
 
 export interface Target {
   points: Float64Array[];
@@ -51,6 +52,7 @@ export function targetOf(
       `ask for ${outputs} numbers, and the limit is ${LIMITS.outputs}. Split the list.`,
     );
   }
+  checkInside(model, points, (k) => (points[k] === model.point ? "point" : `points[${k + 1}]`));
   const isStuck =
     model.diffusion.motion === Motion.Lognormal && points.some((point) => point.includes(0));
   if (isStuck && (derivative || orderOf(model) > 0)) {

@@ -33,6 +33,8 @@ const EULER_MARGIN = 1.25;
 const CLEAR = 2.5;
 /** Beside the estimate, a term this small is rounding. Steps add theirs up. */
 const ROUNDING = { level: 1e-13, rung: 1e-12 };
+/** Rounding below this share of the error bar is within that bar's own error. */
+const UNNOTICED = 1e-3;
 /** An error may change over a shorter distance than the paths spread. */
 const DERIVATIVE_MARGIN = 3;
 
@@ -170,6 +172,8 @@ export function boundOf(
 }
 
 export function estimateOf(strata: readonly Stratum[], ladder: Ladder, column: number): Estimate {
+  const known = ladder.known.get(column);
+  if (known !== undefined) return { value: known, stdError: 0, bias: 0 };
   const counts = (stratum: Stratum): boolean => isCounted(stratum, ladder);
   if (strata.filter(counts).every(({ summary }) => summary.trees === 0))
     return { value: NaN, stdError: Infinity, bias: 0 };
@@ -183,6 +187,6 @@ export function estimateOf(strata: readonly Stratum[], ladder: Ladder, column: n
   return {
     value,
     stdError: Math.max(noise, ladder.precision * Math.abs(value)),
-    bias: bias + (rounding[column] ?? 0),
+    bias: bias + (rounding[column] > UNNOTICED * noise ? rounding[column] : 0),
   };
 }

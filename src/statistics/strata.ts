@@ -24,6 +24,8 @@ export interface Foresight {
   rungDecay: number;
   /** What a guide adds to each column, and how far rounding may have taken that. */
   offsets: { values: Float64Array; rounding: Float64Array };
+  /** u at the points that lie on a wall with a value. */
+  known: Map<number, number>;
   /** The relative error of what was computed for the moves, which no sample shows. */
   precision: number;
 }

@@ -9,6 +9,8 @@ import { average, finite } from "../statistics/plain.js";
 import { limitedPartsOf } from "../transform/domain.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type Scouts, joined, plainScouts } from "./scouts.js";
+import { givesAtWalls } from "../problem/walls/passage.js";
+import { checkWallValues } from "./walls.js";
 
 /** A difference across a kink, or rounding, may fall this far below 0, as a share of the usual size. */
 const SLACK = { value: 1e-9, derivative: 1e-3 };
@@ -18,11 +20,12 @@ export function checkCondition(model: Model, target: Target): void {
   const parts = limitedPartsOf(model).filter(
     ({ args }) => args[0].unknowns === 1 || dimension <= LARGEST_DIFFERENCED,
   );
-  if (!obstacle && parts.length === 0) return;
+  if (!obstacle && parts.length === 0 && !givesAtWalls(model)) return;
   const scouts = graph.temporarily(() => plainScouts(model, middlePoint(target)));
   const parties = model.maturity > 0 ? scouts.sendAll(4, obstacle ? [1, 2] : [1]) : [];
   const places = joined([scouts.start(0), ...parties.map(({ ends }) => ends)]);
   graph.temporarily(() => {
+    for (const { along } of parties) checkWallValues(model, along);
     if (obstacle) {
       const [values, floors] = scouts.evaluator([condition, obstacle])(places);
       const slack = SLACK.value * average(finite(floors.map(Math.abs)));
@@ -59,11 +62,13 @@ export function domainTest(
   model: Model,
   { points }: Target,
 ): (point: number, values: number[]) => string | undefined {
-  const { graph, dimension, maturity, scope } = model;
+  const { graph, dimension, maturity, scope, lift = graph.number(0) } = model;
   const parts = limitedPartsOf(model).filter(({ args }) => args[0].unknowns === 1);
   const tests = parts.map((part) => {
     const argument = graph.substitute(part.args[0], ({ kind }) =>
-      kind === "unknown" ? graph.input(Space.Position, dimension, 1, Level.Point) : undefined,
+      kind === "unknown"
+        ? graph.subtract(graph.input(Space.Position, dimension, 1, Level.Point), lift)
+        : undefined,
     );
     return { text: textOf(model, part), evaluate: evaluator([argument], scope) };
   });

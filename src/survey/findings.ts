@@ -17,6 +17,8 @@ import { illPosedPlace, illPosedPlaceOfGuide } from "./parabolicity.js";
 import { type Reach, reachOf } from "./reach.js";
 import { BOLDNESS, type Party, type Scouts, plainScouts } from "./scouts.js";
 import { spikesOf } from "./spikes.js";
+import { weighsAtWalls } from "../problem/walls/passage.js";
+import { stakesOf } from "./walls.js";
 
 export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   /** For the first two levels, in units of u. */
@@ -61,8 +63,23 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
   // A path that adds up its source meets a rare place in some steps only, but has as many more chances to.
   const span = source ? (timeStepOf(plan) ?? maturity) / refinement : maturity;
   const visits = Math.sqrt(maturity / span);
-  const atEnds = scaled(ofCondition.surprises, exp(-decay));
+  const stakes = weighsAtWalls(sampled) ? stakesOf({ ...sampled, diffusion }, forcing) : undefined;
+  const [ofLeaf, ofLoss] = [stakes?.ofLeaf, stakes?.ofForcing].map((node) =>
+    node
+      ? reachOf(
+          scouts,
+          node,
+          parties.map((party) => party.along),
+          model.graph.number(0),
+        )
+      : NO_REACH,
+  );
+  const atEnds = [
+    ...scaled(ofCondition.surprises, exp(-decay)),
+    ...scaled(ofLeaf.surprises, exp(-decay)),
+  ];
   const onTheWay = [
+    ...scaled(ofLoss.surprises, maturity * meanDiscount),
     ...scaled(ofForcing.surprises, (maturity * meanDiscount) / visits, visits),
     ...scaled(spikesOf(scouts, forcing, parties.slice(0, NEARER_PARTIES), span), meanDiscount),
   ];
@@ -78,6 +95,7 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
     varies:
       ofCondition.varies ||
       ofForcing.varies ||
+      ofLeaf.varies ||
       (model.guide !== undefined && new Set(scouts.evaluator([model.condition])(ends)[0]).size > 1),
     isLight: (ofCondition.isLight && ofForcing.isLight) || (!!model.guide?.fit && isDataLight()),
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],

@@ -7,7 +7,7 @@ import { DIAGONAL, type Node, range, spreadOver } from "../expression/node.js";
 import { unitMatrix } from "../expression/value.js";
 import type { Model } from "../problem/model.js";
 import { continued } from "../transform/domain.js";
-import { atJet } from "../transform/guide.js";
+import { atJet } from "../problem/operator.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type Party, type Scouts, joined } from "./scouts.js";
 

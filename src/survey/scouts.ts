@@ -4,6 +4,8 @@ import { type Places, type Rows, evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
 import { type Walk, walk } from "../kernel/glimpse.js";
 import type { Model } from "../problem/model.js";
+import { positionOf } from "../problem/diffusions/move.js";
+import { isInside } from "../problem/walls/geometry.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { Planner } from "../scheme/planner.js";
@@ -79,8 +81,16 @@ export class Scouts {
     };
   }
 
+  /** Beyond a wall, everything is NaN. */
   evaluator(nodes: Node[]): (places: Places) => Rows {
-    return evaluator(nodes, this.model.scope);
+    const { model } = this;
+    const { graph, walls, scope } = model;
+    if (!walls) return evaluator(nodes, scope);
+    const inside = isInside(model, walls, { x: positionOf(model) });
+    return evaluator(
+      nodes.map((node) => graph.select(inside, node, graph.number(NaN))),
+      scope,
+    );
   }
 
   /** f as a function of t and x alone: u is the mean of g at these places, and its derivatives are 0. */

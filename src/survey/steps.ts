@@ -1,7 +1,7 @@
 // Tells whether a time step resolves the paths. Only then do the differences between steps say
 // anything about the bias: unstable paths can explode at h and at h/2, and give a bounded g one value.
 import { breathe } from "../executors/in-thread.js";
-import type { Places } from "../expression/batch.js";
+import { type Places, evaluator } from "../expression/batch.js";
 import { type Node, spreadOver } from "../expression/node.js";
 import { LIMITS } from "../limits.js";
 import { followsGuide, modelUnder } from "../scheme/moves.js";
@@ -38,9 +38,10 @@ export async function halvingsToResolve(
 ): Promise<number> {
   const { plan, model, point } = scouts;
   // No step mends a coefficient that fails where the paths start.
-  const atStart = scouts.evaluator([model.diffusion.drift, model.diffusion.scale])(
-    scouts.start(plan.maturity / Math.SQRT2),
-  );
+  const atStart = evaluator(
+    [model.diffusion.drift, model.diffusion.scale],
+    model.scope,
+  )(scouts.start(plan.maturity / Math.SQRT2));
   if (atStart.some(([value]) => Number.isNaN(value))) return Infinity;
   const isTimely = model.graph.temporarily(() => {
     const { x } = scouts.send().along;

@@ -4,7 +4,13 @@ import { breathe } from "../executors/in-thread.js";
 import { spreadOver } from "../expression/node.js";
 import { ACCURACY } from "../problem/diffusions/time-cells.js";
 import { type Model, orderOf } from "../problem/model.js";
-import { canHide, hasJumpingCoefficients, mayBeIllPosed } from "../problem/structure.js";
+import {
+  canHide,
+  hasStakeInWalls,
+  hasJumpingCoefficients,
+  mayBeIllPosed,
+} from "../problem/structure.js";
+import { valuesOnWalls } from "../problem/walls/points.js";
 import { isRegular, modelUnder } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
@@ -65,7 +71,8 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
   const { graph } = model;
   const halvings = await halvingsFor(subject, isOver);
   const refinement = halvings < Infinity ? 2 ** halvings : 1;
-  const canItHide = (of: Model): boolean => canHide(of, [of.condition, of.nonlinearity]);
+  const canItHide = (of: Model): boolean =>
+    canHide(of, [of.condition, of.nonlinearity]) || hasStakeInWalls(of);
   const { hides, hasRareValues, jumps } = graph.temporarily(() => {
     const { diffusion } = modelUnder(model, settings);
     return {
@@ -117,6 +124,7 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
       ? graph.temporarily(() => saturationOf(middle, settings, middle.send({ refinement }).along))
       : () => 0,
     offsets: offsetsOf(model, target),
+    known: valuesOnWalls(model, target.points),
     precision: settings.moves === "exact" ? ACCURACY : 0,
     unresolvedRungs: halvings,
     // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.

@@ -14,7 +14,8 @@ import { rewritten } from "../expression/rewrite.js";
 import type { Model } from "../problem/model.js";
 import { sumOf } from "../problem/addends.js";
 import { isPole } from "./domain.js";
-import { atJet, residualOf, shiftedBy, withoutGuide } from "./guide.js";
+import { atJet, residualOf, shiftedBy } from "../problem/operator.js";
+import { withoutGuide } from "./guide.js";
 import { diffusionWith } from "../problem/diffusions/linear.js";
 
 /** A slope beyond this, or none at all as that of |Du| at 0, is not followed. */

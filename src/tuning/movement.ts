@@ -26,6 +26,8 @@ interface Task {
  * negative, the products of its values also have a one-sided tail.
  */
 const STRONG_RATE = { decay: 0.25, growth: 0.1 };
+/** Steps toward a wall are costly, and their differences are noisy. */
+const AT_WALLS = 12;
 /** A shift can take the mean of r, so that counts for less than its spread. */
 const WEIGHT_OF_MEAN = 0.25;
 
@@ -97,7 +99,8 @@ async function isDiscountCheaper(
     const rates = finite(scouts.evaluator([discountRate])(along)[0]);
     return (
       model.maturity * Math.max(deviationOf(rates), WEIGHT_OF_MEAN * Math.abs(average(rates))) >
-      STRONG_RATE[rates.some((rate) => rate < 0) ? "growth" : "decay"]
+      STRONG_RATE[rates.some((rate) => rate < 0) ? "growth" : "decay"] *
+        (addsSteps && model.walls ? AT_WALLS : 1)
     );
   });
 }

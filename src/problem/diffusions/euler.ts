@@ -102,7 +102,7 @@ export function eulerStep(model: Model, draws: number, isWeighted: boolean): Ste
           members.map(({ start }) => start),
         )
       : undefined;
-  const unread = isWeighted || model.source ? [] : unreadAmong(model, groups);
+  const unread = isWeighted || model.source || model.walls ? [] : unreadAmong(model, groups);
   const onRead =
     unread.length > 0 ? regressOn(groups.filter((group) => !unread.includes(group))) : undefined;
   const deferred = onRead?.leavesIndependent ? unread : [];

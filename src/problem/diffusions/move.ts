@@ -1,5 +1,5 @@
 // What every kind of move is made of: nodes of the inputs that the kernel binds for a step.
-import { Level, Space } from "../../../assembly/protocol.js";
+import { Clock, Level, Space } from "../../../assembly/protocol.js";
 import { type Node, range } from "../../expression/node.js";
 import { isPosition, readsTime } from "../../expression/shape.js";
 import type { Model } from "../model.js";
@@ -35,7 +35,7 @@ export function positionOf({ graph, dimension }: Model): Node {
 
 /** At the start of the step. Coefficients may be taken later. */
 export function remainingOf({ graph }: Model): Node {
-  return graph.input(Space.Remaining, 1, 1, Level.Particle);
+  return graph.input(Space.Remaining, Clock.Start, 1, Level.Particle);
 }
 
 export function stepOf({ graph }: Model): { step: Node; root: Node } {

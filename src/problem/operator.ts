@@ -1,0 +1,84 @@
+// The equation's terms, applied to a known function of t and x.
+import { Op } from "../../assembly/protocol.js";
+import { type Jet, formOfJet } from "../expression/jet.js";
+import { DIAGONAL, type Node, range } from "../expression/node.js";
+import { isForm } from "../expression/polynomial.js";
+import { unitMatrix } from "../expression/value.js";
+import type { Model } from "./model.js";
+
+/** f(v + w). Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d. */
+export function shiftedBy(model: Model, jet: Jet): Node {
+  const { graph, nonlinearity } = model;
+  return graph.substitute(nonlinearity, (node) =>
+    isForm(node) ? graph.add(node, formAt(model, node, jet)) : undefined,
+  );
+}
+
+/** ∂ₜv + L v + f(v) */
+export function residualOf(model: Model, jet: Jet): Node {
+  const { graph, nonlinearity } = model;
+  return graph.add(
+    atJet(model, nonlinearity, jet),
+    graph.subtract(generatorOf(model, jet), jet.rate),
+  );
+}
+
+/** The node with v in the place of u. */
+export function atJet(model: Model, node: Node, jet: Jet): Node {
+  return model.graph.substitute(node, (part) =>
+    isForm(part) ? formAt(model, part, jet) : undefined,
+  );
+}
+
+function formAt({ graph }: Model, form: Node, jet: Jet): Node {
+  if (form.formOrder === 0) return jet.value;
+  const given = (entries: (index: number) => Node): Node =>
+    graph.substitute(form, ({ kind, index, size }) =>
+      kind === "unknown" ? graph.broadcast(entries(index), size) : undefined,
+    );
+  const ofOwn = ({ gradient, hessian }: Jet): Node =>
+    given((index) =>
+      form.formOrder === 1
+        ? gradient
+        : index === DIAGONAL
+          ? hessian.diagonal()
+          : hessian.row(index),
+    );
+  if (form.size > 1) return ofOwn(jet);
+  const ofPair = (a: Node, b: Node): Node =>
+    given((index) =>
+      index === DIAGONAL
+        ? graph.multiply(a, b)
+        : graph.average([
+            graph.multiply(graph.slice(a, index), b),
+            graph.multiply(graph.slice(b, index), a),
+          ]),
+    );
+  return formOfJet(graph, jet, ofOwn, form.formOrder === 2 ? ofPair : undefined);
+}
+
+/** σσᵀ times a vector. */
+export function covary(
+  { graph, diffusion: { scale, mixer } }: Pick<Model, "graph" | "diffusion">,
+  vector: Node,
+): Node {
+  return graph.multiply(scale, mixer.covary(graph.multiply(scale, vector)));
+}
+
+/** L v = μ·Dv + ½ σσᵀ : D²v */
+export function generatorOf(model: Model, jet: Jet): Node {
+  const { graph, dimension } = model;
+  const { drift, scale, mixer } = model.diffusion;
+  const dot = (a: Node, b: Node): Node => graph.apply(Op.Dot, a, b);
+  const ofPair = (a: Node, b: Node): Node =>
+    graph.scale(dot(mixer.covary(graph.multiply(scale, a)), graph.multiply(scale, b)), 0.5);
+  const ofOwn = ({ gradient, hessian }: Jet): Node => {
+    const unit = unitMatrix(graph, dimension);
+    const variances = graph.multiply(graph.square(scale), mixer.variances());
+    const spread = hessian.isDiagonal
+      ? graph.scale(dot(hessian.diagonal(), variances), 0.5)
+      : graph.total(range(dimension).map((k) => ofPair(unit.row(k), hessian.row(k))));
+    return graph.add(dot(gradient, drift), spread);
+  };
+  return formOfJet(graph, jet, ofOwn, ofPair);
+}
