@@ -13,6 +13,7 @@ export { allocate, mark, release } from "./arena";
 export {
   setGait,
   setStepPrograms,
+  useBox,
   useExactMotion,
   useSteps,
   useWalls,

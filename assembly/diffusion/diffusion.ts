@@ -56,6 +56,18 @@ class Stepper {
   mirrorsClosingOnly: bool;
 }
 
+/** Walls at both ends of every coordinate, for an exact motion. One end may lie out of all reach. */
+@unmanaged
+class Box {
+  /** One number for each coordinate, in x or in log x. 0 if there is no box. */
+  bases: usize;
+  /** From the base to the other end, which may lie below it. */
+  widths: usize;
+  /** Whether the walls have the value 0. Otherwise they reflect. */
+  absorbs: bool;
+}
+
+export const box: Box = changetype<Box>(memory.data(offsetof<Box>(), 8));
 export const diffusion: Diffusion = changetype<Diffusion>(memory.data(offsetof<Diffusion>(), 8));
 export const stepper: Stepper = changetype<Stepper>(memory.data(offsetof<Stepper>(), 8));
 
@@ -73,6 +85,12 @@ export function useExactMotion(
   for (let k = 0; k < dimension; k++) if (read(drift, k) != 0) diffusion.drifts = true;
   diffusion.scale = scale;
   diffusion.mixing = mixing;
+}
+
+export function useBox(bases: usize, widths: usize, absorbs: bool): void {
+  box.bases = bases;
+  box.widths = widths;
+  box.absorbs = absorbs;
 }
 
 export function useSteps(dimension: i32, timeStep: f64, drawsTimes: bool, discounts: bool): void {

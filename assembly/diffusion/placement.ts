@@ -3,7 +3,7 @@
 import { allocate, allocateRow, read, rowBytes, write } from "../arena";
 import { fillExp } from "../math/exponential";
 import { tally } from "../meter";
-import { Count, Motion } from "../protocol";
+import { Count } from "../protocol";
 import { fillRow } from "../rows";
 import { Cloud, Cohort, allocateCloud } from "../tree/batch";
 import { diffusion } from "./diffusion";
@@ -11,7 +11,7 @@ import { addDisplacements, inputs, multiplyByFactors, outputs, parents, task } f
 
 const WORK_PER_NUMBER: f64 = 0.3;
 const WORK_PER_DISPLACEMENT: f64 = 0.3;
-const WORK_PER_EXP: f64 = 2.2;
+export const WORK_PER_EXP: f64 = 2.2;
 
 function aim(cohort: Cohort, cloud: Cloud): void {
   parents.set(cohort.parent.position, cohort.parent.stride);
@@ -32,9 +32,8 @@ function finish(cloud: Cloud): void {
 }
 
 /** `noise` is correlated already. */
-export function placeMoved(cohort: Cohort, noise: usize, cloud: Cloud): void {
+export function placeMoved(cohort: Cohort, noise: usize, cloud: Cloud, isLognormal: bool): void {
   const stencil = cohort.stencil;
-  const isLognormal = diffusion.motion == Motion.Lognormal;
   inputs.set(noise, rowBytes(cohort.count));
   task.children = cohort.count;
   task.size = stencil.ghosts;

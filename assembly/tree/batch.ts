@@ -26,6 +26,8 @@ export class Cloud {
   remaining: usize;
   position: usize;
   stride: usize;
+  /** log x, laid out alike, if its children will need that. Otherwise 0. */
+  logarithms: usize;
   /** A factor for each point, from the path that led to it. 0 if paths do not discount. */
   discounts: usize;
   /** What walls have given each point on the way. 0 if they give nothing. */
@@ -54,6 +56,7 @@ export function createCloud(
   cloud.remaining = remaining;
   cloud.position = position;
   cloud.stride = stride;
+  cloud.logarithms = 0;
   return cloud;
 }
 

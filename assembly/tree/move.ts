@@ -1,9 +1,10 @@
 // Takes a cohort from its birth to its death.
 import { allocateRow, allocateRows, mark, release, rowBytes, writeInteger } from "../arena";
-import { diffusion, fillNoise, stepper } from "../diffusion/diffusion";
+import { box, diffusion, fillNoise, stepper } from "../diffusion/diffusion";
 import { moveExactly } from "../diffusion/exact";
 import { moveBySteps, setFirstSteps } from "../diffusion/steps";
 import { fillExp } from "../math/exponential";
+import { ONE, both } from "../math/lanes";
 import { Program } from "../program/program";
 import { Motion } from "../protocol";
 import { fillRow, multiplyRows } from "../rows";
@@ -16,12 +17,14 @@ import { createQueue } from "./tickets";
 export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Weights | null {
   const weights = program != null ? allocateWeights(program, cohort) : null;
   const takesSteps = diffusion.motion == Motion.Steps;
-  const sumRows = takesSteps ? stepper.sums : 0;
-  const sums = allocateRows(sumRows, cloud.stride);
-  if (sumRows > 0) memory.fill(sums, 0, sumRows * cloud.stride);
-  const survives = takesSteps && stepper.survives;
-  const survivals = sums + (sumRows - 2) * cloud.stride;
-  if (survives) fillRow(survivals, cloud.particles * cloud.ghosts, 1);
+  if (takesSteps) allocateSums(cloud);
+  else {
+    cloud.sums = cloud.gifts = 0;
+    cloud.discounts = box.bases && box.absorbs ? allocateRows(1, cloud.stride) : 0;
+    const isLeaf = cohort.spans == cohort.remainingAtBirth;
+    if (box.bases && diffusion.motion == Motion.Lognormal && !isLeaf)
+      cloud.logarithms = allocateRows(diffusion.dimension, cloud.stride);
+  }
   const start = mark();
   if (takesSteps) setFirstSteps(cohort);
   cohort.takeRootsOfSteps();
@@ -31,16 +34,30 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   cohort.noise = isInPlace ? cloud.position : allocateRow(normals);
   fillNoise(cohort.noise, normals);
   if (program != null && weights != null) computeWeights(program, cohort, weights);
-  if (takesSteps) moveBySteps(cohort, cloud, sums);
+  if (takesSteps) moveBySteps(cohort, cloud, cloud.sums);
   else moveExactly(cohort, cloud);
-  cloud.sums = sums;
-  cloud.discounts = takesSteps && stepper.discounts ? sums + (sumRows - 1) * cloud.stride : 0;
-  if (cloud.discounts) fillExp(1, 1, cloud.discounts, cloud.stride, cloud.discounts);
-  if (survives)
-    multiplyRows(cloud.discounts, survivals, cloud.particles * cloud.ghosts, cloud.discounts);
-  cloud.gifts = survives && stepper.gives ? survivals - cloud.stride : 0;
+  if (takesSteps && stepper.discounts) finishDiscounts(cloud);
   release(start);
   return weights;
+}
+
+/** The last rows are the gifts, the weight and the discount, as far as the steps have those. */
+function allocateSums(cloud: Cloud): void {
+  const bytes = stepper.sums * cloud.stride;
+  cloud.sums = allocateRows(stepper.sums, cloud.stride);
+  memory.fill(cloud.sums, 0, bytes);
+  cloud.discounts = stepper.discounts ? cloud.sums + bytes - cloud.stride : 0;
+  cloud.gifts = stepper.gives ? cloud.discounts - 2 * cloud.stride : 0;
+  if (!stepper.survives) return;
+  for (let at = cloud.discounts - cloud.stride; at < cloud.discounts; at += 16)
+    v128.store(at, both(ONE));
+}
+
+function finishDiscounts(cloud: Cloud): void {
+  const discounts = cloud.discounts;
+  fillExp(1, 1, discounts, cloud.stride, discounts);
+  if (stepper.survives)
+    multiplyRows(discounts, discounts - cloud.stride, cloud.particles * cloud.ghosts, discounts);
 }
 
 /**

@@ -184,6 +184,7 @@ function evaluateInSlices(branch: Branch, cloud: Cloud, values: usize, depth: i3
       position,
       cloud.stride,
     );
+    if (cloud.logarithms) slice.logarithms = cloud.logarithms + offset;
     restoreGenerator(generator);
     evaluateBranch(branch, slice, values + offset, depth);
     release(start);

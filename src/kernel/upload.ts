@@ -133,7 +133,11 @@ export function uploadMovement(
     );
     return;
   }
-  const { motion, drift, scale, mixing } = movement;
+  const { motion, drift, scale, mixing, box } = movement;
   const [driftAt, scaleAt] = [instance.copyDoubles(drift), instance.copyDoubles(scale)];
   instance.exports.useExactMotion(motion, dimension, driftAt, scaleAt, mixing ? upload(mixing) : 0);
+  const [bases, widths] = [box?.bases, box?.widths].map((values) =>
+    values ? instance.copyDoubles(values) : 0,
+  );
+  instance.exports.useBox(bases, widths, Number(box?.absorbs ?? false));
 }

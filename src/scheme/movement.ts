@@ -9,6 +9,7 @@ import { type Score, type Step, noiseOf, positionOf, stepOf } from "../problem/d
 import { nudgeOf } from "../problem/diffusions/nudge.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
 import { type Model, orderOf } from "../problem/model.js";
+import { boxOf } from "../problem/walls/box.js";
 import { longestMove, passageOfImages } from "../problem/walls/images.js";
 import { type Slab, slabsOf } from "../problem/walls/slabs.js";
 import type { Program } from "../wasm/program.js";
@@ -28,12 +29,19 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
   const { diffusion, discountRate } = model;
   const { motion, exact, mixer } = diffusion;
   const slabs = moves === undefined && model.walls && slabsOf(model);
-  if (slabs) return moverBetween(model, slabs, highestOrder(model, target));
+  const order = highestOrder(model, target);
+  const box = slabs ? boxOf(model, slabs, order) : undefined;
+  if (slabs && !box) return moverBetween(model, slabs, order);
   if (moves === undefined && exact && motion !== Motion.Steps) {
     const movement = (): Movement => {
       const noise = noiseOf(model, 0);
       const mixed = mixer.mix(noise);
-      return { motion, ...exact, mixing: mixed === noise ? undefined : compile([mixed], false) };
+      return {
+        motion,
+        ...exact,
+        box,
+        mixing: mixed === noise ? undefined : compile([mixed], false),
+      };
     };
     return { movement, score: () => scoreOfVolatility(model, false) };
   }
@@ -61,7 +69,6 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
     timeStep: timeStep ?? (transition ? Infinity : model.maturity),
   } as const;
 
-  const order = highestOrder(model, target);
   const isNudged = order > 0 && timeStep !== undefined && !isWeighted;
   const nudge = isNudged ? nudgeOf(model, order) : undefined;
   return {

@@ -2,6 +2,7 @@
 // assembly/tree/plan.ts holds the same records, and says what their fields mean.
 import { Law, Motion } from "../../assembly/protocol.js";
 import { LIMITS } from "../limits.js";
+import type { Box } from "../problem/walls/box.js";
 import type { Program } from "../wasm/program.js";
 
 /** What a program computes, so that a NaN can be traced to the field that it came from. */
@@ -60,6 +61,7 @@ export type Movement =
       drift: Float64Array;
       scale: Float64Array;
       mixing?: Program;
+      box?: Box;
     }
   | {
       motion: Motion.Steps;

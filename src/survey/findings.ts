@@ -18,7 +18,7 @@ import { type Reach, reachOf } from "./reach.js";
 import { BOLDNESS, type Party, type Scouts, plainScouts } from "./scouts.js";
 import { spikesOf } from "./spikes.js";
 import { weighsAtWalls } from "../problem/walls/passage.js";
-import { stakesOf } from "./walls.js";
+import { asWeighed, stakesOf } from "./walls.js";
 
 export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   /** For the first two levels, in units of u. */
@@ -57,13 +57,20 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
       : NO_REACH;
 
   const sampled = withoutGuide(continued(model));
-  const forcing = source ? sourceAsMet(sampled, source, rate) : scouts.forcing(ends, sampled);
-  const ofCondition = reachIn(sampled, sampled.condition, "ends");
-  const ofForcing = reachIn(sampled, forcing, "along", source);
+  const moving = { ...sampled, diffusion };
+  const bare = source ? sourceAsMet(sampled, source, rate) : scouts.forcing(ends, sampled);
+  const forcing = asWeighed(moving, bare);
+  const ofCondition = reachIn(
+    sampled,
+    asWeighed(moving, sampled.condition),
+    "ends",
+    sampled.condition,
+  );
+  const ofForcing = reachIn(sampled, forcing, "along", source ?? bare);
   // A path that adds up its source meets a rare place in some steps only, but has as many more chances to.
   const span = source ? (timeStepOf(plan) ?? maturity) / refinement : maturity;
   const visits = Math.sqrt(maturity / span);
-  const stakes = weighsAtWalls(sampled) ? stakesOf({ ...sampled, diffusion }, forcing) : undefined;
+  const stakes = weighsAtWalls(sampled) ? stakesOf(moving, forcing) : undefined;
   const [ofLeaf, ofLoss] = [stakes?.ofLeaf, stakes?.ofForcing].map((node) =>
     node
       ? reachOf(

@@ -26,6 +26,22 @@ function footOn(model: Model, wall: Wall, chosen: Node): Node {
   });
 }
 
+/** Scouts bounce off every wall, but a path that ends beside one with a value has little weight left. */
+export function asWeighed(model: Model, node: Node): Node {
+  const { graph, walls = [], maturity } = model;
+  const shares = walls
+    .filter(({ value }) => value)
+    .map((wall) => {
+      const { margin, variance } = planeAt(model, wall, { x: positionOf(model) });
+      const reach = graph.scale(graph.apply(Op.Sqrt, graph.scale(variance, maturity)), NEAR);
+      return graph.apply(Op.Smallest, graph.divide(margin, reach));
+    });
+  return graph.multiply(
+    node,
+    shares.reduce((a, b) => graph.apply(Op.Min, a, b), graph.number(1)),
+  );
+}
+
 /** Functions of t and x that are 0 away from the walls: the change that a touch makes to a leaf, and to f. */
 export function stakesOf(model: Model, forcing: Node): { ofLeaf: Node; ofForcing: Node } {
   const { graph, walls = [], condition, maturity } = model;
@@ -39,7 +55,7 @@ export function stakesOf(model: Model, forcing: Node): { ofLeaf: Node; ofForcing
     const change = wall.value
       ? graph.subtract(
           movedTo(model, wall.value, footOn(model, wall, chosen)),
-          movedTo(model, condition, x, graph.number(0)),
+          asWeighed(model, movedTo(model, condition, x, graph.number(0))),
         )
       : graph.apply(Op.Dot, push, wall.slope ?? graph.number(0));
     return { wall, isNear: guarded(model, graph.apply(Op.Largest, chosen)), change };

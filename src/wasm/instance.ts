@@ -31,6 +31,7 @@ interface Exports {
   useExactMotion: Numbers<void>;
   setStepPrograms: Numbers<void>;
   useSteps: Numbers<void>;
+  useBox: Numbers<void>;
   useWalls: Numbers<void>;
   setGait(refinement: number, coarsening: number, boldness: number): void;
   configureRecursion: Numbers<void>;
