@@ -18,6 +18,7 @@ const RANDOM: [title: string, family: Family, share: number][] = [
   ["Random problems", "plain", 1],
   ["Random problems at tolerances down to 1e-6", "tight", 0.1],
   ["Random problems with a control or an obstacle", "control", 0.1],
+  ["Random problems with walls", "walls", 0.3],
 ];
 
 interface Tally {

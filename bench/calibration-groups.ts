@@ -144,6 +144,16 @@ export const GROUPS: Record<string, Group> = {
     leastReliable: 0.95,
     shareOfSeeds: 0.25,
   },
+  Walls: {
+    pairs: pairsOf(["boundary"], DEFAULT),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.5,
+  },
+  "More walls": {
+    pairs: pairsOf(["walls"], { relativeTolerance: 2e-3 }),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.15,
+  },
   "Hard traps": {
     pairs: pairsOf(["hard-trap"], { relativeTolerance: 1e-3 }, { timeLimit: 1 }),
     isStrict: true,

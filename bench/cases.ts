@@ -6,6 +6,7 @@ import fromTheField from "../test/support/field-cases.json" with { type: "json" 
 import asOnPaper from "../test/support/notation-cases.json" with { type: "json" };
 import withControls from "../test/support/control-cases.json" with { type: "json" };
 import withGuides from "../test/support/guide-cases.json" with { type: "json" };
+import withWalls from "../test/support/wall-cases.json" with { type: "json" };
 import wider from "../test/support/wider-cases.json" with { type: "json" };
 
 export interface Case {
@@ -35,6 +36,7 @@ const CASES = [
   withGuides,
   withControls,
   asOnPaper,
+  withWalls,
 ].flat() as Case[];
 
 export function caseNamed(name: string): Case {

@@ -38,6 +38,8 @@ class Stepper {
   double: Program;
   /** Makes every step on which no derivative's weight acts. */
   plain: Program;
+  /** Takes its place where a step follows two finer ones. Its second draw is the difference of theirs. */
+  twin: Program | null;
   /** Whether the first two only set the ghosts of a derivative apart, and take no time. */
   nudges: bool;
   /** Whether a step takes its coefficients at a random time within it. */
@@ -101,7 +103,8 @@ export function useSteps(dimension: i32, timeStep: f64, drawsTimes: bool, discou
   stepper.discounts = discounts;
 }
 
-export function useWalls(survives: bool, gives: bool): void {
+export function useWalls(survives: bool, gives: bool, twin: Program | null): void {
+  stepper.twin = twin;
   stepper.survives = survives;
   stepper.gives = gives;
 }

@@ -120,6 +120,7 @@ function close(closing: Program, cohort: Cohort, cloud: Cloud, sums: usize): voi
 function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bool): void {
   const stencil = cohort.stencil;
   const first = stencil.draws == 2 ? stepper.double : stepper.single;
+  const twin = diffusion.coarsening == 2 ? stepper.twin : null;
   const mirrorsPath = stencil.order == 0;
   const isNudged = stepper.nudges && !mirrorsPath;
   const firstShifts = shiftRows(cohort, cloud, followsStencil);
@@ -147,7 +148,8 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     bind(Space.Noise, cohort.noise, rowBytes(moving));
     bind(Space.Shift, isFirst ? firstShifts : laterShifts, cloud.stride);
     bind(Space.Estimates, sums, cloud.stride);
-    const program = isWeighted ? first : stepper.plain;
+    if (twin != null && !isWeighted) appendDifference(cohort.noise, spare, normals);
+    const program = isWeighted ? first : twin != null ? twin : stepper.plain;
     runProgram(program, moving, cloud.ghosts, next);
     takeStep(
       next,
@@ -180,6 +182,12 @@ function followFinerPath(noise: usize, spare: usize, count: i32, isWeighted: boo
     if (!isWeighted) addToRow(noise, spare, rowBytes(count));
   }
   if (parts > 1 && !isWeighted) scaleRow(noise, count, Math.sqrt(1 / f64(parts)));
+}
+
+/** (Z₁ − Z₂)/√2, from (Z₁ + Z₂)/√2 and Z₂. */
+function appendDifference(noise: usize, second: usize, count: i32): void {
+  scaleRow(second, count, Math.SQRT2);
+  subtractRows(noise, second, count, noise + rowBytes(count));
 }
 
 /** For each draw, a row with what each point multiplies it by: the stencil's shift, or 1. */

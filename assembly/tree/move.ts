@@ -31,7 +31,9 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   const normals = i32(rowBytes(cohort.count) >> 3) * diffusion.dimension * cohort.stencil.draws;
   // Where each normal becomes one coordinate, it can do so in place, which halves the cache needed.
   const isInPlace = !takesSteps && cloud.ghosts == 1 && cohort.stencil.draws == 1;
-  cohort.noise = isInPlace ? cloud.position : allocateRow(normals);
+  cohort.noise = isInPlace
+    ? cloud.position
+    : allocateRow(takesSteps && stepper.twin != null ? 2 * normals : normals);
   fillNoise(cohort.noise, normals);
   if (program != null && weights != null) computeWeights(program, cohort, weights);
   if (takesSteps) moveBySteps(cohort, cloud, cloud.sums);

@@ -122,7 +122,11 @@ export function uploadMovement(
     const { single, double, plain, closing, timeStep, drawsTimes, discounts } = movement;
     const { exports } = instance;
     exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
-    exports.useWalls(Number(movement.survives), Number(movement.gives));
+    exports.useWalls(
+      Number(movement.survives),
+      Number(movement.gives),
+      movement.twin ? upload(movement.twin) : 0,
+    );
     const programs = [single, double, plain, closing].map((program) =>
       program ? upload(program) : 0,
     );

@@ -25,7 +25,11 @@ export interface Mover {
   score(): Score;
 }
 
-export function moverOf(model: Model, { moves, timeStep }: Settings, target: Target): Mover {
+export function moverOf(
+  model: Model,
+  { scheme, moves, timeStep }: Settings,
+  target: Target,
+): Mover {
   const { diffusion, discountRate } = model;
   const { motion, exact, mixer } = diffusion;
   const slabs = moves === undefined && model.walls && slabsOf(model);
@@ -69,6 +73,8 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
     timeStep: timeStep ?? (transition ? Infinity : model.maturity),
   } as const;
 
+  // A twin's weights have the same mean and another law, which matters where they meet a kink.
+  const hasTwin = model.walls?.some(({ value }) => value) && scheme !== "picard" && !model.obstacle;
   const isNudged = order > 0 && timeStep !== undefined && !isWeighted;
   const nudge = isNudged ? nudgeOf(model, order) : undefined;
   return {
@@ -77,13 +83,18 @@ export function moverOf(model: Model, { moves, timeStep }: Settings, target: Tar
       const first = (draws: number): Program =>
         nudge
           ? compileNudge(model, nudge.positionAfter(draws))
-          : compileStep(model, draws === 1 ? step : stepWith(draws), order > 0);
+          : compileStep(
+              model,
+              draws === 1 ? step : stepWith(draws),
+              order > 0 ? "weighted" : "plain",
+            );
       const single = first(1);
       return {
         ...common,
         single,
         double: order > 1 ? first(2) : single,
-        plain: nudge || (model.walls && order > 0) ? compileStep(model, step, false) : single,
+        plain: nudge || (model.walls && order > 0) ? compileStep(model, step, "plain") : single,
+        twin: hasTwin ? compileStep(model, step, "twin") : undefined,
         nudges: nudge !== undefined,
         closing: step.closing && compile([step.closing.position]),
         mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,

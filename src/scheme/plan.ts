@@ -68,6 +68,7 @@ export type Movement =
       single: Program;
       double: Program;
       plain: Program;
+      twin?: Program;
       nudges: boolean;
       closing?: Program;
       mirrorsClosingOnly: boolean;

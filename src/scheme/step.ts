@@ -20,22 +20,32 @@ export function flagsOf(model: Model): { discounts: boolean; survives: boolean; 
   };
 }
 
-function passageTo(model: Model, end: Node, duration: Node, isWeighted: boolean): Passage {
+/** A derivative's weight acts on a `weighted` step, and a `twin` follows two finer ones. */
+export type Kind = "plain" | "weighted" | "twin";
+
+function passageTo(model: Model, end: Node, duration: Node, kind: Kind): Passage {
   const { graph, dimension } = model;
   const position = graph.broadcast(end, dimension);
   if (!model.walls) return { position, survival: graph.number(1), gifts: [] };
-  return passageOfBridge(model, { end: position, duration, step: stepOf(model).step, isWeighted });
+  const { step } = stepOf(model);
+  return passageOfBridge(model, {
+    end: position,
+    duration,
+    step,
+    isWeighted: kind === "weighted",
+    knowsMiddle: kind === "twin",
+  });
 }
 
 /** Where the move does not know its discount, the trapezoid rule gives it. */
 export function compileStep(
   model: Model,
   { position, sums, logDiscount }: Step,
-  isWeighted: boolean,
+  kind: Kind,
 ): Program {
   const { graph, discountRate } = model;
   const { step } = stepOf(model);
-  const passage = passageTo(model, position, step, isWeighted);
+  const passage = passageTo(model, position, step, kind);
   if (model.source) return compile(withTallies(model, passage));
   if (!discountRate) return compilePassage(model, passage, sums);
   const rate = graph.average([discountRate, movedTo(model, discountRate, passage.position)]);
@@ -50,7 +60,7 @@ export function compileStep(
 export function compileNudge(model: Model, position: Node): Program {
   const { graph } = model;
   if (!model.walls) return compile([position]);
-  const passage = passageTo(model, position, graph.number(0), true);
+  const passage = passageTo(model, position, graph.number(0), "weighted");
   if (!weighsAtWalls(model)) return compile([passage.position]);
   return model.source ? compile(afterNudge(model, passage)) : compilePassage(model, passage);
 }

@@ -93,7 +93,8 @@ function isResolved(scouts: Scouts, refinement: number, follows: boolean): boole
       ...[fine.ends, fine.along].map(({ x }) => spreadOf(x[k], scouts.point[k])),
     );
     // The random times of a guide's steps spread even a coordinate that has no noise.
-    const slack = follows ? OF_WAY * way : 0;
+    // So does the length of the steps, for paths that a drift presses against a wall.
+    const slack = follows || scouts.model.walls ? OF_WAY * way : 0;
     return (["ends", "along"] as const).every((where) =>
       agree(coarse[where].x[k], fine[where].x[k], way, slack),
     );

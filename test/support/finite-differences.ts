@@ -13,6 +13,15 @@ export interface Equation {
   policy?(slope: number, curvature: number): Control;
   /** A floor for u at all times. */
   obstacle?(t: number, x: number): number;
+  low?: Wall;
+  high?: Wall;
+}
+
+export interface Wall {
+  /** A multiple of `COARSEST_WIDTH`. */
+  at: number;
+  /** Without it, the wall reflects. */
+  value?(t: number): number;
 }
 
 export interface Control {
@@ -25,6 +34,7 @@ export interface Control {
 const NO_CONTROL: Control = { drift: 0, variance: 0, reward: 0 };
 
 const REACH = 9;
+export const COARSEST_WIDTH = REACH / 600;
 const SUBCELLS = 400;
 const ITERATIONS = 3;
 /** A free boundary moves by one cell in each of Howard's iterations. */
@@ -41,10 +51,19 @@ export function referenceOf(equation: Equation, coarsest = 1): { value: number; 
 /** Two-step backward differences, on times that crowd where the data are rough. */
 function solveOnGrid(equation: Equation, half: number, steps: number): number {
   const width = REACH / half;
-  const x = Float64Array.from({ length: 2 * half + 1 }, (_, k) => (k - half) * width);
+  const { low, high } = equation;
+  const [below, above] = [-(low?.at ?? -REACH), high?.at ?? REACH].map((way) =>
+    Math.round(way / width),
+  );
+  const x = Float64Array.from({ length: below + above + 1 }, (_, k) => (k - below) * width);
+  const valuedEnds = [low, high].flatMap((wall, side) =>
+    wall?.value ? [{ k: side * (x.length - 1), value: wall.value }] : [],
+  );
   // Means over cells keep the order at a jump.
   const cellMeans = (of: (x: number) => number): Float64Array =>
-    x.map((centre) => meanOf(of, centre - width / 2, centre + width / 2));
+    x.map((centre) =>
+      meanOf(of, Math.max(centre - width / 2, x[0]), Math.min(centre + width / 2, x[x.length - 1])),
+    );
   const source = cellMeans(equation.sourceInSpace);
   const timeAt = (step: number): number => 1 - (1 - Math.cos((Math.PI * step) / steps)) / 2;
   let u = cellMeans(equation.terminal);
@@ -79,6 +98,8 @@ function solveOnGrid(equation: Equation, half: number, steps: number): number {
         hasSwitched ||= free < floor[k];
         if (free < floor[k]) [lower[k], upper[k], right[k]] = [0, 0, lead * floor[k]];
       }
+      for (const { k, value } of valuedEnds)
+        [lower[k], upper[k], right[k]] = [0, 0, lead * value(t)];
       guess = solveTridiagonal(lower, upper, lead, right);
       const goesOn = (hasSwitched || equation.policy) && turn < MOST_ITERATIONS;
       change = goesOn
@@ -87,7 +108,7 @@ function solveOnGrid(equation: Equation, half: number, steps: number): number {
     }
     [before, u, accruedBefore] = [u, guess, accrued];
   }
-  return u[half];
+  return u[below];
 }
 
 function meanOf(of: (x: number) => number, from: number, to: number): number {
@@ -121,8 +142,9 @@ function rowsOf(
       (variances[k] * (1 + control.variance)) / (2 * width * width),
       Math.abs(drift),
     );
-    lower[k] = k > 0 ? length * (spread - drift) : 0;
-    upper[k] = k < x.length - 1 ? length * (spread + drift) : 0;
+    const [isFirst, isLast] = [k === 0, k === x.length - 1];
+    lower[k] = isFirst ? 0 : length * (isLast ? 2 * spread : spread - drift);
+    upper[k] = isLast ? 0 : length * (isFirst ? 2 * spread : spread + drift);
     right[k] += length * (control.reward + equation.reaction(x[k], u[k], slope));
   }
   return { lower, upper, right };

@@ -1,7 +1,13 @@
 // Seeded one-dimensional problems. Each is drawn in plain units, z for place, s for time and v for the
 // value, and is then typed with offsets and scales as a user's units would give it.
 import type { Options, Problem } from "branchpde";
-import { type Control, type Equation, referenceOf } from "./finite-differences.js";
+import {
+  COARSEST_WIDTH,
+  type Control,
+  type Equation,
+  type Wall,
+  referenceOf,
+} from "./finite-differences.js";
 
 /** A formula as text, and as a function of the same variables. */
 type Formula<Arguments extends number[]> = [
@@ -141,8 +147,25 @@ function obstacleOf(dice: Dice): Formula<[s: number, z: number]> {
   ]);
 }
 
+/** On the side of this sign. The text is that of v on the wall. */
+function wallOf(dice: Dice, side: number): Wall & { text?: string } {
+  const at = side * COARSEST_WIDTH * Math.round(dice.scale(0.03, 3.5) / COARSEST_WIDTH);
+  const [c, when] = [dice.between(-1, 2), dice.between(0.2, 0.8)];
+  const [text, value] = dice.pick<Formula<[number]> | []>([
+    [],
+    [],
+    ["0", () => 0],
+    ["0", () => 0],
+    [`${c}`, () => c],
+    [`${c}*cos(4*s + z)`, (s) => c * Math.cos(4 * s + at)],
+    [`${c}*max(s - ${when}, 0)`, (s) => c * Math.max(s - when, 0)],
+    [`${c}*(s < 0.5)`, (s) => c * (0.5 + 0.5 * Math.sign(Math.round(1e9 * (0.5 - s))))],
+  ]);
+  return { at, text, value };
+}
+
 /** `tight` asks for errors that take a guide. `control` has a bounded control, an obstacle, or both. */
-export type Family = "plain" | "tight" | "control";
+export type Family = "plain" | "tight" | "control" | "walls";
 
 export interface RandomProblem {
   problem: Problem;
@@ -154,12 +177,22 @@ export interface RandomProblem {
 export function randomProblem(seed: number, family: Family = "plain"): RandomProblem {
   const dice = new Dice(Math.imul(seed, 0x2545f491));
   const [terminal, place, timing] = [dataOf(dice), dataOf(dice), timingOf(dice)];
-  const [drift, volatility, reaction] = [driftOf(dice), volatilityOf(dice), reactionOf(dice)];
+  // Half of the problems with walls have constant coefficients, for which moves are exact.
+  const isSteady = family === "walls" && dice.uniform() < 0.5;
+  const draw = <Drawn extends Formula<[number, number]>>(of: (from: Dice) => Drawn): Drawn => {
+    const drawn = of(dice);
+    return isSteady && !Number.isFinite(Number(drawn[0])) ? draw(of) : drawn;
+  };
+  const [drift, volatility, reaction] = [draw(driftOf), draw(volatilityOf), reactionOf(dice)];
+  const sides = family === "walls" ? dice.pick([[-1], [1], [-1, 1], [-1, 1]]) : [];
+  const walls = sides.map((side) => wallOf(dice, side));
   const kind =
     family === "control" ? dice.pick(["policy", "policy", "obstacle", "obstacle", "both"]) : "none";
   const policy = kind === "policy" || kind === "both" ? policyOf(dice) : undefined;
   const obstacle = kind === "obstacle" || kind === "both" ? obstacleOf(dice) : undefined;
   const equation: Equation = {
+    low: walls.find(({ at }) => at < 0),
+    high: walls.find(({ at }) => at > 0),
     policy: policy?.[1],
     obstacle: obstacle?.[1],
     terminal: (z) => Math.max(terminal[1](z), obstacle?.[1](1, z) ?? -Infinity),
@@ -185,6 +218,7 @@ export function randomProblem(seed: number, family: Family = "plain"): RandomPro
       samples: 3e5,
     }),
     tight: (): Options => ({ tolerance: size * dice.scale(1e-6, 1e-3), timeLimit: 2 }),
+    walls: (): Options => ({ tolerance: size * dice.scale(2e-4, 1e-2), timeLimit: 2 }),
     control: (): Options => ({ tolerance: size * dice.scale(3e-4, 1e-2), timeLimit: 3 }),
   };
   return {
@@ -194,6 +228,12 @@ export function randomProblem(seed: number, family: Family = "plain"): RandomPro
       point: origin,
       terminal: floor ? `max(${typed}, ${floor})` : typed,
       ...(floor && { obstacle: floor }),
+      ...(walls.length > 0 && {
+        boundary: walls.map(({ at, text }) => ({
+          inside: `z ${at < 0 ? ">" : "<"} ${at}`,
+          ...(text ? { value: `${level} + ${size}*${text}` } : { reflect: true }),
+        })),
+      }),
       drift: `${length}/T*(${drift[0]})`,
       volatility: `${length}/sqrt(T)*(${volatility[0]})`,
       nonlinearity: `${size}/T*(${reaction[0]} + ${timing[0]}*${place[0]}${policy ? ` + ${policy[0]}` : ""})`,

@@ -5,7 +5,16 @@ import { Op } from "../../../assembly/protocol.js";
 import { type Node, isAll } from "../../expression/node.js";
 import { movedTo, positionOf, remainingOf } from "../diffusions/move.js";
 import type { Model, Wall } from "../model.js";
-import { type Place, guarded, isFlat, isInside, mirrored, planeAt, projected } from "./geometry.js";
+import {
+  type Place,
+  guarded,
+  halfwayTo,
+  isFlat,
+  isInside,
+  mirrored,
+  planeAt,
+  projected,
+} from "./geometry.js";
 import type { Passage } from "./passage.js";
 
 export interface Stride {
@@ -16,6 +25,8 @@ export interface Stride {
   step: Node;
   /** Whether a derivative's weight acts on it. */
   isWeighted: boolean;
+  /** Whether the second draw of noise tells where a finer path is halfway through it. */
+  knowsMiddle?: boolean;
 }
 
 /** A wall, or the entry of it that `chosen` marks, as one step meets it. */
@@ -25,6 +36,8 @@ interface Encounter {
   /** The share of the step after which it is met. */
   share: Node;
   chosen: Node;
+  /** The survival, given where that entry is halfway through the step. */
+  refined(): Node;
 }
 
 /** In units of a step's noise: a turn of a projection goes no further, and it ends this far inside. */
@@ -50,7 +63,11 @@ export function passageOfBridge(model: Model, stride: Stride): Passage {
   const encounters = absorbing.map((wall) =>
     encounterOf(model, wall, { x: reflected, remaining }, stride),
   );
-  const survival = graph.product(encounters.map((encounter) => encounter.survival));
+  const survival = graph.product(
+    stride.knowsMiddle
+      ? refinedSurvivals(model, encounters)
+      : encounters.map((encounter) => encounter.survival),
+  );
   return {
     position: graph.select(isInside(model, walls, end), end.x, positionOf(model)),
     survival,
@@ -73,13 +90,13 @@ function encounterOf(
 ): Encounter {
   const { graph } = model;
   const [zero, one] = [graph.number(0), graph.number(1)];
-  const before = planeAt(model, wall, { x: positionOf(model), remaining: remainingOf(model) });
-  const after = planeAt(model, wall, end);
+  const start = { x: positionOf(model), remaining: remainingOf(model) };
+  const noisyAt = halfwayTo(model, wall, { ...end, x: graph.average([start.x, end.x]) });
+  const [before, after] = [start, end].map((place) => planeAt(model, wall, place, noisyAt));
   const [a, b] = [before, after].map(({ margin }) => graph.apply(Op.Max, margin, zero));
-  const spread = graph.multiply(
-    graph.add(before.variance, after.variance),
-    graph.scale(step, -0.25),
-  );
+  const sum = guarded(model, graph.add(before.variance, after.variance));
+  const variances = graph.select(sum, sum, graph.scale(planeAt(model, wall, end).variance, 2));
+  const spread = graph.multiply(variances, graph.scale(step, -0.25));
   const exponent = guarded(model, graph.divide(graph.multiply(a, b), spread));
   const survivals = isWeighted
     ? graph.select(graph.apply(Op.Less, after.margin, zero), graph.number(-1), one)
@@ -92,7 +109,41 @@ function encounterOf(
     graph.apply(Op.Dot, distance, chosen),
   );
   const share = isWeighted ? one : guarded(model, graph.divide(from, graph.add(from, to)));
-  return { wall, survival: graph.apply(Op.Product, survivals), share, chosen };
+  const refined = (): Node => {
+    const [spreadOfHalf, noise] = [
+      graph.scale(spread, 0.5),
+      planeAt(model, wall, start).noiseOf(1),
+    ];
+    const detour = graph.multiply(noise, graph.apply(Op.Sqrt, graph.scale(spread, -0.5)));
+    const middle = graph.apply(Op.Max, graph.add(graph.average([a, b]), detour), zero);
+    const halves = [a, b].map((distance) =>
+      graph.subtract(
+        one,
+        graph.apply(
+          Op.Exp,
+          guarded(model, graph.divide(graph.multiply(distance, middle), spreadOfHalf)),
+        ),
+      ),
+    );
+    return graph.apply(Op.Product, graph.select(chosen, graph.product(halves), survivals));
+  };
+  return { wall, survival: graph.apply(Op.Product, survivals), share, chosen, refined };
+}
+
+/**
+ * A coarse step that looks at its twin's middle stays close to it, as Giles has shown. The mean is the
+ * same only for one wall at a time, so it takes the likeliest.
+ */
+function refinedSurvivals({ graph }: Model, encounters: Encounter[]): Node[] {
+  const least = encounters.reduce(
+    (most, { survival }) => graph.apply(Op.Min, most, survival),
+    graph.number(1),
+  );
+  return encounters.map(({ survival, refined }) =>
+    encounters.length > 1
+      ? graph.select(graph.apply(Op.Equal, survival, least), refined(), survival)
+      : refined(),
+  );
 }
 
 /** Walls share the lost weight by their chances. Among those with one value, the likeliest stands for all. */

@@ -1,9 +1,9 @@
 // A wall as a path sees it from nearby: a plane, at a distance that is counted in units of the noise.
-import { Op } from "../../../assembly/protocol.js";
+import { Level, Op, Space } from "../../../assembly/protocol.js";
 import { gradientOf } from "../../expression/differentiate.js";
 import type { Node } from "../../expression/node.js";
 import { degreeIn, isPosition } from "../../expression/shape.js";
-import { movedTo } from "../diffusions/move.js";
+import { movedTo, noiseOf } from "../diffusions/move.js";
 import type { Model, Wall } from "../model.js";
 import { covary } from "../operator.js";
 
@@ -21,6 +21,8 @@ export interface Plane {
   variance: Node;
   /** The way along the conormal that changes the margin by this much. */
   wayFor(change: Node): Node;
+  /** The standard normal by which a draw of a step's noise changes the margin. */
+  noiseOf(draw: number): Node;
 }
 
 /** Where there is no noise across a wall, this much of it picks the plain normal. */
@@ -55,18 +57,40 @@ export function planeAt(model: Model, wall: Wall, { x, remaining }: Place, noisy
       covary({ graph, diffusion: { ...diffusion, scale } }, vector),
       graph.scale(vector, FAINT),
     );
+  const noiseFor =
+    (variance: Node) =>
+    (draw: number): Node => {
+      const changes = graph.product([diffusion.mixer.mix(noiseOf(model, draw)), scale, slope]);
+      const change = own.size > 1 ? changes : graph.apply(Op.Sum, changes);
+      const shift = graph.input(Space.Shift, 0, 1, Level.Point);
+      return guarded(
+        model,
+        graph.divide(graph.multiply(change, shift), graph.apply(Op.Sqrt, variance)),
+      );
+    };
   if (own.size === 1) {
     const conormal = spread(slope);
     const variance = graph.apply(Op.Dot, conormal, slope);
     const wayFor = (change: Node): Node =>
       graph.multiply(conormal, guarded(model, graph.divide(change, variance)));
-    return { margin, variance, wayFor };
+    return { margin, variance, wayFor, noiseOf: noiseFor(variance) };
   }
   const variances = graph.multiply(graph.square(scale), diffusion.mixer.variances());
   const variance = graph.multiply(graph.add(variances, graph.number(FAINT)), graph.square(slope));
   const wayFor = (change: Node): Node =>
     spread(guarded(model, graph.multiply(change, graph.divide(slope, variance))));
-  return { margin, variance, wayFor };
+  return { margin, variance, wayFor, noiseOf: noiseFor(variance) };
+}
+
+/** Where the noise is typical of the way from a place to the wall. */
+export function halfwayTo(model: Model, wall: Wall, { x, remaining }: Place): Node {
+  const { graph, dimension } = model;
+  const own = marginOf(model, wall);
+  const [margin, slope] = [own, gradientOf(graph, own, dimension, isPosition)].map((node) =>
+    movedTo(model, node, x, remaining),
+  );
+  const steepness = own.size > 1 ? graph.square(slope) : graph.apply(Op.Dot, slope, slope);
+  return graph.add(x, graph.multiply(slope, graph.divide(graph.scale(margin, -0.5), steepness)));
 }
 
 /** 1 or 0. */
