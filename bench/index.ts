@@ -7,12 +7,14 @@ import { benchFootprint } from "./footprint.js";
 import { benchGuide } from "./guide.js";
 import { benchParts } from "./parts.js";
 import { benchCoefficients, benchDimension, benchThreads } from "./scaling.js";
+import { benchWalls } from "./walls.js";
 
 const SECTIONS = new Map<string, () => unknown>([
   ["baseline", benchBaseline],
   ["parts", benchParts],
   ["accuracy", benchAccuracy],
   ["guide", benchGuide],
+  ["walls", benchWalls],
   ["threads", benchThreads],
   ["dimension", benchDimension],
   ["coefficients", benchCoefficients],

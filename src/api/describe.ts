@@ -55,7 +55,7 @@ export function describe(problem: Problem): Description {
   ] as const;
   const walls = [model.problem.boundary ?? []].flat().map(({ inside, value }, k, all) => ({
     name: all.length > 1 ? `wall ${k + 1}` : "wall",
-    text: `${value === undefined ? "no flux" : `u = ${textOf(value)}`} at the edge of ${textOf(inside)}`,
+    text: `the edge of ${textOf(inside)}, with ${value === undefined ? "no flux" : `u = ${textOf(value)}`}`,
   }));
   const own = isSplit
     ? assembled(model)

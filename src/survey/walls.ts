@@ -8,7 +8,9 @@ import type { Model, Wall } from "../problem/model.js";
 import { type Plane, guarded, isInside, planeAt, projected } from "../problem/walls/geometry.js";
 
 /** A scout this near to a wall, as a share of the paths' spread, stands for one that has touched it. */
-const NEAR = 0.4;
+const NEAR = 0.8;
+/** Within this share, its weight falls to 0. */
+const FADING = 0.3;
 
 /** 1 for the nearest entry of the wall if that is near, and otherwise 0. */
 function nearness({ graph, maturity }: Model, { margin, variance }: Plane): Node {
@@ -33,7 +35,7 @@ export function asWeighed(model: Model, node: Node): Node {
     .filter(({ value }) => value)
     .map((wall) => {
       const { margin, variance } = planeAt(model, wall, { x: positionOf(model) });
-      const reach = graph.scale(graph.apply(Op.Sqrt, graph.scale(variance, maturity)), NEAR);
+      const reach = graph.scale(graph.apply(Op.Sqrt, graph.scale(variance, maturity)), FADING);
       return graph.apply(Op.Smallest, graph.divide(margin, reach));
     });
   return graph.multiply(

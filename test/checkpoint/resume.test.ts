@@ -42,6 +42,9 @@ describe("a resumed run gives the bits of an uninterrupted one", () => {
     ["Euler steps with refinement", EULER, { scheme: "antithetic" }],
     ["a fixed Euler step", EULER, { scheme: "antithetic", timeStep: 0.25 }],
     ["derivatives", A.problem, { scheme: "ghost", gradient: true, hessian: true }],
+    ["flat walls", caseNamed("hot-plate").problem, { guide: "none" }],
+    ["a fit that meets walls", caseNamed("burgers-interval").problem, { guide: "auto:1" }],
+    ["steps toward a wall", caseNamed("heston-barrier").problem, { scheme: "symmetric" }],
     ["JavaScript functions", WITH_FUNCTIONS, { scheme: "antithetic" }],
     ["solveAt", A.problem, { scheme: "antithetic", gradient: true }, atThreePoints],
   ])("with %s", async ([, problem, settings, run = solve]) => {

@@ -41,6 +41,8 @@ describe("two worker processes", () => {
     ["a guided run", "A-d4-T1", { guide: "cos(sum(x))*(1 + 0.2*(T - t))", samples: 2e4 }],
     ["a fitted guide", "two-modes-d10", { tolerance: 3e-4 }],
     ["an obstacle", "american-put", { tolerance: 5e-3 }],
+    ["flat walls", "double-barrier-rebates", { samples: 2e4, gradient: true }],
+    ["a curved wall", "fisher-in-a-ball-d10", { tolerance: 1e-3 }],
     ["exact reverting moves", "vasicek-30-years", { samples: 2e4 }],
     ["picard", "sine-gordon-d10", { scheme: "picard", rate: 0.6, samples: 2e4 }],
     ["refined Euler steps", "burgers-local-volatility-d4", { scheme: "antithetic", samples: 2e4 }],

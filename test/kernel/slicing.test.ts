@@ -17,6 +17,8 @@ const DIFFUSIONS = {
     drift: [0, "1 - x[2]", "-x[3]"],
     volatility: ["0.4*sqrt(x[2])*x[1]", "0.5*sqrt(x[2])", 0.5],
   },
+  walled: { volatility: 0.6, boundary: { inside: "0 < x < 2", value: 0 } },
+  "walled Euler": { volatility: 0.6, boundary: { inside: "|x| < 2.5", value: 0 } },
   Euler: { drift: "0.2*t - 0.1*x", volatility: "0.6 + 0.1*sin(x + t)" },
 };
 const SCHEMES = ["original", "ghost", "antithetic", "two-step", "two-step-antithetic"];

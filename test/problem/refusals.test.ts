@@ -21,7 +21,7 @@ test.each([
   ["volatilty", { volatilty: 1 }, 'Did you mean "volatility"?'],
   ["sigma", { sigma: 1 }, 'Did you mean "volatility"?'],
   ["K", { K: 100 }, 'Names of your own go in "define"'],
-  ["barrier", { barrier: 90 }, "No field does that"],
+  ["barrier", { barrier: 90 }, 'Did you mean "boundary"?'],
   ["exercise", { exercise: "american" }, 'Did you mean "obstacle"?'],
   ["samples", { samples: 10 }, "Options are not part of a problem"],
   ["maturity", { Maturity: 2 }, "given twice"],
