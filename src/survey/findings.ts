@@ -18,7 +18,7 @@ import { type Reach, reachOf } from "./reach.js";
 import { BOLDNESS, type Party, type Scouts, plainScouts } from "./scouts.js";
 import { spikesOf } from "./spikes.js";
 import { weighsAtWalls } from "../problem/walls/passage.js";
-import { asWeighed, stakesOf } from "./walls.js";
+import { asWeighed, reachesAtWalls } from "./walls.js";
 
 export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   /** For the first two levels, in units of u. */
@@ -70,17 +70,9 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
   // A path that adds up its source meets a rare place in some steps only, but has as many more chances to.
   const span = source ? (timeStepOf(plan) ?? maturity) / refinement : maturity;
   const visits = Math.sqrt(maturity / span);
-  const stakes = weighsAtWalls(sampled) ? stakesOf(moving, forcing) : undefined;
-  const [ofLeaf, ofLoss] = [stakes?.ofLeaf, stakes?.ofForcing].map((node) =>
-    node
-      ? reachOf(
-          scouts,
-          node,
-          parties.map((party) => party.along),
-          model.graph.number(0),
-        )
-      : NO_REACH,
-  );
+  const [ofLeaf = NO_REACH, ofLoss = NO_REACH] = weighsAtWalls(sampled)
+    ? reachesAtWalls(scouts, moving, forcing, parties)
+    : [];
   const atEnds = [
     ...scaled(ofCondition.surprises, exp(-decay)),
     ...scaled(ofLeaf.surprises, exp(-decay)),

@@ -43,11 +43,15 @@ function normalQuantile(chance: number): number {
  * A bound on the chance that a path meets an event, from the scouts that did. One that lies z
  * standard deviations out for a bold party lies boldness × z out for ordinary paths.
  */
-function chanceOf(values: Float64Array, isMet: (value: number) => boolean): number {
+export function chanceOf(
+  values: Float64Array,
+  isMet: (value: number, boldness: number) => boolean | number,
+): number {
   const paths = values.length / BOLDNESS.length;
   const bounds = BOLDNESS.map((boldness, party) => {
     let met = 0;
-    for (let k = party * paths; k < (party + 1) * paths; k++) met += Number(isMet(values[k]));
+    for (let k = party * paths; k < (party + 1) * paths; k++)
+      met += Number(isMet(values[k], boldness));
     return normalTail(boldness * normalQuantile((met + 2 * Math.sqrt(met) + 2) / paths));
   });
   return Math.min(MARGIN * Math.min(...bounds), 1);

@@ -6,6 +6,10 @@ import { type Node, isAll } from "../expression/node.js";
 import { movedTo, positionOf } from "../problem/diffusions/move.js";
 import type { Model, Wall } from "../problem/model.js";
 import { type Plane, guarded, isInside, planeAt, projected } from "../problem/walls/geometry.js";
+import { numberAt } from "../problem/evaluate.js";
+import { exp } from "../wasm/scalar.js";
+import { type Reach, chanceOf, reachOf } from "./reach.js";
+import { type Party, type Scouts, joined } from "./scouts.js";
 
 /** A scout this near to a wall, as a share of the paths' spread, stands for one that has touched it. */
 const NEAR = 0.8;
@@ -45,7 +49,7 @@ export function asWeighed(model: Model, node: Node): Node {
 }
 
 /** Functions of t and x that are 0 away from the walls: the change that a touch makes to a leaf, and to f. */
-export function stakesOf(model: Model, forcing: Node): { ofLeaf: Node; ofForcing: Node } {
+function stakesOf(model: Model, forcing: Node): { ofLeaf: Node; ofForcing: Node } {
   const { graph, walls = [], condition, maturity } = model;
   const x = positionOf(model);
   const touches = walls.map((wall) => {
@@ -72,6 +76,49 @@ export function stakesOf(model: Model, forcing: Node): { ofLeaf: Node; ofForcing
       touches.filter(({ wall }) => wall.value).map(({ isNear }) => sizeOf(isNear, forcing)),
     ),
   };
+}
+
+/** A path that is folded at a wall has touched it with the chance 2/(1 + e^(2ab/T)), which is twice that of ending beyond it. */
+function chanceOfTouching(scouts: Scouts, model: Model, parties: Party[]): number {
+  const { graph, walls = [], maturity } = model;
+  const products = walls.map((wall) => {
+    const { margin, variance } = planeAt(model, wall, { x: positionOf(model) });
+    const distance = graph.divide(margin, graph.apply(Op.Sqrt, graph.scale(variance, maturity)));
+    const atStart = graph.constant(numberAt(model, distance, maturity, scouts.point));
+    return graph.apply(Op.Smallest, graph.multiply(distance, atStart));
+  });
+  const least = products.reduce((a, b) => graph.apply(Op.Min, a, b));
+  const [values] = scouts.evaluator([least])(joined(parties.map(({ ends }) => ends)));
+  return (
+    2 *
+    chanceOf(
+      values,
+      (product, boldness) => 1 / (1 + exp((2 * product) / (boldness * boldness))) || 0,
+    )
+  );
+}
+
+/** What a touch may change in a leaf, and in f. Scouts show its sizes, but too few of them stay beside a wall to show its chance. */
+export function reachesAtWalls(
+  scouts: Scouts,
+  model: Model,
+  forcing: Node,
+  parties: Party[],
+): Reach[] {
+  const chance = chanceOfTouching(scouts, model, parties);
+  const places = parties.map(({ along }) => along);
+  return Object.values(stakesOf(model, forcing)).map((node) => {
+    const reach = reachOf(scouts, node, places, model.graph.number(0));
+    const factor = Math.max(
+      chance / Math.max(...reach.surprises.map((surprise) => surprise.chance)),
+      1,
+    );
+    const surprises = reach.surprises.map(({ size, chance: own }) => ({
+      size,
+      chance: Math.min(factor * own, 1),
+    }));
+    return { ...reach, surprises };
+  });
 }
 
 /** Refuses a wall whose value is not finite where scouts come near it. */
