@@ -16,6 +16,18 @@ async function compile(): Promise<Uint8Array> {
   return binary;
 }
 
+/** With its memory, these are all that an instance knows: see `Snapshot` in src/wasm/instance.ts. */
+function exportVariables(module: binaryen.Module): void {
+  for (let index = 0; index < module.getNumGlobals(); index++) {
+    const { name, mutable, type } = binaryen.getGlobalInfo(module.getGlobalByIndex(index));
+    if (!mutable) continue;
+    if (type === binaryen.v128) {
+      throw new Error(`JavaScript cannot save the vector variable ${name}. Keep it in memory.`);
+    }
+    module.addGlobalExport(name, `g${index}`);
+  }
+}
+
 /** `keepNames` leaves function names in, for a profiler. */
 export async function buildKernel(keepNames: boolean): Promise<Uint8Array> {
   const module = binaryen.readBinary(await compile());
@@ -42,6 +54,7 @@ export async function buildKernel(keepNames: boolean): Promise<Uint8Array> {
   binaryen.setPassArgument("asyncify-ignore-indirect", "1");
   module.runPasses(["asyncify"]);
   module.optimize();
+  exportVariables(module);
   if (!module.validate()) throw new Error("The optimised kernel is not valid WebAssembly.");
   return module.emitBinary();
 }

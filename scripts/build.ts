@@ -3,34 +3,26 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, type Plugin, build } from "esbuild";
 import { generate } from "./generate.js";
+import { leanLoader, survivesWebpack } from "./patches.js";
 import { problemSchema } from "./problem-schema.js";
 import { pruneTypes } from "./prune-types.js";
 
 /** Bundled, so that the browser entry is one file and Node imports it quickly. */
-const BUNDLED = ["zod", "fastest-levenshtein"];
-const LICENCE_FILES = ["zod/LICENSE", "fastest-levenshtein/LICENSE.md"];
+const BUNDLED = {
+  zod: ["zod/LICENSE"],
+  "fastest-levenshtein": ["fastest-levenshtein/LICENSE.md"],
+  // The loader comes from the compiler's repository, and its package has no copy of the licence.
+  "@assemblyscript/loader, changed to leave out its helpers for managed objects": [
+    "assemblyscript/NOTICE",
+    "assemblyscript/LICENSE",
+  ],
+};
 
 const browserPlatform: Plugin = {
   name: "browser-platform",
   setup({ onResolve }) {
     onResolve({ filter: /\/platform\.js$/ }, ({ resolveDir }) => ({
       path: `${resolveDir}/platform.browser.ts`,
-    }));
-  },
-};
-
-/**
- * The minifier of webpack 5.114 inlines both functions of `cached(() => normalizeDef(def))` and loses
- * the inner one, so that every solve fails. A bound function is not inlined.
- */
-const survivesWebpack: Plugin = {
-  name: "survives-webpack",
-  setup({ onLoad }) {
-    onLoad({ filter: /zod.v4.core.schemas\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replaceAll(
-        "() => normalizeDef(def)",
-        "normalizeDef.bind(null, def)",
-      ),
     }));
   },
 };
@@ -54,16 +46,15 @@ await build({
   },
   platform: "node",
   splitting: true,
-  // Names stay, for stack traces. The rest only slows the import.
-  minifyWhitespace: true,
-  minifySyntax: true,
+  // Not minified, since Node prints the line of an uncaught error.
+  plugins: [leanLoader],
   external: ["commander", "yaml", "bullmq", "ioredis"],
 });
 await build({
   ...common,
   entryPoints: { browser: "src/index.ts" },
   minify: true,
-  plugins: [browserPlatform, survivesWebpack],
+  plugins: [browserPlatform, leanLoader, survivesWebpack],
 });
 // esbuild leaves symbols in regular expressions as they are, and one of them makes V8 read the
 // whole file two bytes to the character.
@@ -83,7 +74,8 @@ if (!process.argv.includes("--no-types")) {
 
 writeFileSync("dist/schema.json", `${JSON.stringify(problemSchema(), undefined, 2)}\n`);
 
-const notices = LICENCE_FILES.map(
-  (file, k) => `${BUNDLED[k]}\n\n${readFileSync(`node_modules/${file}`, "utf8")}`,
-);
+const notices = Object.entries(BUNDLED).flatMap(([name, files]) => [
+  name,
+  ...files.map((file) => readFileSync(`node_modules/${file}`, "utf8")),
+]);
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices.join("\n\n"));

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { leanLoader, withoutSpelling } from "./patches.js";
 
 const FOLDER = "src/generated";
 /** Together with the kernel, these decide which numbers a block gives. */
@@ -62,6 +63,7 @@ async function generateWorker(): Promise<void> {
     format: "iife",
     globalName: "branchpde",
     target: "es2022",
+    plugins: [leanLoader, withoutSpelling],
     write: false,
   });
   writeConstant("worker.ts", "WORKER_SCRIPT", outputFiles[0].text);

@@ -66,6 +66,8 @@ export function sampleTree(
       errorFor(model, error.fault) ??
       new RunError("The tree's estimate overflowed. Shorten the maturity.")
     );
+  } finally {
+    sampler.tenant.leave();
   }
   return { particles, complete: true };
 }

@@ -1,9 +1,10 @@
-// Samples a plan on a kernel instance of its own. A batch can be suspended at any depth.
+// Samples a plan in the thread's kernel instance. A batch can be suspended at any depth.
 import { Count } from "../../assembly/protocol.js";
 import type { Coefficient } from "../problem/scope.js";
 import type { Plan, Role } from "../scheme/plan.js";
 import { callCoefficient } from "../wasm/callback.js";
-import { Instance } from "../wasm/instance.js";
+import type { Host, Instance } from "../wasm/instance.js";
+import { Tenant } from "../wasm/tenant.js";
 import { TILING, type Tiling, type Uploaded, uploadPlan } from "./upload.js";
 
 /** Why a batch could not be finished. Plain data, so that it can leave a worker. */
@@ -50,13 +51,20 @@ export const MOST_TREES = 32_768;
 /** Room for the locals of the deepest recursion while it is suspended. */
 const SUSPENDED_STACK_BYTES = 1 << 18;
 
+interface Loaded extends Uploaded {
+  plan: Plan;
+  suspendedStack: number;
+  scratch: number;
+  /** Where the recursion's memory starts. */
+  arena: number;
+}
+
+/** What a batch leaves in the kernel must be read before any other work on the thread. */
 export class Sampler {
   /** The JavaScript coefficients that the plans call. */
   functions: readonly Coefficient[] = [];
-  private readonly instance: Instance;
-  private readonly suspendedStack: number;
-  private readonly emptyArena: number;
-  private loaded?: Uploaded & { plan: Plan; scratch: number; arena: number };
+  readonly tenant: Tenant;
+  private loaded?: Loaded;
   private state: "running" | "unwinding" | "rewinding" = "running";
   private workLimit = Infinity;
 
@@ -67,7 +75,7 @@ export class Sampler {
     const fail = (fault: Fault): never => {
       throw new FaultSignal(fault);
     };
-    this.instance = new Instance(module, {
+    const host: Host = {
       pause: () => this.pause(),
       tooDeep: () => fail({ kind: "too-deep" }),
       outOfMemory: () => fail({ kind: "out-of-memory" }),
@@ -83,9 +91,8 @@ export class Sampler {
         );
         options.onParticle?.({ depth, order, remaining, ghosts });
       },
-    });
-    this.suspendedStack = this.instance.exports.allocate(SUSPENDED_STACK_BYTES);
-    this.emptyArena = this.instance.exports.mark();
+    };
+    this.tenant = new Tenant(module, host, () => (this.loaded = undefined));
   }
 
   /** What the latest batch counted, indexed by `Count`. */
@@ -93,34 +100,25 @@ export class Sampler {
     return this.instance.doubles(this.instance.exports.countsAddress(), Count.Size);
   }
 
-  get memoryBytes(): number {
-    return this.instance.exports.memory.buffer.byteLength;
+  private get instance(): Instance {
+    return this.tenant.enter();
   }
 
   /** Returns estimates[tree][row][point], as a view that holds until the next batch. */
   *sample(plan: Plan, batch: Batch): Generator<void, Float64Array> {
-    const { exports } = this.instance;
-    const { levels, positions, arena } = this.load(plan);
-    // An abandoned batch may have left the arena high.
-    exports.release(arena);
-    exports.seedGenerator(...batch.key);
-    exports.setGait(batch.refinement, batch.isCoarseTwin ? 2 : 1, 1);
-    this.workLimit = batch.workLimit;
+    const { levels, positions, suspendedStack } = this.begin(plan, batch);
     for (;;) {
-      const address = exports.sampleTrees(
-        levels[batch.level],
-        batch.trees,
-        plan.maturity,
-        positions,
-        plan.points,
-      );
+      const address = this.tenant.run(({ exports }) => {
+        if (this.state === "rewinding") exports.asyncify_start_rewind(suspendedStack);
+        const { maturity, points } = plan;
+        return exports.sampleTrees(levels[batch.level], batch.trees, maturity, positions, points);
+      });
       if (this.state === "running")
         return this.instance.doubles(address, batch.trees * plan.rows * plan.points);
-      exports.asyncify_stop_unwind();
-      this.state = "running";
-      yield;
+      this.instance.exports.asyncify_stop_unwind();
       this.state = "rewinding";
-      exports.asyncify_start_rewind(this.suspendedStack);
+      this.tenant.suspend();
+      yield;
     }
   }
 
@@ -159,15 +157,29 @@ export class Sampler {
     return this.instance.doubles(scratch, found).slice();
   }
 
-  private load(plan: Plan): Uploaded & { arena: number } {
-    if (this.loaded?.plan === plan) return this.loaded;
-    const { exports } = this.instance;
+  private begin(plan: Plan, batch: Batch): Loaded {
+    return this.tenant.run((instance) => {
+      const { exports } = instance;
+      const loaded = this.loaded?.plan === plan ? this.loaded : this.load(instance, plan);
+      // An abandoned batch may have left the arena high.
+      exports.release(loaded.arena);
+      exports.seedGenerator(...batch.key);
+      exports.setGait(batch.refinement, batch.isCoarseTwin ? 2 : 1, 1);
+      this.workLimit = batch.workLimit;
+      this.state = "running";
+      return loaded;
+    });
+  }
+
+  private load(instance: Instance, plan: Plan): Loaded {
+    const { exports } = instance;
     this.loaded = undefined;
-    exports.release(this.emptyArena);
+    this.tenant.clear();
     const { tiling = TILING, onParticle } = this.options;
-    const uploaded = uploadPlan(this.instance, plan, tiling, onParticle !== undefined);
+    const uploaded = uploadPlan(instance, plan, tiling, onParticle !== undefined);
+    const suspendedStack = exports.allocate(SUSPENDED_STACK_BYTES);
     const scratch = exports.allocate(8 * Math.max(MOST_TREES, 4 * plan.rows * plan.points));
-    this.loaded = { ...uploaded, plan, scratch, arena: exports.mark() };
+    this.loaded = { ...uploaded, plan, suspendedStack, scratch, arena: exports.mark() };
     return this.loaded;
   }
 
@@ -180,7 +192,7 @@ export class Sampler {
     } else if (this.counts[Count.Work] > this.workLimit) {
       throw new FaultSignal({ kind: "too-much-work" });
     } else if (this.options.shouldYield?.()) {
-      const start = this.suspendedStack;
+      const start = this.loaded?.suspendedStack ?? 0;
       this.instance.integers(start, 2).set([start + 8, start + SUSPENDED_STACK_BYTES]);
       exports.asyncify_start_unwind(start);
       this.state = "unwinding";

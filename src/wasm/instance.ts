@@ -1,10 +1,12 @@
 // One instance of the kernel: its imports, its exports and its memory.
+import { instantiateSync } from "@assemblyscript/loader";
+import { RunError, messageOf } from "../errors.js";
 
 type Address = number;
 type Numbers<Result> = (...values: number[]) => Result;
 
 /** See assembly/host.ts. */
-interface Host {
+export interface Host {
   pause(): void;
   callFunction: Numbers<void>;
   notFinite: Numbers<void>;
@@ -52,27 +54,80 @@ interface Exports {
   asyncify_stop_rewind(): void;
 }
 
+/** All that an instance knows at one moment. */
+export interface Snapshot {
+  /** The memory that was in use, which may be followed by spare room. */
+  bytes: Uint8Array;
+  used: number;
+  /** The size of the memory, which the kernel remembers. */
+  size: number;
+  globals: unknown[];
+}
+
+const PAGE_BYTES = 1 << 16;
+
 function ignore(): void {}
 
-function outOfMemory(): never {
-  throw new RangeError("The kernel ran out of memory.");
-}
+const QUIET_HOST: Host = {
+  pause: ignore,
+  callFunction: ignore,
+  notFinite: ignore,
+  tooDeep: ignore,
+  traceParticle: ignore,
+  outOfMemory() {
+    throw new RangeError("out of memory");
+  },
+};
 
 export class Instance {
   readonly exports: Exports;
+  /** scripts/build-kernel.ts exports every variable of the kernel. */
+  private readonly globals: WebAssembly.Global[];
+  private host = QUIET_HOST;
 
-  constructor(module: WebAssembly.Module, overrides: Partial<Host> = {}) {
-    const host: Host = {
-      pause: ignore,
-      callFunction: ignore,
-      notFinite: ignore,
-      tooDeep: ignore,
-      traceParticle: ignore,
-      outOfMemory,
-      ...overrides,
-    };
-    const instance = new WebAssembly.Instance(module, { host: { ...host } });
-    this.exports = instance.exports as unknown as Exports;
+  constructor(module: WebAssembly.Module) {
+    const forward = (name: keyof Host): [string, Numbers<void>] => [
+      name,
+      (...values) => this.host[name](...(values as [])),
+    ];
+    const host = Object.fromEntries((Object.keys(QUIET_HOST) as (keyof Host)[]).map(forward));
+    try {
+      const { exports } = instantiateSync(module, { host }).instance;
+      this.exports = exports as unknown as Exports;
+      this.globals = Object.values(exports).filter((one) => one instanceof WebAssembly.Global);
+    } catch (cause) {
+      throw new RunError(
+        `The WebAssembly kernel could not be started (${messageOf(cause)}). It reserves 10 GB of ` +
+          "addresses, though little memory. Raise ulimit -v, or start Node with " +
+          "--disable-wasm-trap-handler. In a browser, reload the page.",
+        { cause },
+      );
+    }
+  }
+
+  get bytes(): number {
+    return this.exports.memory.buffer.byteLength;
+  }
+
+  /** The kernel's calls that `host` leaves out do nothing. */
+  answerWith(host: Partial<Host>): void {
+    this.host = { ...QUIET_HOST, ...host };
+  }
+
+  /** It writes over `earlier` if that is large enough, since fresh memory is slow. */
+  save(earlier?: Snapshot): Snapshot {
+    const used = this.exports.mark();
+    const bytes = earlier && earlier.bytes.length >= used ? earlier.bytes : new Uint8Array(used);
+    bytes.set(new Uint8Array(this.exports.memory.buffer, 0, used));
+    return { bytes, used, size: this.bytes, globals: this.globals.map(({ value }) => value) };
+  }
+
+  /** The snapshot may be of another instance. */
+  restore({ bytes, used, size, globals }: Snapshot): void {
+    const { memory } = this.exports;
+    if (size > this.bytes) memory.grow((size - this.bytes) / PAGE_BYTES);
+    new Uint8Array(memory.buffer).set(bytes.subarray(0, used));
+    this.globals.forEach((global, k) => (global.value = globals[k]));
   }
 
   /** A view that holds until the kernel next allocates. */

@@ -1,10 +1,11 @@
 // The kernel's arithmetic on single numbers. JavaScript engines differ in the last bits of
 // `Math.exp` and its kin, so whatever can change a result is computed here instead.
 import { Op } from "../../assembly/protocol.js";
-import { workbench } from "./workbench.js";
+import { kernelModule } from "./module.js";
+import { sharedInstance } from "./tenant.js";
 
 export function applyOp(op: Op, a: number, b = 0, c = 0): number {
-  return workbench().exports.applyToScalars(op, a, b, c);
+  return sharedInstance(kernelModule()).exports.applyToScalars(op, a, b, c);
 }
 
 export function exp(x: number): number {

@@ -1,7 +1,8 @@
-// The instance for short jobs on the calling thread. What is not finite passes through it quietly.
+// Short jobs for the kernel, on the calling thread. What is not finite passes through them quietly.
 import { type Callable, callCoefficient } from "./callback.js";
-import { Instance } from "./instance.js";
+import type { Instance } from "./instance.js";
 import { kernelModule } from "./module.js";
+import { Tenant } from "./tenant.js";
 
 /** What a job's programs need in order to call JavaScript. */
 export interface Callables {
@@ -10,33 +11,20 @@ export interface Callables {
 }
 
 const NO_CALLABLES: Callables = { functions: [], dimension: 0 };
-/** An instance's memory never shrinks, so one that has grown past this is let go. */
-const LARGEST_KEPT_BYTES = 64 << 20;
-
-let instance: Instance | undefined;
-let current = NO_CALLABLES;
-
-export function workbench(): Instance {
-  return (instance ??= new Instance(kernelModule(), {
-    callFunction: (...args) =>
-      callCoefficient(workbench(), current.functions, current.dimension, args),
-  }));
-}
 
 /** Frees whatever the job allocates. These jobs go where no path may, so a function may throw. */
 export function atWorkbench<Result>(
   job: (instance: Instance) => Result,
   { functions, dimension } = NO_CALLABLES,
 ): Result {
-  const { exports } = workbench();
-  const start = exports.mark();
-  current = { dimension, functions: functions.map(forgiving) };
+  const callables = functions.map(forgiving);
+  const tenant: Tenant = new Tenant(kernelModule(), {
+    callFunction: (...args) => callCoefficient(tenant.enter(), callables, dimension, args),
+  });
   try {
-    return job(workbench());
+    return tenant.run(job);
   } finally {
-    current = NO_CALLABLES;
-    exports.release(start);
-    if (exports.memory.buffer.byteLength > LARGEST_KEPT_BYTES) instance = undefined;
+    tenant.leave();
   }
 }
 

@@ -66,6 +66,43 @@ describe.skipIf(skipsWithoutChromium("the library in a browser"))("in Chromium",
     expect(errors).toEqual([]);
   });
 
+  test.for([1, 2])(
+    "300 solves at once on %d threads have the bits of each alone",
+    async (threads) => {
+      const all = Array.from({ length: 300 }, (_, k) => ({
+        scheme: "antithetic",
+        samples: 500,
+        seed: k + 1,
+        threads,
+      }));
+      const { page, errors, workerBlocks } = await open(POLICY);
+      const together = await page.evaluate(
+        ([problem, list]) => Promise.all(list.map((one) => window.branchpde.solve(problem, one))),
+        [caseA, all],
+      );
+      for (const [k, options] of all.entries()) {
+        expect(bitsOf(together[k])).toEqual(bitsOf(await solve(caseA, { ...options, threads: 1 })));
+      }
+      expect((await workerBlocks()) > 0).toBe(threads > 1);
+      expect(errors).toEqual([]);
+    },
+  );
+
+  test("a page with room for no instance gets a RunError, and with room for one a result", async () => {
+    const options = { scheme: "antithetic", samples: 5000, threads: 2 };
+    const { page, solveThere, workerBlocks } = await open(POLICY);
+    await page.evaluate(() => {
+      window.memories = [];
+      try {
+        for (;;) window.memories.push(new WebAssembly.Memory({ initial: 1 }));
+      } catch {}
+    });
+    await expect(solveThere(caseA, options)).rejects.toThrow(/RunError.*reload the page/);
+    await page.evaluate(() => void window.memories.pop());
+    expect(bitsOf(await solveThere(caseA, options))).toEqual(bitsOf(await solve(caseA, options)));
+    expect(await workerBlocks()).toBe(0);
+  });
+
   test("a solve in the page's thread lets a timer stop it", async () => {
     const { page } = await open("worker-src 'none'");
     const result = await page.evaluate((problem) => {

@@ -2,6 +2,8 @@
 import { describe, expect, test } from "vitest";
 import { Count } from "../../assembly/protocol.js";
 import { kernelModule } from "../../src/wasm/module.js";
+import { atWorkbench } from "../../src/wasm/workbench.js";
+import { draw } from "../../src/kernel/glimpse.js";
 import { Sampler } from "../../src/kernel/sampler.js";
 import { readModel } from "../../src/problem/model.js";
 import { makePlan } from "../../src/scheme/schemes.js";
@@ -24,6 +26,12 @@ const POINTS = [0.9, 1, 1.1, 1.2, 1.3].map((x) => Float64Array.of(x, 1, 2 - x));
 // Tiles this small hold one particle, which is when its ghosts are sliced.
 const TINY = { leafDoubles: 1, branchDoubles: 1 };
 const HUGE = { leafDoubles: 1e8, branchDoubles: 1e8 };
+const OTHER = readModel({ dimension: 2, maturity: 2, terminal: "x[1]", volatility: "2 + cos(x)" });
+const OTHER_PLAN = makePlan(
+  OTHER,
+  untunedSettings(OTHER, { scheme: "ghost" }),
+  targetOf(OTHER, [OTHER.point], {}),
+);
 
 describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) => {
   describe.each([...SCHEMES, "symmetric", "picard"])("%s", (scheme) => {
@@ -39,7 +47,7 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) 
     const planFor = (points) =>
       makePlan(model, settings, targetOf(model, points, { gradient: true }));
 
-    function sample(options, plan = planFor(POINTS)) {
+    function sample(options, plan = planFor(POINTS), meanwhile = () => {}) {
       const sampler = new Sampler(kernelModule(), options);
       const steps = sampler.sample(plan, {
         level: Math.min(2, plan.levels.length - 1),
@@ -50,7 +58,10 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) 
         workLimit: Infinity,
       });
       let [step, pauses] = [steps.next(), 0];
-      for (; !step.done; pauses++) step = steps.next();
+      for (; !step.done; pauses++) {
+        meanwhile();
+        step = steps.next();
+      }
       return { values: step.value.slice(), particles: sampler.counts[Count.Particles], pauses };
     }
 
@@ -69,6 +80,23 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) 
       const many = planFor([...POINTS, ...POINTS, ...POINTS]);
       const paused = sample({ tiling, shouldYield: () => true }, many);
       expect(paused.pauses).toBeGreaterThan(0);
+      expect(paused.values).toEqual(sample({ tiling }, many).values);
+    });
+
+    test("gives the same bits when others use the instance during each suspension", () => {
+      const tiling = { ...TINY, sliceGhosts: 2 };
+      const many = planFor([...POINTS, ...POINTS, ...POINTS]);
+      let visits = 0;
+      const disturb = () => {
+        // The first visitor makes the instance so large that the batch goes on in a new one.
+        const doubles = visits++ === 0 ? 9e6 : 2e5;
+        atWorkbench((instance) =>
+          instance.doubles(instance.exports.allocate(8 * doubles), 2e5).fill(NaN),
+        );
+        draw(OTHER_PLAN, undefined, 3);
+      };
+      const paused = sample({ tiling, shouldYield: () => true }, many, disturb);
+      expect(visits).toBeGreaterThan(0);
       expect(paused.values).toEqual(sample({ tiling }, many).values);
     });
 

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -30,6 +31,8 @@ test("the import solves on worker threads, and the process exits", () => {
   project.write({
     "solve.js": `
       import { solve } from "branchpde";
+      // As in Node 21 to 22.2.
+      delete process.getBuiltinModule;
       let blocks = 0;
       process.on("worker", (worker) => worker.on("message", ({ type }) => (blocks += type === "outcome")));
       const options = { scheme: "antithetic", samples: 1e5, threads: 2 };
@@ -39,6 +42,32 @@ test("the import solves on worker threads, and the process exits", () => {
   const { result, blocks } = JSON.parse(project.node("solve.js"));
   expectCovers(result, value, 0.01);
   expect(blocks).toBeGreaterThan(0);
+});
+
+test.each([
+  ["InputError", { dimension: 0 }],
+  ["RunError", { terminal: "log(x[1])" }],
+])("an uncaught %s prints little more than its message", (name, fault) => {
+  const problem = { dimension: 1, maturity: 1, terminal: "x[1]", ...fault };
+  project.write({
+    "fail.js": `import { solve } from "branchpde"; await solve(${JSON.stringify(problem)});`,
+  });
+  const { stderr } = spawnSync(process.execPath, ["fail.js"], { cwd: project.folder });
+  expect(String(stderr)).toContain(`${name}: ${Object.keys(fault)[0]}`);
+  expect(stderr.length).toBeLessThan(2500);
+});
+
+test("the browser entry solves with no more than Jest's jsdom offers", () => {
+  const { problem, value } = caseNamed("A-d4-T1");
+  project.write({
+    "bare.js": `
+      const missing = ["MessageChannel", "setImmediate", "TextDecoder", "TextEncoder", "structuredClone"];
+      for (const name of missing) delete globalThis[name];
+      const { solve } = await import("./node_modules/branchpde/dist/browser.js");
+      const options = { scheme: "antithetic", samples: 1e5, threads: 2 };
+      console.log(JSON.stringify(await solve(${JSON.stringify(problem)}, options)));`,
+  });
+  expectCovers(JSON.parse(project.node("bare.js")), value, 0.01);
 });
 
 test("the command solves a packed example", () => {

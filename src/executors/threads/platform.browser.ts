@@ -13,6 +13,11 @@ export function countCores(): number {
   return globalThis.navigator?.hardwareConcurrency ?? 1;
 }
 
+/** A page has room for about 125 instances of any WebAssembly, and half are left to others. */
+export function mostWorkers(): number {
+  return 64;
+}
+
 export function startThread({ onReply, onDeath }: ThreadEvents): Thread {
   scriptUrl ??= URL.createObjectURL(new Blob([SCRIPT], { type: "text/javascript" }));
   const worker = new Worker(scriptUrl);

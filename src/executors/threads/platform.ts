@@ -1,30 +1,43 @@
 // Threads in Node. The browser build puts platform.browser.ts in this file's place.
 import { availableParallelism } from "node:os";
+import type { Worker } from "node:worker_threads";
 import { WORKER_SCRIPT } from "../../generated/worker.js";
 import type { Thread, ThreadEvents } from "./messages.js";
+import { coresInQuota, workersInAddressSpace } from "./quotas.js";
 
 const SCRIPT = `${WORKER_SCRIPT}
 import("node:worker_threads").then(({ parentPort }) => {
   parentPort.on("message", branchpde.serve((reply) => parentPort.postMessage(reply)));
 });`;
 
+let quota: number | undefined;
+let room: number | undefined;
+
 export function countCores(): number {
-  return availableParallelism();
+  quota ??= coresInQuota();
+  return Math.min(availableParallelism(), quota);
+}
+
+/** Asked when the calling thread has its instance, and before any worker has started. */
+export function mostWorkers(): number {
+  return (room ??= workersInAddressSpace());
 }
 
 export function startThread({ onReply, onDeath }: ThreadEvents): Thread {
   // Loaded here, since a small solve would spend a tenth of its time importing it.
-  const { Worker } = process.getBuiltinModule("node:worker_threads");
-  // The caller's loaders and preloads are of no use to the worker, and slow its start.
-  const worker = new Worker(SCRIPT, { eval: true, execArgv: [] });
-  worker
-    .on("message", onReply)
-    .on("error", onDeath)
-    .on("messageerror", onDeath)
-    .on("exit", onDeath);
+  const starting = import("node:worker_threads").then(({ Worker }) =>
+    // The caller's loaders and preloads are of no use to the worker, and slow its start.
+    new Worker(SCRIPT, { eval: true, execArgv: [] })
+      .on("message", onReply)
+      .on("error", onDeath)
+      .on("messageerror", onDeath)
+      .on("exit", onDeath),
+  );
+  const tell = (order: (worker: Worker) => unknown): void =>
+    void starting.then(order).catch(onDeath);
   return {
-    post: (request) => worker.postMessage(request, []),
-    keepAlive: (isNeeded) => (isNeeded ? worker.ref() : worker.unref()),
-    terminate: () => void worker.terminate(),
+    post: (request) => tell((worker) => worker.postMessage(request, [])),
+    keepAlive: (isNeeded) => tell((worker) => (isNeeded ? worker.ref() : worker.unref())),
+    terminate: () => tell((worker) => worker.terminate()),
   };
 }

@@ -1,7 +1,8 @@
 // The process's workers. They start on first need, serve every solve, and never hold up an exit.
 import { kernelModule } from "../../wasm/module.js";
+import { sharedInstance } from "../../wasm/tenant.js";
 import type { Reply, Thread } from "./messages.js";
-import { startThread } from "./platform.js";
+import { mostWorkers, startThread } from "./platform.js";
 
 export interface Session {
   onReply(worker: PooledWorker, reply: Exclude<Reply, { type: "ready" }>): void;
@@ -37,14 +38,15 @@ export function hasReadyWorkers(): boolean {
   return workers.some(({ state }) => state === "ready");
 }
 
-/** Starts workers until there are `count`. Gives fewer, or none, where they are forbidden. */
+/** Starts workers until there are `count`. Gives fewer, or none, where they are forbidden or have no room. */
 export function hire(count: number): PooledWorker[] {
-  for (let missing = count - workers.length; missing > 0 && !cannotStart; missing--) {
-    try {
-      workers.push(start());
-    } catch {
-      cannotStart = true;
-    }
+  try {
+    // This thread cannot do without an instance, so no worker may take the last one.
+    sharedInstance(kernelModule());
+    const wanted = cannotStart ? 0 : Math.min(count, mostWorkers());
+    while (workers.length < wanted) workers.push(start());
+  } catch {
+    cannotStart = true;
   }
   return workers.slice(0, count);
 }

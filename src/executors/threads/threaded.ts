@@ -1,7 +1,7 @@
 // Runs one solve's blocks on the pool. The calling thread stands in until workers are ready, and
 // for good where there can be none.
 import { Count } from "../../../assembly/protocol.js";
-import { RunError } from "../../errors.js";
+import { RunError, messageOf } from "../../errors.js";
 import type { Plan } from "../../scheme/plan.js";
 import { kernelModule } from "../../wasm/module.js";
 import type { Block, Outcome } from "../block.js";
@@ -70,7 +70,7 @@ export class ThreadedExecutor implements Executor, Session {
     const order = orders?.get(reply.ticket);
     orders?.delete(reply.ticket);
     if (reply.type === "outcome") order?.resolve(reply.outcome);
-    else order?.reject(new RunError(`A worker failed: ${reply.message}`));
+    else order?.reject(new RunError(`A worker failed, so try fewer threads. ${reply.message}`));
     this.dispatch();
   }
 
@@ -84,8 +84,18 @@ export class ThreadedExecutor implements Executor, Session {
     this.dispatch();
   }
 
+  /** Mostly called by an event, where an error would reach nobody and leave the solve hanging. */
   private dispatch(): void {
-    if (this.isClosed) return;
+    try {
+      if (!this.isClosed) this.handOut();
+    } catch (cause) {
+      const message = `A worker could not be given its work, so try one thread. ${messageOf(cause)}`;
+      const sent = [...this.assignments.values()].flatMap(({ orders }) => [...orders.values()]);
+      for (const { reject } of [...sent, ...this.waiting]) reject(new RunError(message, { cause }));
+    }
+  }
+
+  private handOut(): void {
     const hired = this.hireIfDue();
     const ready = hired.filter(({ state }) => state === "ready");
     for (let load = 0; load < BLOCKS_PER_WORKER; load++) {

@@ -1,6 +1,8 @@
 // The inside of a worker. The build bundles this file into a string, so that no bundler or server
 // has a second file to lose.
+import { messageOf } from "../../errors.js";
 import type { Plan } from "../../scheme/plan.js";
+import { sharedInstance } from "../../wasm/tenant.js";
 import { InThreadExecutor } from "../in-thread.js";
 import type { Reply, Request } from "./messages.js";
 
@@ -11,6 +13,8 @@ export function serve(reply: (message: Reply) => void): (request: Request) => vo
   return (request) => {
     if (request.type === "start") {
       module = request.module;
+      // Without room for an instance the worker dies here, and the pool does without it.
+      sharedInstance(module);
       reply({ type: "ready" });
       return;
     }
@@ -27,7 +31,7 @@ export function serve(reply: (message: Reply) => void): (request: Request) => vo
     if (!state.plan) throw new Error("A block came before its plan.");
     state.executor.run(state.plan, block).then(
       (outcome) => reply({ type: "outcome", session, ticket, outcome }),
-      (error: unknown) => reply({ type: "error", session, ticket, message: String(error) }),
+      (error: unknown) => reply({ type: "error", session, ticket, message: messageOf(error) }),
     );
   };
 }

@@ -1,0 +1,142 @@
+// All the work of a thread shares one instance of the kernel.
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { hire } from "../../src/executors/threads/pool.js";
+import { takeTurns } from "../../src/executors/turns.js";
+import { RunError, sampleTree, solve } from "../../src/index.js";
+import { kernelModule } from "../../src/wasm/module.js";
+import { Tenant } from "../../src/wasm/tenant.js";
+import { atWorkbench } from "../../src/wasm/workbench.js";
+import { caseNamed } from "../support/cases.js";
+import { repeatable } from "../support/repeatable.js";
+
+const { problem } = caseNamed("A-d4-T1");
+const SMALL = { scheme: "antithetic", samples: 500, threads: 1 };
+// About e⁶⁰ particles, none of which can overflow.
+const ENDLESS = { dimension: 2, maturity: 1, terminal: 0, nonlinearity: "u^2" };
+
+afterEach(() => vi.restoreAllMocks());
+
+test.each([1, 2])("300 solves at once on %d threads make no more instances", async (threads) => {
+  const run = (seed, options) => solve(problem, { ...SMALL, seed, ...options }).then(repeatable);
+  const seeds = Array.from({ length: 300 }, (_, k) => k + 1);
+  const alone = [];
+  for (const seed of seeds) alone.push(await run(seed));
+  const made = vi.spyOn(WebAssembly, "Instance");
+  expect(await Promise.all(seeds.map((seed) => run(seed, { threads })))).toEqual(alone);
+  expect(made).not.toHaveBeenCalled();
+});
+
+test("of many long tasks, only a few are begun at a time, and all get their turn", async () => {
+  const [underWay, sizes] = [new Set(), []];
+  const task = (finish, turns = 0) => {
+    takeTurns(function step() {
+      sizes.push(underWay.add(step).size);
+      if (++turns < 5) return false;
+      underWay.delete(step);
+      finish();
+      return true;
+    });
+  };
+  await Promise.all(Array.from({ length: 100 }, () => new Promise((finish) => task(finish))));
+  expect([sizes.length, Math.max(...sizes)]).toEqual([500, 4]);
+});
+
+test.each([1, 2])("endless solves on %d threads keep no other waiting", async (threads) => {
+  const stop = new AbortController();
+  const options = { ...SMALL, threads, rate: 60, stopSignal: stop.signal };
+  const endless = Array.from({ length: 6 }, () => solve(ENDLESS, options));
+  const beside = await solve(problem, { ...SMALL, threads });
+  stop.abort();
+  for (const { samples } of await Promise.all(endless)) expect(samples).toBe(0);
+  expect(repeatable(beside)).toEqual(repeatable(await solve(problem, SMALL)));
+});
+
+test("a tenant with much memory keeps its instance instead of being copied", () => {
+  const instanceAfterVisit = (bytes) => {
+    const tenant = new Tenant(kernelModule(), {});
+    const address = tenant.run((instance) => {
+      instance.exports.allocate(bytes);
+      return instance.copyDoubles([7]);
+    });
+    tenant.suspend();
+    const visited = atWorkbench((instance) => instance);
+    expect(tenant.enter().doubles(address, 1)[0]).toBe(7);
+    const isShared = tenant.enter() === visited;
+    tenant.leave();
+    return isShared ? "shared" : "own";
+  };
+  expect([1 << 20, 32 << 20].map(instanceAfterVisit)).toEqual(["shared", "own"]);
+});
+
+test("a JavaScript coefficient may use the library", async () => {
+  const tree = sampleTree(problem);
+  const plain = (x) => Math.cos(x[0]);
+  let calls = 0;
+  const meddling = (x) => {
+    if (calls++ % 50 === 0) expect(sampleTree(problem)).toEqual(tree);
+    return plain(x);
+  };
+  const run = (terminal) =>
+    solve({ dimension: 2, maturity: 1, terminal, nonlinearity: "0.2*u^2" }, SMALL).then(repeatable);
+  expect(await run(meddling)).toEqual(await run(plain));
+});
+
+test("a trap or a lack of memory is a RunError, and later work is unharmed", async () => {
+  const before = repeatable(await solve(problem, SMALL));
+  for (const job of [
+    ({ exports }) => exports.fillUniforms(2 ** 31, 64),
+    ({ exports }) => exports.allocate(2 ** 31 - 1),
+  ]) {
+    expect(() => atWorkbench(job)).toThrow(RunError);
+    expect(() => atWorkbench(job)).toThrow(/The kernel failed .* Free some memory/);
+  }
+  expect(repeatable(await solve(problem, SMALL))).toEqual(before);
+});
+
+test("a failure to reach a worker rejects the solve", async () => {
+  const options = { ...SMALL, samples: 1e12, threads: 2 };
+  const onProgress = () => {
+    for (const { thread } of hire(2)) {
+      if (vi.isMockFunction(thread.post)) continue;
+      const { post } = thread;
+      vi.spyOn(thread, "post").mockImplementation((request) => {
+        if (request.type === "block") throw new Error("Data cannot be cloned, out of memory.");
+        post(request);
+      });
+    }
+  };
+  const error = await solve(problem, { ...options, onProgress }).catch((reason) => reason);
+  expect(error).toBeInstanceOf(RunError);
+  expect(error.message).toMatch(/try one thread. Data cannot be cloned/);
+});
+
+describe.runIf(process.platform === "linux")("under ulimit -v", () => {
+  async function solveUnder(kilobytes, threads, flags = []) {
+    const script = `
+      import { solve } from ${JSON.stringify(new URL("../../dist/index.js", import.meta.url).href)};
+      let workers = 0;
+      process.on("worker", () => workers++);
+      const outcome = await solve(${JSON.stringify(problem)}, { samples: 1e5, threads: ${threads} })
+        .then(({ value }) => ({ value, workers }), ({ name, message }) => ({ name, message }));
+      console.log(JSON.stringify(outcome));`;
+    const node = [process.execPath, ...flags, "--input-type=module", "-e", script];
+    const line = `ulimit -v ${kilobytes} && exec "$@"`;
+    return JSON.parse((await promisify(execFile)("sh", ["-c", line, "sh", ...node])).stdout);
+  }
+
+  test("a solve uses the threads that fit, or says how to make room", async () => {
+    const { value } = await solve(problem, { samples: 1e5, threads: 1 });
+    for (const threads of [1, 64]) {
+      expect(await solveUnder(16e6, threads)).toEqual({ value, workers: 0 });
+    }
+    expect(await solveUnder(4e6, 1)).toEqual({
+      name: "RunError",
+      message: expect.stringMatching(/Raise ulimit -v, .*--disable-wasm-trap-handler/),
+    });
+    const remedy = ["--disable-wasm-trap-handler"];
+    expect(await solveUnder(4e6, 1, remedy)).toEqual({ value, workers: 0 });
+    expect(await solveUnder(16e6, 2, remedy)).toEqual({ value, workers: 2 });
+  });
+});
