@@ -5,7 +5,7 @@ import { kernelModule } from "../../src/wasm/module.js";
 import { atWorkbench } from "../../src/wasm/workbench.js";
 import { draw } from "../../src/kernel/glimpse.js";
 import { Sampler } from "../../src/kernel/sampler.js";
-import { readModel } from "../../src/problem/model.js";
+import { readModel } from "../../src/problem/read-model.js";
 import { makePlan } from "../../src/scheme/schemes.js";
 import { targetOf } from "../../src/scheme/target.js";
 import { untunedSettings } from "../../src/scheme/defaults.js";
