@@ -26,7 +26,8 @@ function compile(): WebAssembly.Module {
     return new WebAssembly.Module(decode());
   } catch (cause) {
     throw new RunError(
-      "The WebAssembly kernel could not be compiled. It needs Chrome 115, Firefox 115, Safari 16.4 or later, and a page with a " +
+      "The WebAssembly kernel could not be compiled. It needs Chrome 115, Firefox 115, Safari 16.4 " +
+        "or later, and a page with a " +
         `Content-Security-Policy needs 'wasm-unsafe-eval' in script-src. (${messageOf(cause)})`,
       { cause },
     );

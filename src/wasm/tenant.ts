@@ -8,6 +8,8 @@ const LARGEST_KEPT_BYTES = 64 << 20;
 /** Beyond this, saving a tenant's memory at every turn would take longer than the turn. */
 const LARGEST_SAVED_BYTES = 16 << 20;
 
+type State = "idle" | "running" | "suspended";
+
 interface Room {
   instance: Instance;
   /** Where the kernel's own data end. */
@@ -29,6 +31,19 @@ function sharedRoom(module: WebAssembly.Module): Room {
   return (shared ??= newRoom(module));
 }
 
+/** A tenant is running if its JavaScript coefficient has called the library, and cannot move out. */
+function reserveIfDue(room: Room, state: State, module: WebAssembly.Module): void {
+  const isLarge = state === "suspended" && room.instance.exports.mark() > LARGEST_SAVED_BYTES;
+  if (state !== "running" && !(isLarge && reserved.size < mostReserved)) return;
+  try {
+    shared = newRoom(module);
+    reserved.add(room);
+  } catch (error) {
+    if (!isLarge) throw error;
+    mostReserved = reserved.size;
+  }
+}
+
 /** For calls that allocate nothing and leave no trace, which are safe in the midst of any work. */
 export function sharedInstance(module: WebAssembly.Module): Instance {
   return sharedRoom(module).instance;
@@ -36,7 +51,7 @@ export function sharedInstance(module: WebAssembly.Module): Instance {
 
 /** One user of the thread's instance. Work that it has suspended outlasts the others' visits. */
 export class Tenant {
-  private state: "idle" | "running" | "suspended" = "idle";
+  private state: State = "idle";
   private room?: Room;
   private snapshot?: Snapshot;
 
@@ -50,7 +65,7 @@ export class Tenant {
   /** Moves in if need be. The instance is this tenant's until another one asks for it. */
   enter(): Instance {
     if (this.room) return this.room.instance;
-    shared?.tenant?.reserveIfDue(shared);
+    if (shared?.tenant) reserveIfDue(shared, shared.tenant.state, this.module);
     const room = sharedRoom(this.module);
     room.tenant?.moveOut();
     room.tenant = this;
@@ -108,20 +123,6 @@ export class Tenant {
       `The kernel failed (${cause.message}). Free some memory, or lower the dimension or the number of points.`,
       { cause },
     );
-  }
-
-  /** It is running if its JavaScript coefficient has called the library, and then cannot move out. */
-  private reserveIfDue(room: Room): void {
-    const isLarge =
-      this.state === "suspended" && room.instance.exports.mark() > LARGEST_SAVED_BYTES;
-    if (this.state !== "running" && !(isLarge && reserved.size < mostReserved)) return;
-    try {
-      shared = newRoom(this.module);
-      reserved.add(room);
-    } catch (error) {
-      if (!isLarge) throw error;
-      mostReserved = reserved.size;
-    }
   }
 
   private moveOut(): void {
