@@ -24,6 +24,8 @@ Examples:
 const program = new Command("branchpde")
   .description("Solves nonlinear parabolic PDEs in high dimension by branching Monte Carlo.")
   .version(manifest.version)
+  // Otherwise the program would look for its own flags among the values of a command's flags.
+  .enablePositionalOptions()
   .addHelpText("after", HELP)
   .configureOutput({
     outputError: (message) => note(withUsageAdvice(withoutPassword(message.trimEnd()))),
@@ -33,6 +35,7 @@ const program = new Command("branchpde")
 addSolveCommand(program);
 addCompareCommand(program);
 addWorkerCommand(program);
+for (const command of program.commands) command.optionsGroup("Options:").version(manifest.version);
 
 watchStreams();
 try {

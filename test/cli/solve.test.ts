@@ -116,3 +116,20 @@ test.runIf(process.platform === "linux")("a terminal gets a progress line", () =
   });
   expect(shown).toMatch(/u ≈ \S+ ± \S+ .* left/);
 });
+
+test("a flag's value is never taken for --version or --help", async () => {
+  const lines = ["--at -V0", "--set -V", "--seed --version", "--line -h", "--at --help"].map(
+    (flag) => `solve examples/paper-a.yaml ${flag}`,
+  );
+  for (const line of [...lines, "compare examples/paper-a.yaml --rate -V", "worker --redis -V"]) {
+    const { code, stdout, stderr } = await run(flags(line));
+    expect([code, stdout]).toEqual([2, ""]);
+    expect(stderr).toContain(flags(line).at(-2));
+  }
+  const line = "solve examples/black-scholes.yaml --set define.V0=-100 --set K=-V0 --at -V0";
+  const [{ point }] = await runJson(flags(`${line} --samples 100`));
+  expect(point).toEqual([100]);
+  for (const asking of ["-V", "solve --version", "compare examples/paper-a.yaml -V"]) {
+    expect((await run(flags(asking))).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
+  }
+});
