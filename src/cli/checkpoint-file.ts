@@ -24,17 +24,9 @@ export class CheckpointFile {
 
   static async open(path: string, problemPath: string): Promise<CheckpointFile> {
     const file = new OutputFile(FLAG, path, problemPath);
-    if (!existsSync(path)) return new CheckpointFile(file, undefined);
-    const text = await readText(path, `${FLAG} ${path}`, MOST_BYTES);
-    try {
-      return new CheckpointFile(file, JSON.parse(text));
-    } catch {
-      const cause = text.trim() === "" ? "is empty" : "is not valid JSON";
-      throw new InputError(
-        FLAG,
-        `${quote(path)} ${cause}, so it is damaged or not a checkpoint. Restore it from a copy, or name a new file.`,
-      );
-    }
+    const stored = existsSync(path) ? await readStored(path) : undefined;
+    file.rehearse();
+    return new CheckpointFile(file, stored);
   }
 
   get options(): Pick<Options, "checkpoint" | "onCheckpoint"> {
@@ -52,5 +44,18 @@ export class CheckpointFile {
       if (!this.isBehind) note(`warning: ${messageOf(error)} The run goes on.`);
       this.isBehind = true;
     }
+  }
+}
+
+async function readStored(path: string): Promise<Checkpoint> {
+  const text = await readText(path, `${FLAG} ${path}`, MOST_BYTES);
+  try {
+    return JSON.parse(text);
+  } catch {
+    const cause = text.trim() === "" ? "is empty" : "is not valid JSON";
+    throw new InputError(
+      FLAG,
+      `${quote(path)} ${cause}, so it is damaged or not a checkpoint. Restore it from a copy, or name a new file.`,
+    );
   }
 }

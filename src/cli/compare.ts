@@ -63,6 +63,7 @@ async function runCompare({ problem, model, path }: Source, flags: CompareFlags)
     throw new InputError("--plot", `${quote(plot)} would hold an SVG. End its name in .svg.`);
   }
   const plotFile = plot === undefined ? undefined : new OutputFile("--plot", plot, path);
+  plotFile?.rehearse();
 
   const rows = await watched(({ stopSignal, onProgress }) =>
     compare(problem, variants, {

@@ -1,15 +1,13 @@
 // A file that is checked before the work starts, and replaced whole or not at all.
-import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
-import { dirname, join } from "node:path";
 import { InputError, RunError, quote } from "../../errors.js";
 import { STANDARD_INPUT } from "../input/text.js";
 import { causeOf } from "../system-error.js";
+import { rehearseReplacing, replaceFile } from "./replace.js";
 
 export class OutputFile {
   /** Where the path leads, so that a symbolic link stays one. */
   private readonly target: string;
-  private readonly mode: number | undefined;
 
   constructor(
     private readonly flag: string,
@@ -24,37 +22,27 @@ export class OutputFile {
       if (existing) fs.accessSync(path, fs.constants.W_OK);
       const isLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
       this.target = isLink ? fs.realpathSync(path) : path;
-      this.mode = existing?.mode;
-      this.withDraft("", () => {});
     } catch (error) {
       if (error instanceof InputError) throw error;
       this.refuse(`cannot be written: ${causeOf(error)}.`);
     }
   }
 
-  write(text: string): void {
+  /** Tries every step of `write`. A writable file may still be a mount, or another user's in /tmp. */
+  rehearse(): void {
     try {
-      this.withDraft(text, (draft) => fs.renameSync(draft, this.target));
-    } catch (cause) {
-      const reason = `${quote(this.path)} could not be saved: ${causeOf(cause)}.`;
-      throw new RunError(`${this.flag}: ${reason}`, { cause });
+      rehearseReplacing(this.target);
+    } catch (error) {
+      this.refuse(`cannot be written: ${causeOf(error)}.`);
     }
   }
 
-  /** The draft lies beside the target, since only a rename within one file system is atomic. */
-  private withDraft(text: string, use: (draft: string) => void): void {
-    const draft = join(dirname(this.target), `.branchpde-${randomUUID()}.tmp`);
-    const descriptor = fs.openSync(draft, "wx", this.mode);
+  write(text: string): void {
     try {
-      try {
-        fs.writeFileSync(descriptor, text);
-        fs.fsyncSync(descriptor);
-      } finally {
-        fs.closeSync(descriptor);
-      }
-      use(draft);
-    } finally {
-      fs.rmSync(draft, { force: true });
+      replaceFile(this.target, text);
+    } catch (cause) {
+      const reason = `${quote(this.path)} could not be saved: ${causeOf(cause)}.`;
+      throw new RunError(`${this.flag}: ${reason}`, { cause });
     }
   }
 
