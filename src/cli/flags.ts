@@ -51,6 +51,7 @@ function spell(name: string): string {
 /** The flag that sets an option of the library, if there is one. */
 export function flagOf(option: string): string | undefined {
   if (option === "points") return "--at and --line";
+  if (option.startsWith("tls.")) return option.replace("tls.", "--redis-");
   return ["checkpoint", "redis", ...OPTION_NAMES].includes(option) ? spell(option) : undefined;
 }
 

@@ -4,7 +4,7 @@ import type { Options } from "../api/options.js";
 import type { Result } from "../api/result.js";
 import { solve, solveAt } from "../api/solve.js";
 import { CheckpointFile } from "./checkpoint-file.js";
-import { withCluster } from "./cluster.js";
+import { type RedisFlags, addTlsFlags, withCluster } from "./cluster.js";
 import { EXIT, isSound } from "./exit.js";
 import { type SharedFlags, addSharedFlags, collect, optionsOf } from "./flags.js";
 import { readPoints } from "./input/points.js";
@@ -15,11 +15,10 @@ import { print, printJson } from "./output/terminal.js";
 import { noteWarnings } from "./output/warnings.js";
 import { watched } from "./watch.js";
 
-interface SolveFlags extends SharedFlags {
+interface SolveFlags extends SharedFlags, RedisFlags {
   at?: string[];
   line?: string[];
   checkpoint?: string;
-  redis?: string;
 }
 
 const HELP = `
@@ -49,13 +48,13 @@ export function addSolveCommand(program: Command): void {
     .option("--at <point>", "solve here instead, such as 0.5 or [1,2]; repeatable", collect)
     .option("--line <from:to:count>", "solve at evenly spaced points; repeatable", collect)
     .option("--checkpoint <file>", "save the run as it goes, and resume it if the file exists")
-    .option("--redis <url>", "compute on the workers of this Redis; see branchpde worker --help")
-    .action(async (file: string, flags: SolveFlags) => {
-      const options = optionsOf(flags);
-      process.exitCode = await withProblem(file, flags.set, (source) =>
-        withCluster(flags.redis, (cluster) => runSolve(source, { ...options, cluster }, flags)),
-      );
-    });
+    .option("--redis <url>", "compute on the workers of this Redis; see branchpde worker --help");
+  addTlsFlags(command).action(async (file: string, flags: SolveFlags) => {
+    const options = optionsOf(flags);
+    process.exitCode = await withProblem(file, flags.set, (source) =>
+      withCluster(flags, (cluster) => runSolve(source, { ...options, cluster }, flags)),
+    );
+  });
 }
 
 async function runSolve(source: Source, options: Options, flags: SolveFlags): Promise<number> {

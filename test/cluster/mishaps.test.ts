@@ -4,41 +4,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect } from "vitest";
 import { startWorker } from "../../src/executors/cluster/index.js";
 import { solve } from "../../src/index.js";
-import { caseNamed } from "../support/cases.js";
-import { repeatable } from "../support/repeatable.js";
+import { SETTINGS, problem, startRun } from "./open-run.js";
 import { announceMissingRedis, eventually, redisTest as test } from "./rig.js";
 
 announceMissingRedis("a cluster's recovery");
 
-const { problem } = caseNamed("A-d4-T1");
-const SETTINGS = { scheme: "antithetic" };
 /** One tree of this outlasts any test. */
 const ENORMOUS = {
   problem: { dimension: 1, maturity: 20, terminal: "0", nonlinearity: "0.01*u^3" },
   options: { scheme: "ghost", rate: 2, samples: 1e3 },
 };
-
-/** A run with no end of its own, so that whatever the test does happens in the middle of it. */
-function startRun(cluster) {
-  const stop = new AbortController();
-  let samples = 0;
-  const onProgress = (progress) => ({ samples } = progress);
-  const options = { ...SETTINGS, samples: 1e15, cluster, stopSignal: stop.signal, onProgress };
-  const solving = solve(problem, options);
-  return {
-    /** Waits for more samples than the blocks that are under way can hold. */
-    async advances() {
-      const goal = Math.max(3 * samples, 5e4);
-      await Promise.race([solving, eventually(() => expect(samples).toBeGreaterThan(goal))]);
-    },
-    async expectLocalBits() {
-      stop.abort();
-      const remote = await solving;
-      const local = await solve(problem, { ...SETTINGS, samples: remote.samples, threads: 1 });
-      expect(repeatable(remote)).toEqual({ ...repeatable(local), stopReason: "interrupted" });
-    },
-  };
-}
 
 async function activeJobs(redis) {
   const lists = await redis.keys("*:active");

@@ -1,20 +1,11 @@
 // Whatever keeps a cluster from working is said clearly, and without the password.
 import { once } from "node:events";
-import {
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  readdirSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { cpSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { describe, expect } from "vitest";
+import manifest from "../../package.json" with { type: "json" };
 import { connect, startWorker } from "../../src/executors/cluster/index.js";
 import { BUILD_ID } from "../../src/generated/build.js";
 import { InputError, RunError, solve } from "../../src/index.js";
@@ -28,8 +19,7 @@ const SECRET = "s3cret";
 
 /** Another installation of the built package, with these dependencies alone. */
 function install(rig, packages, edit = (code) => code) {
-  const root = mkdtempSync(join(tmpdir(), "branchpde-"));
-  rig.cleanups.push(() => rmSync(root, { recursive: true }));
+  const root = rig.folder();
   cpSync(join(DIST, "../package.json"), join(root, "package.json"));
   for (const folder of ["dist", "node_modules"]) mkdirSync(join(root, folder));
   for (const file of readdirSync(DIST).filter((name) => name.endsWith(".js"))) {
@@ -110,11 +100,29 @@ describe.concurrent("before any connection", () => {
     for (const args of [["worker"], ["solve", "-"]]) {
       const command = rig.command([...args, ...redis], PROBLEM, dist);
       expect(await command.exit).toBe(1);
-      expect(command.stderr).toMatch(/^error: .*npm install bullmq ioredis\n$/);
+      expect(command.stderr).toMatch(/^error: .*npm install bullmq@6 ioredis@6\n$/);
     }
     const local = rig.command(["solve", "-", "--samples", "1e3", "--json"], PROBLEM, dist);
     await local.exit;
     expect(JSON.parse(local.stdout).samples).toBe(1e3);
+  });
+
+  test.for([
+    ["ioredis", "5.4.1"],
+    ["bullmq", "6.7.2"],
+    ["bullmq", "7.0.0"],
+  ])("%s %s is refused, with what to install", async ([name, version], { rig }) => {
+    const dist = install(rig, []);
+    const folder = join(dist, "../node_modules", name);
+    mkdirSync(folder);
+    writeFileSync(join(folder, "package.json"), JSON.stringify({ name, version }));
+    const url = `redis://127.0.0.1:${await rig.reservePort()}`;
+    const command = rig.command(["worker", "--redis", url], undefined, dist);
+    expect(await command.exit).toBe(1);
+    const oldest = manifest.devDependencies[name].replace("^", "");
+    expect(command.stderr).toContain(
+      `needs ${name} ${oldest} or a later 6.x, but ${version} is installed. Run: npm install`,
+    );
   });
 });
 
@@ -136,7 +144,33 @@ describe.concurrent("without a Redis", () => {
 
   test("a server's error cannot repeat the password", async ({ rig }) => {
     const url = await impostor(rig, `-ERR what is ${SECRET}?\r\n`);
-    expect((await failureOf(connect(url))).message).toContain("what is ***?");
+    expect((await failureOf(connect(url))).message).toContain("ERR in answer to the greeting");
+  });
+
+  test("a message is the same for every password, so that no mask gives one away", async ({
+    rig,
+  }) => {
+    const crowded = new URL(await impostor(rig, "-ERR max number of clients reached\r\n")).host;
+    for (const [place, cause] of [
+      [`127.0.0.1:${await rig.reservePort()}`, "connect ECONNREFUSED 127"],
+      [crowded, "ERR max number of clients reached"],
+    ]) {
+      for (const password of ["connect", "ECONN", "e", "clients", "127"]) {
+        await expect(connect(`redis://:${password}@${place}`)).rejects.toThrow(cause);
+      }
+    }
+  });
+
+  test("a server older than 6.2 is refused", async ({ rig }) => {
+    const serverOf = (version) => {
+      const info = `redis_version:${version}\r\n`;
+      return impostor(rig, `$${info.length}\r\n${info}\r\n`);
+    };
+    for (const open of [connect, startWorker]) {
+      const error = await failureOf(open(await serverOf("6.0.16")));
+      expect(error.message).toMatch(/has version 6.0.16, which is too old. Use 6.2 or later/);
+    }
+    for (const version of ["6.2.0", "10.0.1"]) await rig.cluster({ url: await serverOf(version) });
   });
 });
 
@@ -216,6 +250,19 @@ describe.concurrent("with a Redis", () => {
     const cluster = await rig.cluster(redis, { patience: 3 });
     await expect(solve(PROBLEM, { ...OPTIONS, cluster })).rejects.toThrow(/No worker answers/);
     await worker.says(/Redis refuses a command/);
+  });
+
+  redisTest("one that may evict keys gets a notice on both sides", async ({ rig }) => {
+    const redis = await rig.redis();
+    const notices = [];
+    const onNotice = (notice) => notices.push(notice);
+    await rig.cluster(redis, { onNotice });
+    expect(notices).toEqual([]);
+    await redis.client.config("SET", "maxmemory-policy", "volatile-lru");
+    await rig.cluster(redis, { onNotice });
+    for (const said of [notices.join(), (await rig.worker(redis)).stderr]) {
+      expect(said).toMatch(/maxmemory-policy volatile-lru.*Set it to noeviction/);
+    }
   });
 
   redisTest("a closed cluster is refused", async ({ rig }) => {

@@ -1,8 +1,10 @@
 // A real redis-server on a free loopback port, and real processes of the built command.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createConnection, createServer } from "node:net";
 import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Redis } from "ioredis";
 import { test as base, vi } from "vitest";
@@ -46,6 +48,12 @@ export class Rig {
     return port;
   }
 
+  folder() {
+    const path = mkdtempSync(join(tmpdir(), "branchpde-"));
+    this.cleanups.push(() => rmSync(path, { recursive: true }));
+    return path;
+  }
+
   start(command, args, input = "") {
     const child = spawn(command, args);
     const exit = once(child, "close").then(([code]) => code);
@@ -77,17 +85,13 @@ export class Rig {
     return this.start(process.execPath, [`${dist}/cli.js`, ...args], JSON.stringify(problem));
   }
 
-  /** It saves nothing, so a restart loses all data. */
-  async redis(password) {
+  /** It saves nothing, so a restart loses all data. `lines` are added to its redis.conf. */
+  async redis(password, lines = []) {
     const port = await this.reservePort();
-    const settings = {
-      port,
-      bind: "127.0.0.1",
-      save: "",
-      dir: tmpdir(),
-      requirepass: password ?? "",
-    };
-    const args = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, String(value)]);
+    const folder = this.folder();
+    const args = [join(folder, "redis.conf")];
+    const settings = [`port ${port}`, "bind 127.0.0.1", 'save ""', `dir ${JSON.stringify(folder)}`];
+    writeFileSync(args[0], [...settings, `requirepass "${password ?? ""}"`, ...lines].join("\n"));
     const server = {
       port,
       url: `redis://${password ? `:${encodeURIComponent(password)}@` : ""}127.0.0.1:${port}`,
@@ -103,8 +107,12 @@ export class Rig {
     return server;
   }
 
-  async worker({ url }, dist = DIST) {
-    const worker = this.command(["worker", "--redis", url, "--threads", "1"], undefined, dist);
+  async worker({ url, flags = [] }, dist = DIST) {
+    const worker = this.command(
+      ["worker", "--redis", url, "--threads", "1", ...flags],
+      undefined,
+      dist,
+    );
     await worker.says(/Serving/);
     return worker;
   }

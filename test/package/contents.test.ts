@@ -1,5 +1,5 @@
-import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { execSync, spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { publint } from "publint";
@@ -68,6 +68,22 @@ test("the browser entry solves with no more than Jest's jsdom offers", () => {
       console.log(JSON.stringify(await solve(${JSON.stringify(problem)}, options)));`,
   });
   expectCovers(JSON.parse(project.node("bare.js")), value, 0.01);
+});
+
+test("npm installs it beside other versions of its optional peers", () => {
+  const others = { ioredis: "5.4.1", bullmq: "5.58.0" };
+  // Manifests alone stand for the packages, so that no registry is needed.
+  const versions = { ...project.manifest.dependencies, ...others };
+  const dependencies = { branchpde: `file:${project.tarball}` };
+  for (const [name, range] of Object.entries(versions)) {
+    const version = range.replace("^", "");
+    project.write({ [`host/${name}/package.json`]: JSON.stringify({ name, version }) });
+    dependencies[name] = `file:${name}`;
+  }
+  project.write({ "host/package.json": JSON.stringify({ dependencies }) });
+  const cwd = join(project.folder, "host");
+  execSync("npm install --offline --no-audit --no-legacy-peer-deps", { cwd, stdio: "pipe" });
+  expect(existsSync(join(cwd, "node_modules/branchpde/dist/index.js"))).toBe(true);
 });
 
 test("the command solves a packed example", () => {

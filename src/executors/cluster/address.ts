@@ -1,5 +1,6 @@
 // Reads a Redis URL. No message repeats it, since any part of a mistyped one may be a password.
 import { InputError } from "../../errors.js";
+import { type Certificates, readCertificates } from "./tls.js";
 
 interface Address {
   /** The URL without its user and password. */
@@ -10,7 +11,7 @@ interface Address {
     db: number;
     username?: string;
     password?: string;
-    tls?: { servername?: string };
+    tls?: Certificates & { servername?: string };
   };
 }
 
@@ -32,7 +33,7 @@ function decoded(part: string): string | undefined {
   }
 }
 
-export function readAddress(input: unknown): Address {
+export function readAddress(input: unknown, tls: unknown): Address {
   if (input === undefined || input === "") refuse("is missing.");
   if (typeof input !== "string" || !URL.canParse(input)) refuse("is not a URL.");
   const url = new URL(input);
@@ -42,6 +43,8 @@ export function readAddress(input: unknown): Address {
   }
   const host = url.hostname.replace(/^\[|\]$/g, "");
   const isName = !/^[\d.]+$|:/.test(host);
+  const isSecure = url.protocol === "rediss:";
+  const certificates = readCertificates(tls, isSecure);
   return {
     label: `${url.protocol}//${url.host}${url.pathname}`,
     server: {
@@ -50,7 +53,7 @@ export function readAddress(input: unknown): Address {
       db: Number(url.pathname.slice(1)),
       username: decoded(url.username),
       password: decoded(url.password),
-      tls: url.protocol === "rediss:" ? { servername: isName ? host : undefined } : undefined,
+      tls: isSecure ? { ...certificates, servername: isName ? host : undefined } : undefined,
     },
   };
 }

@@ -4,6 +4,7 @@ import { type Cluster, type ClusterInternals, OPEN_EXECUTOR } from "../remote.js
 import { RemoteExecutor } from "./executor.js";
 import { openLink } from "./link.js";
 import { ON_NOTICE, readOptions } from "./options.js";
+import type { TlsOptions } from "./tls.js";
 
 export interface ConnectOptions {
   /**
@@ -11,8 +12,10 @@ export interface ConnectOptions {
    * until its first worker has answered, and 60 from then on.
    */
   patience?: number;
-  /** Called with a sentence when a solve starts or stops waiting, and when a worker declines. */
+  /** Called with a sentence when a solve waits or goes on, a worker declines, or Redis may evict. */
   onNotice?: (message: string) => void;
+  /** The certificates of a `rediss://` connection. */
+  tls?: TlsOptions;
 }
 
 const OPTIONS = z.object({
@@ -20,17 +23,18 @@ const OPTIONS = z.object({
     z.custom<number>((value) => typeof value === "number" && value >= 1, "a number of at least 1"),
   ),
   onNotice: ON_NOTICE,
+  tls: z.optional(z.unknown()),
 });
 
 /**
  * Connects to the Redis of a cluster, at `redis://[user:password@]host[:port][/database]`. Pass the
  * result as the `cluster` option of any number of solves, and close it when they are done.
  *
- * Rejects with an `InputError` for a bad URL, and with a `RunError` if Redis cannot be used.
+ * Rejects with an `InputError` for bad input, and with a `RunError` if Redis cannot be used.
  */
 export async function connect(url: string, options?: ConnectOptions): Promise<Cluster> {
   const manners = readOptions(OPTIONS, options);
-  const link = await openLink(url);
+  const link = await openLink(url, manners);
   const executors = new Set<RemoteExecutor>();
   let isClosed = false;
 

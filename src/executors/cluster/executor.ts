@@ -8,6 +8,7 @@ import { RunError, printable } from "../../errors.js";
 import type { Plan } from "../../scheme/plan.js";
 import type { Block, Outcome } from "../block.js";
 import type { ClusterExecutor, Recipe } from "../remote.js";
+import { LOST, SILENT, explain } from "./diagnosis.js";
 import { type Link, ignore, tidily } from "./link.js";
 import {
   BUILD,
@@ -137,8 +138,9 @@ export class RemoteExecutor implements ClusterExecutor {
 
   private tick(): void {
     const isAway = this.link.redis.status !== "ready";
-    const silence = isAway ? "the connection is lost" : this.isCalling ? "it is silent" : undefined;
-    this.roster.redisTrouble = silence ?? [...this.troubles.values()][0];
+    const silence = isAway ? LOST : this.isCalling ? SILENT : undefined;
+    this.roster.redisTrouble =
+      this.link.health.trouble ?? silence ?? [...this.troubles.values()][0];
     if (!silence) this.write("call", this.call());
     try {
       this.roster.countCall();
@@ -196,7 +198,7 @@ export class RemoteExecutor implements ClusterExecutor {
   private write(kind: string, command: Promise<void>): void {
     const settled = command.then(
       () => this.troubles.delete(kind),
-      (error: unknown) => this.troubles.set(kind, this.link.explain(error)),
+      (error: unknown) => this.troubles.set(kind, explain(error)),
     );
     this.writes.add(settled);
     void settled.then(() => this.writes.delete(settled));
@@ -210,7 +212,7 @@ export class RemoteExecutor implements ClusterExecutor {
         for (const text of replies) this.receive(text);
         this.restock();
       } catch (error) {
-        this.troubles.set("listen", this.link.explain(error));
+        this.troubles.set("listen", explain(error));
         await sleep(CALL_MILLISECONDS, undefined, { ref: false });
       }
     }

@@ -4,4 +4,5 @@ export { startWorker } from "./worker.js";
 
 export type { Cluster } from "../remote.js";
 export type { ConnectOptions } from "./connect.js";
+export type { TlsOptions } from "./tls.js";
 export type { ClusterWorker, WorkerOptions } from "./worker.js";

@@ -1,80 +1,81 @@
-// A connection to Redis, with the optional packages that it takes. It reconnects by itself.
+// A connection to Redis. It reconnects by itself.
 import type * as BullMQ from "bullmq";
 import type { Redis } from "ioredis";
-import { RunError, messageOf, printable } from "../../errors.js";
+import { RunError } from "../../errors.js";
 import { readAddress } from "./address.js";
+import { DEMOTED, diagnose, explain } from "./diagnosis.js";
+import { Health } from "./health.js";
+import { inspectServer } from "./inspection.js";
+import { loadPackages } from "./packages.js";
 
 export interface Link {
   bullmq: typeof BullMQ;
   redis: Redis;
+  health: Health;
   /** The server's URL, fit for showing. */
   label: string;
   /** Where solvers call for workers. Channels ignore the database number, so the name has it. */
   channel: string;
   /** Another connection, for a command that blocks. */
   duplicate(): Redis;
-  /** The text of a driver's error, fit for showing. The error itself may hold the password. */
-  explain(error: unknown): string;
+}
+
+interface LinkOptions {
+  tls?: unknown;
+  onNotice?: (message: string) => void;
 }
 
 const CONNECT_SECONDS = 5;
 const RECONNECT_MILLISECONDS = 250;
+/** A replica takes a connection only to refuse its first write, so haste would be a spin. */
+const DEMOTED_RECONNECT_MILLISECONDS = 1000;
 /** What tidying up may add to an exit. Keys that it leaves expire by themselves. */
 const TIDY_MILLISECONDS = 500;
 
 export function ignore(): void {}
 
-async function loadPackages(): Promise<[typeof BullMQ, { Redis: typeof Redis }]> {
-  try {
-    return await Promise.all([import("bullmq"), import("ioredis")]);
-  } catch (error) {
-    const isMissing = /MODULE_NOT_FOUND/.test(String(Reflect.get(Object(error), "code")));
-    const state = isMissing ? "are not both installed" : `do not load (${messageOf(error)})`;
-    throw new RunError(
-      `A cluster needs the packages bullmq and ioredis, which ${state}. Run: npm install bullmq ioredis`,
-    );
-  }
-}
-
 /** Rejects if the first attempt fails, since that is most often a wrong address. */
-export async function openLink(url: unknown): Promise<Link> {
-  const { label, server } = readAddress(url);
+export async function openLink(url: unknown, { tls, onNotice }: LinkOptions): Promise<Link> {
+  const { label, server } = readAddress(url, tls);
   const [bullmq, { Redis: Client }] = await loadPackages();
-  const redis = new Client({
+  const redis: Redis = new Client({
     ...server,
     // Commands wait through an outage, as BullMQ's workers require.
     maxRetriesPerRequest: null,
-    retryStrategy: () => RECONNECT_MILLISECONDS,
+    retryStrategy: () =>
+      DEMOTED.test(health.trouble ?? "") ? DEMOTED_RECONNECT_MILLISECONDS : RECONNECT_MILLISECONDS,
+    reconnectOnError: ({ message }) => DEMOTED.test(message),
     keepAlive: 5000,
     disconnectTimeout: 100,
   });
-  const explain = (error: unknown): string => {
-    // A host with several addresses fails with an error for each, and no message of its own.
-    const text = messageOf(error instanceof AggregateError ? error.errors[0] : error);
-    return printable(server.password ? text.replaceAll(server.password, "***") : text);
-  };
-
-  const failure = await new Promise<string | undefined>((resolve) => {
-    setTimeout(resolve, 1000 * CONNECT_SECONDS, `no answer in ${CONNECT_SECONDS} s`).unref();
-    redis.on("error", (error) => resolve(explain(error)));
-    redis.once("ready", () => resolve(undefined));
-  });
-  if (failure !== undefined) {
+  // ioredis adds a listener to the socket for each command that makes it reconnect.
+  redis.on("connect", () => redis.stream.setMaxListeners(0));
+  const health = new Health(redis);
+  try {
+    const notice = inspectServer(label, await greet(redis, label));
+    if (notice) onNotice?.(notice);
+  } catch (error) {
     redis.disconnect();
-    throw new RunError(
-      /WRONGPASS|NOAUTH|invalid password/.test(failure)
-        ? `Redis at ${label} refused the user or the password. Give them as redis://user:password@host, or as redis://:password@host.`
-        : `Redis at ${label} cannot be used: ${failure}. Check the URL, and that redis-server runs there.`,
-    );
+    throw error;
   }
   return {
     bullmq,
     redis,
+    health,
     label,
     channel: `branchpde:calls:${server.db}`,
-    duplicate: () => redis.duplicate().on("error", ignore),
-    explain,
+    duplicate: () => health.lead(redis.duplicate().on("error", ignore)),
   };
+}
+
+/** Gives the server's INFO, or no text if this user may not ask. */
+function greet(redis: Redis, label: string): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const fail = (cause: string): void => reject(new RunError(diagnose(label, cause)));
+    setTimeout(fail, 1000 * CONNECT_SECONDS, `no answer in ${CONNECT_SECONDS} s`).unref();
+    redis.once("error", (error) => fail(explain(error)));
+    redis.once("ready", () => void redis.info().then(resolve, () => resolve("")));
+  });
 }
 
 /** Waits for `work`, but not for a Redis that is away. The work goes on regardless. */

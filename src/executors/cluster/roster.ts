@@ -1,5 +1,6 @@
 // Which workers serve a run, and how long to wait when none does.
 import { RunError, printable } from "../../errors.js";
+import { diagnose } from "./diagnosis.js";
 import { BUILD } from "./messages.js";
 
 /** How often a solver calls its workers. Time is counted in calls, so a suspended solver loses none. */
@@ -21,6 +22,8 @@ export class Roster {
   redisTrouble?: string;
   private readonly workers = new Map<string, { threads: number; seenAt: number }>();
   private readonly otherBuilds = new Set<string>();
+  /** The obstacles of this wait that have had their notice. */
+  private readonly told = new Set<string>();
   private calls = 0;
   private idleCalls = 0;
   private hasHadWorkers = false;
@@ -40,9 +43,7 @@ export class Roster {
 
   /** Why nothing is being computed, and what to do about it. */
   get obstacle(): string {
-    if (this.redisTrouble) {
-      return `Redis at ${this.label} cannot be used: ${this.redisTrouble}. Check that it runs.`;
-    }
+    if (this.redisTrouble) return diagnose(this.label, this.redisTrouble);
     if (!this.hasDeclines) {
       return `No worker answers at ${this.label}. Start one with: branchpde worker --redis URL`;
     }
@@ -72,13 +73,18 @@ export class Roster {
     }
     const { onNotice, patience = this.usualPatience } = this.manners;
     if (this.workers.size > 0 && !this.redisTrouble) {
-      if (this.idleCalls >= 2) onNotice?.("The cluster is working.");
+      if (this.told.size > 0) onNotice?.("The cluster is working.");
+      this.told.clear();
       this.idleCalls = 0;
       return;
     }
     this.idleCalls++;
     if (this.idleCalls * CALL_MILLISECONDS >= 1000 * patience) throw new RunError(this.obstacle);
-    if (this.idleCalls === 2) onNotice?.(`Waiting up to ${patience} s. ${this.obstacle}`);
+    if (this.idleCalls < 2 || this.told.has(this.obstacle)) return;
+    this.told.add(this.obstacle);
+    onNotice?.(
+      this.told.size > 1 ? this.obstacle : `Waiting up to ${patience} s. ${this.obstacle}`,
+    );
   }
 
   private get usualPatience(): number {

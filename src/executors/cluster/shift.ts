@@ -4,6 +4,7 @@ import type { Job, Worker } from "bullmq";
 import { messageOf } from "../../errors.js";
 import type { Plan } from "../../scheme/plan.js";
 import { ThreadedExecutor } from "../threads/threaded.js";
+import { explain, isRefusal } from "./diagnosis.js";
 import { type Link, ignore } from "./link.js";
 import { BUILD, type Call, type Reply, storeOutcome } from "./messages.js";
 import { blockFrom, planFrom } from "./recipe.js";
@@ -31,26 +32,20 @@ const WORKER_OPTIONS = {
   runRetryDelay: 250,
 };
 
-/** BullMQ's own words for a job that has lost too many workers tell a user nothing. */
-function reasonOf(job: Job | undefined, error: Error): string {
-  const { maxStalledCount } = WORKER_OPTIONS;
-  return job && job.stalledCounter > maxStalledCount
-    ? `a block has lost more than ${maxStalledCount} workers. Check whether they run out of memory, or keep losing Redis.`
-    : messageOf(error);
-}
+const TOO_MANY_LOSSES = `a block has lost more than ${WORKER_OPTIONS.maxStalledCount} workers. Check whether they run out of memory, or keep losing Redis.`;
 
 export class Shift {
   private readonly store: RunStore;
   private readonly executor: ThreadedExecutor;
   private readonly silence: ReturnType<typeof setTimeout>;
   private readonly held = new Set<Job>();
+  private readonly complaints = new Set<string>();
   private state: "new" | "joining" | "working" | "refused" | "over" = "new";
   private worker?: Worker;
   /** What a worker that takes no part answers to every call. */
   private refusal?: Reply;
   /** Whether Redis has refused a command since the last call. */
   private isHindered = false;
-  private complaint?: string;
 
   constructor(
     private readonly place: Workplace,
@@ -73,6 +68,7 @@ export class Shift {
     else if (this.state === "new") void this.join();
     else if (this.state === "working" && !this.isHindered) this.sayPresent();
     this.isHindered = false;
+    if (this.worker?.isPaused()) void this.worker.resume();
   }
 
   /** Stops computing at once, even inside a tree, and gives the unfinished jobs back. */
@@ -107,34 +103,45 @@ export class Shift {
       if (this.state === "joining") this.state = "working";
     } catch (error) {
       if (this.state !== "joining") return;
-      const message = this.place.link.explain(error);
+      const message = explain(error);
       this.refuse({ type: "failed", worker: this.place.name, message }, message);
       this.answerCall();
     }
   }
 
   private takeJobs(plan: Plan): Worker {
-    const { link, threads, name } = this.place;
+    const { link, threads } = this.place;
     this.worker = new link.bullmq.Worker(this.store.run, (job) => this.process(job, plan), {
       ...this.store.queueOptions,
       ...WORKER_OPTIONS,
       concurrency: JOBS_PER_THREAD * threads,
     });
     this.worker.on("error", (error) => this.noteError(error));
-    this.worker.on("failed", (job, error) =>
-      this.tell({ type: "failed", worker: name, message: reasonOf(job, error) }),
-    );
+    // A job also fails if Redis refuses to record its end, and the solver makes up for that.
+    this.worker.on("failed", (job) => {
+      if (job && job.stalledCounter > WORKER_OPTIONS.maxStalledCount) this.fail(TOO_MANY_LOSSES);
+    });
     return this.worker;
   }
 
   private async process(job: Job, plan: Plan): Promise<void> {
     // A job whose data has expired has no name. The solver replaces it.
     if (job.name !== JOB_NAME) return;
-    const block = blockFrom(job.data, plan);
     this.held.add(job);
-    const outcome = await this.executor.run(plan, block).finally(() => this.held.delete(job));
-    // Not the job's return value, which BullMQ would keep in its stream of events.
-    this.tell({ type: "outcome", index: block.index, outcome: storeOutcome(outcome) });
+    try {
+      const block = blockFrom(job.data, plan);
+      const outcome = await this.executor.run(plan, block);
+      // Not the job's return value, which BullMQ would keep in its stream of events.
+      this.tell({ type: "outcome", index: block.index, outcome: storeOutcome(outcome) });
+    } catch (error) {
+      this.fail(messageOf(error));
+    } finally {
+      this.held.delete(job);
+    }
+  }
+
+  private fail(message: string): void {
+    this.tell({ type: "failed", worker: this.place.name, message });
   }
 
   private refuse(refusal: Reply, reason: string): void {
@@ -156,10 +163,13 @@ export class Shift {
    * refuses must not pass for present, or the solver would wait for it for ever.
    */
   private noteError(error: Error): void {
-    if (error.name !== "ReplyError" || this.state === "over") return;
+    if (!isRefusal(error) || this.state === "over") return;
     this.isHindered = true;
-    const complaint = `Redis refuses a command: ${this.place.link.explain(error)}`;
-    if (complaint !== this.complaint) this.place.notify(complaint);
-    this.complaint = complaint;
+    // BullMQ would ask again at once, without end. The solver's next call is soon enough.
+    this.worker?.pause(true).catch(ignore);
+    const complaint = explain(error);
+    if (!this.complaints.has(complaint))
+      this.place.notify(`Redis refuses a command: ${complaint}.`);
+    this.complaints.add(complaint);
   }
 }

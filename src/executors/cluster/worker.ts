@@ -4,17 +4,21 @@ import { checkGiven } from "../../checks.js";
 import { RunError, printable } from "../../errors.js";
 import { THREADS } from "../executor.js";
 import { countCores } from "../threads/platform.js";
+import { LOST, diagnose, explain } from "./diagnosis.js";
 import { type Link, ignore, openLink, tidily } from "./link.js";
 import { CALL, decode } from "./messages.js";
 import { ON_NOTICE, readOptions } from "./options.js";
 import { Shift, type Workplace } from "./shift.js";
 import { expireStrays } from "./strays.js";
+import type { TlsOptions } from "./tls.js";
 
 export interface WorkerOptions {
   /** Default: all cores. */
   threads?: number;
   /** Called with a sentence when the worker joins, leaves or declines a run, or loses Redis. */
   onNotice?: (message: string) => void;
+  /** The certificates of a `rediss://` connection. */
+  tls?: TlsOptions;
 }
 
 export interface ClusterWorker {
@@ -22,20 +26,24 @@ export interface ClusterWorker {
   close(): Promise<void>;
 }
 
-const OPTIONS = z.object({ threads: z.optional(z.unknown()), onNotice: ON_NOTICE });
+const OPTIONS = z.object({
+  threads: z.optional(z.unknown()),
+  onNotice: ON_NOTICE,
+  tls: z.optional(z.unknown()),
+});
 
 let workerCount = 0;
 
 /**
- * Computes blocks for every solve on the Redis at `url`, until it is closed. It outlasts restarts of
- * Redis.
+ * Computes blocks for every solve on the Redis at `url`, until it is closed. It outlasts restarts and
+ * failovers of Redis.
  *
  * Rejects with an `InputError` for bad input, and with a `RunError` if Redis cannot be used.
  */
 export async function startWorker(url: string, options?: WorkerOptions): Promise<ClusterWorker> {
-  const { onNotice, ...others } = readOptions(OPTIONS, options);
+  const { onNotice, tls, ...others } = readOptions(OPTIONS, options);
   const { threads = countCores() }: WorkerOptions = checkGiven({ threads: THREADS }, others);
-  const link = await openLink(url);
+  const link = await openLink(url, { tls, onNotice });
   const name = `${hostname()}/${process.pid}/${++workerCount}`;
   const notify = (message: string): void => onNotice?.(printable(message));
   const place: Workplace = { link, name, threads, notify };
@@ -60,10 +68,9 @@ export async function startWorker(url: string, options?: WorkerOptions): Promise
   };
 
   const unsubscribe = await subscribe(link, hear);
-  reportOutages(link, notify);
   // After an outage too: Redis may be back with the keys of a run that has ended since.
   const tidy = (): void => void expireStrays(link.redis).catch(ignore);
-  link.redis.on("ready", tidy);
+  watchOutages(link, notify, tidy);
   tidy();
   notify(`Serving ${link.label} with ${threads} ${threads === 1 ? "thread" : "threads"}.`);
   return {
@@ -86,19 +93,28 @@ async function subscribe(link: Link, hear: (text: string) => void): Promise<() =
   } catch (error) {
     subscriber.disconnect();
     link.redis.disconnect();
-    throw new RunError(
-      `Redis at ${link.label} cannot be used: ${link.explain(error)}. Allow this user the keys and channels "branchpde:*".`,
-    );
+    throw new RunError(diagnose(link.label, explain(error)));
   }
   return () => subscriber.removeAllListeners("message").disconnect();
 }
 
-function reportOutages({ redis, label }: Link, notify: (message: string) => void): void {
-  redis.once("reconnecting", function onLoss() {
-    notify(`Lost Redis at ${label}. Trying again until it is back.`);
-    redis.once("ready", () => {
+/** Each cause is told once in an outage, however often it comes back. */
+function watchOutages(
+  { health, label }: Link,
+  notify: (message: string) => void,
+  onReturn: () => void,
+): void {
+  const told = new Set<string>();
+  health.onChange = (trouble) => {
+    if (trouble === undefined) {
+      told.clear();
       notify(`Redis at ${label} is back.`);
-      redis.once("reconnecting", onLoss);
-    });
-  });
+      onReturn();
+    } else if (!told.has(trouble)) {
+      told.add(trouble);
+      const news = trouble === LOST ? `Lost Redis at ${label}.` : diagnose(label, trouble);
+      notify(`${news} Trying again until it is back.`);
+    }
+  };
+  if (health.trouble) health.onChange(health.trouble);
 }
