@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from "node:os";
 import { benchAccuracy } from "./accuracy.js";
 import { benchBaseline } from "./baseline.js";
 import { benchBrowser } from "./browser.js";
+import { benchConcurrency } from "./concurrency.js";
 import { benchFootprint } from "./footprint.js";
 import { benchGuide } from "./guide.js";
 import { benchParts } from "./parts.js";
@@ -17,6 +18,7 @@ const SECTIONS = new Map<string, () => unknown>([
   ["dimension", benchDimension],
   ["coefficients", benchCoefficients],
   ["footprint", benchFootprint],
+  ["concurrency", benchConcurrency],
   ["browser", benchBrowser],
 ]);
 

@@ -18,6 +18,7 @@ import { prepare } from "../sampling/prepare.js";
 import { type StopReason, stopReasonOf } from "../sampling/stop.js";
 import type { Target } from "../scheme/target.js";
 import { type Estimator, chooseEstimator } from "../tuning/choose.js";
+import { Admission } from "./admission.js";
 import { DEFAULT_SEED, type Hooks, type Options, requestOf } from "./options.js";
 import { progressOf, resultsOf } from "./report.js";
 import type { Result } from "./result.js";
@@ -50,7 +51,9 @@ export async function execute(
   const interruption = new Interruption({ ...hooks, timeLimit: stop.timeLimit }, start);
   const openLocal = (): Executor => localExecutor(threads, model.scope.functions);
   let executor = openLocal();
+  const admission = new Admission();
   try {
+    if (admission.wait) await interruption.untilHalfway(admission.wait);
     const before = interruption.seconds;
     const source = restored ?? { seed: seed ?? DEFAULT_SEED, stream: 0 };
     const task = { model, target, asked, stop, seed: source.seed, executor, interruption };
@@ -85,6 +88,7 @@ export async function execute(
     if (stopReason === "timeLimit") remote?.explainIdleness();
     return resultsOf(run, stopReason, interruption.seconds);
   } finally {
+    admission.leave();
     interruption.dispose();
     await executor.close();
   }

@@ -1,7 +1,9 @@
 // All the work of a thread shares one instance of the kernel.
 import { execFile } from "node:child_process";
+import { setMaxListeners } from "node:events";
 import { promisify } from "node:util";
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { Admission, SEATS } from "../../src/api/admission.js";
 import { hire } from "../../src/executors/threads/pool.js";
 import { takeTurns } from "../../src/executors/turns.js";
 import { RunError, sampleTree, solve } from "../../src/index.js";
@@ -28,6 +30,40 @@ test.each([1, 2])("300 solves at once on %d threads make no more instances", asy
   expect(made).not.toHaveBeenCalled();
 });
 
+describe("while no seat passes on by the clock", () => {
+  beforeEach(() => void vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] }));
+  afterEach(() => void vi.useRealTimers());
+
+  test("a worker holds the plans of only a few of 300 solves", async () => {
+    const [{ thread }] = hire(2);
+    const { post } = thread;
+    const [held, sizes] = [new Set(), []];
+    vi.spyOn(thread, "post").mockImplementation((request) => {
+      if (request.type === "close") held.delete(request.session);
+      else sizes.push(held.add(request.session).size);
+      post(request);
+    });
+    await Promise.all(Array.from({ length: 300 }, () => solve(problem, { ...SMALL, threads: 2 })));
+    expect(Math.max(...sizes)).toBeGreaterThan(1);
+    expect(Math.max(...sizes)).toBeLessThanOrEqual(SEATS);
+  });
+
+  test("a solve that waits for one heeds its signals and its time limit", async () => {
+    const crowd = Array.from({ length: SEATS }, () => new Admission());
+    const [cancel, stop] = [new AbortController(), new AbortController()];
+    const cancelled = solve(problem, { ...SMALL, signal: cancel.signal });
+    const stopped = solve(problem, { ...SMALL, stopSignal: stop.signal });
+    cancel.abort(new Error("Enough."));
+    stop.abort();
+    await expect(cancelled).rejects.toThrow("Enough.");
+    expect(await stopped).toMatchObject({ stopReason: "interrupted", samples: 0 });
+    const limited = solve(problem, { ...SMALL, timeLimit: 1e-9 });
+    expect((await limited).stopReason).toBe("timeLimit");
+    for (const admission of crowd) admission.leave();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+});
+
 test("of many long tasks, only a few are begun at a time, and all get their turn", async () => {
   const [underWay, sizes] = [new Set(), []];
   const task = (finish, turns = 0) => {
@@ -46,7 +82,8 @@ test("of many long tasks, only a few are begun at a time, and all get their turn
 test.each([1, 2])("endless solves on %d threads keep no other waiting", async (threads) => {
   const stop = new AbortController();
   const options = { ...SMALL, threads, rate: 60, stopSignal: stop.signal };
-  const endless = Array.from({ length: 6 }, () => solve(ENDLESS, options));
+  setMaxListeners(0, stop.signal);
+  const endless = Array.from({ length: SEATS }, () => solve(ENDLESS, options));
   const beside = await solve(problem, { ...SMALL, threads });
   stop.abort();
   for (const { samples } of await Promise.all(endless)) expect(samples).toBe(0);
