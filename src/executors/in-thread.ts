@@ -36,7 +36,7 @@ export class InThreadExecutor implements Executor {
   private finish(steps: Generator<void, Outcome>): Promise<Outcome> {
     const { tenant } = this.sampler;
     return new Promise((resolve, reject) => {
-      takeTurns(() => {
+      takeTurns(this, () => {
         if (this.isClosed) return true;
         try {
           prepareTurn(() => tenant.enter());

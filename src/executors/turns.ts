@@ -1,10 +1,6 @@
-// How the work on one thread takes turns: with the event loop, and block with block.
+// How the work on one thread takes turns: with the event loop, and solve with solve.
 
 const SLICE_MILLISECONDS = 10;
-/** A block that is under way holds memory, so only a few are begun at a time… */
-const MOST_YOUNG_TASKS = 4;
-/** …but one that has had this many turns may be endless, and keeps no other waiting. */
-const YOUNG_TURNS = 10;
 
 /** Unlike a timer, neither of the first two is slowed down in a background tab. jsdom has neither. */
 function nextTurn(): Promise<void> {
@@ -45,44 +41,48 @@ export function prepareTurn(prepare: () => void): void {
   sliceEnd = Math.max(sliceEnd, end + 4 * (end - start));
 }
 
-/** Works until `shouldYield`, and says whether it is done. It never throws. */
-type Step = () => boolean;
+interface Task {
+  owner: object;
+  /** Works until `shouldYield`, and says whether it is done. It never throws. */
+  step(): boolean;
+}
 
-const waiting: Step[] = [];
-/** The tasks that are under way, and the turns that each has had. */
-const begun = new Map<Step, number>();
+const queue: Task[] = [];
 let isWorking = false;
 
-export function takeTurns(step: Step): void {
-  waiting.push(step);
+/** Owners get a slice each in turn, however many tasks they fit into it. */
+export function takeTurns(owner: object, step: Task["step"]): void {
+  queue.push({ owner, step });
   if (!isWorking) void work();
 }
 
-/** In a round, the waiting tasks share one slice, and each that is under way gets one. */
 async function work(): Promise<void> {
   isWorking = true;
-  while (waiting.length + begun.size > 0) {
-    if (mayBegin()) await breathe();
-    while (mayBegin()) {
-      giveTurn(waiting.splice(0, 1)[0]);
-      if (shouldYield()) break;
-      // A solve of short blocks sends its next one when it has heard of the last.
-      if (waiting.length === 0 && begun.size > 0) await nextTurn();
-    }
-    for (const step of begun.keys()) {
-      await breathe();
-      giveTurn(step);
+  while (queue.length > 0) {
+    if (queue.length > 1) await shareSlice(queue[0].owner);
+    else {
+      if (shouldYield()) await breathe();
+      advance(0);
     }
   }
   isWorking = false;
 }
 
-function mayBegin(): boolean {
-  const young = [...begun.values()].filter((turns) => turns < YOUNG_TURNS);
-  return waiting.length > 0 && young.length < MOST_YOUNG_TASKS;
+async function shareSlice(owner: object): Promise<void> {
+  let end: number | undefined;
+  for (;;) {
+    // A solve sends its next block when it has heard of the last.
+    await nextTurn();
+    const at = queue.findIndex((task) => task.owner === owner);
+    if (at < 0) return;
+    sliceEnd = end ??= performance.now() + SLICE_MILLISECONDS;
+    if (!advance(at) || shouldYield()) return;
+  }
 }
 
-function giveTurn(step: Step): void {
-  if (step()) begun.delete(step);
-  else begun.set(step, (begun.get(step) ?? 0) + 1);
+function advance(at: number): boolean {
+  const [task] = queue.splice(at, 1);
+  const isDone = task.step();
+  if (!isDone) queue.push(task);
+  return isDone;
 }

@@ -64,19 +64,24 @@ describe("while no seat passes on by the clock", () => {
   });
 });
 
-test("of many long tasks, only a few are begun at a time, and all get their turn", async () => {
-  const [underWay, sizes] = [new Set(), []];
-  const task = (finish, turns = 0) => {
-    takeTurns(function step() {
-      sizes.push(underWay.add(step).size);
-      if (++turns < 5) return false;
-      underWay.delete(step);
-      finish();
-      return true;
+test("short tasks in a row share one turn, and a long task gets the next", async () => {
+  let now = performance.now();
+  vi.spyOn(performance, "now").mockImplementation(() => now);
+  const [long, short] = [{}, {}];
+  let order = "";
+  const run = (owner, letter, milliseconds, isDone) =>
+    new Promise((finish) => {
+      takeTurns(owner, () => {
+        order += letter;
+        now += milliseconds;
+        return isDone() && (finish(), true);
+      });
     });
-  };
-  await Promise.all(Array.from({ length: 100 }, () => new Promise((finish) => task(finish))));
-  expect([sizes.length, Math.max(...sizes)]).toEqual([500, 4]);
+  const isOver = () => order.split("s").length > 12;
+  const waiting = run(long, "L", 11, isOver);
+  while (!isOver()) await run(short, "s", 3, () => true);
+  await waiting;
+  expect(order).toMatch(/^L+(ssssL){3}$/);
 });
 
 test.each([1, 2])("endless solves on %d threads keep no other waiting", async (threads) => {
