@@ -91,19 +91,30 @@ describe.concurrent("after a failover behind one address", () => {
 });
 
 describe.concurrent("a Redis that refuses", () => {
-  test("writes gets a few scripts for each call, and the run then goes on", async ({ rig }) => {
+  const config = (name) => (client, isOn) => client.config("SET", name, isOn ? "1" : "0");
+  const deny = (client, isOn) => client.acl("SETUSER", "default", `${isOn ? "-" : "+"}rpoplpush`);
+
+  // The last column is a command that the solver sends twice a second, and serves as a clock.
+  test.for([
+    ["all writes", config("min-replicas-to-write"), /^pexpire$/],
+    ["more data", config("maxmemory"), /^publish$/],
+    ["to hand out jobs", deny, /^publish$/],
+  ])("%s is asked calmly, and the run then goes on", async ([, refuse, clock], { rig }) => {
     const redis = await rig.redis();
     const worker = await rig.worker(redis);
-    const run = startRun(await rig.cluster(redis, { patience: 90 }));
+    const notices = [];
+    const onNotice = (notice) => notices.push(notice);
+    const run = startRun(await rig.cluster(redis, { patience: 90, onNotice }));
     await run.advances();
-    await redis.client.config("SET", "maxmemory", "1");
-    await worker.says(/Redis refuses a command: OOM/);
+    await refuse(redis.client, true);
+    await worker.says(/Redis refuses a command/);
     await redis.client.config("RESETSTAT");
-    await eventually(async () => expect(await callsOf(redis, /^publish$/)).toBeGreaterThan(6));
+    await eventually(async () => expect(await callsOf(redis, clock)).toBeGreaterThan(6));
     const scripts = await callsOf(redis, /^eval/);
-    expect(scripts / (await callsOf(redis, /^publish$/))).toBeLessThan(20);
+    expect(scripts / (await callsOf(redis, clock))).toBeLessThan(20);
     expectNoLineTwice(worker.stderr);
-    await redis.client.config("SET", "maxmemory", "0");
+    expect(notices.join()).not.toContain("EXECABORT");
+    await refuse(redis.client, false);
     await run.advances();
     await run.expectLocalBits();
   });

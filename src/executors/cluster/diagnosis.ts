@@ -39,8 +39,9 @@ export function isRefusal(error: unknown): boolean {
  * answer to that, only known words are kept.
  */
 export function explain(failure: unknown): string {
-  // A host with several addresses fails with an error for each, and no message of its own.
-  const error: unknown = failure instanceof AggregateError ? failure.errors[0] : failure;
+  // A host with several addresses, and a transaction, fail with a list that has the real cause.
+  const { errors, previousErrors: causes = errors }: Record<string, unknown> = Object(failure);
+  const error: unknown = (Array.isArray(causes) && causes[0]) || failure;
   const { command, library, reason }: Record<string, unknown> = Object(error);
   // OpenSSL's message wraps its reason in addresses and file names.
   const text = library && reason ? String(reason) : messageOf(error);
