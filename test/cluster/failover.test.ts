@@ -126,11 +126,7 @@ describe.concurrent("a Redis that refuses", () => {
     const redis = await rig.redis("other", [USER]);
     const worker = await rig.worker(asUser(redis));
     const run = startRun(await rig.cluster(asUser(redis)));
-    await run.advances();
-    await redis.process.kill();
-    await redis.start();
-    await worker.says(/is back/);
-    await run.advances();
+    await run.outlastsRestart(redis, worker);
     await run.expectLocalBits();
   });
 

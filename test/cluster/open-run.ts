@@ -20,6 +20,13 @@ export function startRun(cluster) {
       const goal = Math.max(3 * samples, 5e4);
       await Promise.race([solving, eventually(() => expect(samples).toBeGreaterThan(goal))]);
     },
+    async outlastsRestart(redis, worker) {
+      await this.advances();
+      await redis.process.kill();
+      await redis.start();
+      await worker.says(/is back/);
+      await this.advances();
+    },
     async expectLocalBits() {
       stop.abort();
       const remote = await solving;

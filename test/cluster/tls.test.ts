@@ -54,11 +54,7 @@ describe.concurrent("over TLS", () => {
 
     const tls = { ...pairOf("client"), ca: readFileSync(path("ca.crt")) };
     const run = startRun(await rig.cluster(redis, { tls }));
-    await run.advances();
-    await redis.process.kill();
-    await redis.start();
-    await worker.says(/is back/);
-    await run.advances();
+    await run.outlastsRestart(redis, worker);
     await run.expectLocalBits();
   });
 
