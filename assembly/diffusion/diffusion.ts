@@ -36,23 +36,38 @@ export class Diffusion {
 class Stepper {
   single: Program;
   double: Program;
-  /**
-   * If there is this one, those two only set the ghosts of a derivative apart and take no time, and
-   * it makes the steps.
-   */
-  afterNudge: Program | null;
+  /** Makes every step on which no derivative's weight acts. */
+  plain: Program;
+  /** Whether the first two only set the ghosts of a derivative apart, and take no time. */
+  nudges: bool;
   /** Whether a step takes its coefficients at a random time within it. */
   drawsTimes: bool;
   /** Rows that a step gives after the position, and that are added up along the path. */
   sums: i32;
   /** Whether the last of them is the logarithm of the discount factor. */
   discounts: bool;
+  /** Whether the one before is the weight that walls have left to the path. It starts as 1. */
+  survives: bool;
+  /** Whether the one before that is what walls have given it. */
+  gives: bool;
   /** Makes the final position from the sums, which it reads as estimates, and from one more draw. */
   closing: Program | null;
   /** Whether a mirrored pair shares one path, since most of its noise comes in the closing. */
   mirrorsClosingOnly: bool;
 }
 
+/** Walls at both ends of every coordinate, for an exact motion. One end may lie out of all reach. */
+@unmanaged
+class Box {
+  /** One number for each coordinate, in x or in log x. 0 if there is no box. */
+  bases: usize;
+  /** From the base to the other end, which may lie below it. */
+  widths: usize;
+  /** Whether the walls have the value 0. Otherwise they reflect. */
+  absorbs: bool;
+}
+
+export const box: Box = changetype<Box>(memory.data(offsetof<Box>(), 8));
 export const diffusion: Diffusion = changetype<Diffusion>(memory.data(offsetof<Diffusion>(), 8));
 export const stepper: Stepper = changetype<Stepper>(memory.data(offsetof<Stepper>(), 8));
 
@@ -72,6 +87,12 @@ export function useExactMotion(
   diffusion.mixing = mixing;
 }
 
+export function useBox(bases: usize, widths: usize, absorbs: bool): void {
+  box.bases = bases;
+  box.widths = widths;
+  box.absorbs = absorbs;
+}
+
 export function useSteps(dimension: i32, timeStep: f64, drawsTimes: bool, discounts: bool): void {
   diffusion.motion = Motion.Steps;
   diffusion.dimension = dimension;
@@ -80,19 +101,26 @@ export function useSteps(dimension: i32, timeStep: f64, drawsTimes: bool, discou
   stepper.discounts = discounts;
 }
 
+export function useWalls(survives: bool, gives: bool): void {
+  stepper.survives = survives;
+  stepper.gives = gives;
+}
+
 export function setStepPrograms(
   single: Program,
   double: Program,
-  afterNudge: Program | null,
+  plain: Program,
   closing: Program | null,
+  nudges: bool,
   mirrorsClosingOnly: bool,
 ): void {
   stepper.single = single;
   stepper.double = double;
-  stepper.afterNudge = afterNudge;
+  stepper.plain = plain;
+  stepper.nudges = nudges;
   stepper.closing = closing;
   stepper.mirrorsClosingOnly = mirrorsClosingOnly;
-  stepper.sums = (afterNudge != null ? afterNudge : single).outputRows - diffusion.dimension;
+  stepper.sums = plain.outputRows - diffusion.dimension;
 }
 
 export function setGait(refinement: i32, coarsening: i32, boldness: f64): void {

@@ -119,15 +119,25 @@ export function uploadMovement(
   const { instance } = uploader;
   const upload = (program: Program): number => uploader.program(program, Role.Movement);
   if (movement.motion === Motion.Steps) {
-    const { single, double, afterNudge, closing, timeStep, drawsTimes, discounts } = movement;
-    instance.exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
-    const programs = [single, double, afterNudge, closing].map((program) =>
+    const { single, double, plain, closing, timeStep, drawsTimes, discounts } = movement;
+    const { exports } = instance;
+    exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
+    exports.useWalls(Number(movement.survives), Number(movement.gives));
+    const programs = [single, double, plain, closing].map((program) =>
       program ? upload(program) : 0,
     );
-    instance.exports.setStepPrograms(...programs, Number(movement.mirrorsClosingOnly));
+    exports.setStepPrograms(
+      ...programs,
+      Number(movement.nudges),
+      Number(movement.mirrorsClosingOnly),
+    );
     return;
   }
-  const { motion, drift, scale, mixing } = movement;
+  const { motion, drift, scale, mixing, box } = movement;
   const [driftAt, scaleAt] = [instance.copyDoubles(drift), instance.copyDoubles(scale)];
   instance.exports.useExactMotion(motion, dimension, driftAt, scaleAt, mixing ? upload(mixing) : 0);
+  const [bases, widths] = [box?.bases, box?.widths].map((values) =>
+    values ? instance.copyDoubles(values) : 0,
+  );
+  instance.exports.useBox(bases, widths, Number(box?.absorbs ?? false));
 }

@@ -2,6 +2,7 @@
 // assembly/tree/plan.ts holds the same records, and says what their fields mean.
 import { Law, Motion } from "../../assembly/protocol.js";
 import { LIMITS } from "../limits.js";
+import type { Box } from "../problem/walls/box.js";
 import type { Program } from "../wasm/program.js";
 
 /** What a program computes, so that a NaN can be traced to the field that it came from. */
@@ -60,18 +61,23 @@ export type Movement =
       drift: Float64Array;
       scale: Float64Array;
       mixing?: Program;
+      box?: Box;
     }
   | {
       motion: Motion.Steps;
       single: Program;
       double: Program;
-      afterNudge?: Program;
+      plain: Program;
+      nudges: boolean;
       closing?: Program;
       mirrorsClosingOnly: boolean;
       drawsTimes: boolean;
       discounts: boolean;
-      /** Infinite if every move is one exact step. */
+      survives: boolean;
+      gives: boolean;
+      /** Infinite if every move is one step. */
       timeStep: number;
+      isExact: boolean;
     };
 
 export interface Plan {
@@ -108,8 +114,7 @@ export function hasChildren({ branches }: Pick<Plan, "branches">): boolean {
 
 /** Nothing if the moves have no bias. */
 export function timeStepOf({ movement, maturity }: Plan): number | undefined {
-  const takesSteps =
-    movement.motion === Motion.Steps && movement.timeStep < Infinity && maturity > 0;
+  const takesSteps = movement.motion === Motion.Steps && !movement.isExact && maturity > 0;
   return takesSteps ? movement.timeStep : undefined;
 }
 

@@ -33,6 +33,8 @@ interface Exports {
   useExactMotion: Numbers<void>;
   setStepPrograms: Numbers<void>;
   useSteps: Numbers<void>;
+  useBox: Numbers<void>;
+  useWalls: Numbers<void>;
   setGait(refinement: number, coarsening: number, boldness: number): void;
   configureRecursion: Numbers<void>;
   seedGenerator(seed: number, stream: number, block: number, batch: number): void;
