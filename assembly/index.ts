@@ -11,6 +11,8 @@ import { raise } from "./tree/recursion";
 
 export { allocate, mark, release } from "./arena";
 export {
+  createJumps,
+  saveMovement,
   setGait,
   setStepPrograms,
   useBox,
@@ -31,7 +33,9 @@ export {
   createPart,
   createSpecies,
   createStencil,
-  setPayoff,
+  setBranches,
+  setLeaf,
+  setLife,
 } from "./tree/plan";
 export { configureRecursion } from "./tree/recursion";
 

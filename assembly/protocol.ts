@@ -79,6 +79,11 @@ export enum Space {
   Shift,
   /** What the children have returned, or the sums along a path. */
   Estimates,
+  /** At a branching: the sums along the path that led to it. */
+  Carried,
+  /** Draws of the problem's own random variables, in their standard forms. */
+  Normals,
+  Uniforms,
   Size,
 }
 
@@ -150,6 +155,8 @@ export enum Law {
   Mortal,
   /** Always branches, and most densely just after its birth and just before the maturity. */
   Graded,
+  /** Branches at its birth, where it draws random variables. */
+  Instant,
 }
 
 export enum Motion {

@@ -7,6 +7,7 @@ import asOnPaper from "../test/support/notation-cases.json" with { type: "json" 
 import withControls from "../test/support/control-cases.json" with { type: "json" };
 import withGuides from "../test/support/guide-cases.json" with { type: "json" };
 import withWalls from "../test/support/wall-cases.json" with { type: "json" };
+import coupled from "../test/support/coupled-cases.json" with { type: "json" };
 import wider from "../test/support/wider-cases.json" with { type: "json" };
 
 export interface Case {
@@ -17,6 +18,8 @@ export interface Case {
   value: number | null;
   /** A bound on the reference's own error. */
   accuracy: number;
+  /** The value of each, for a system. */
+  unknowns?: Record<string, number>;
   gradient?: number[];
   hessian?: number[][];
   /** Those with which it is meant to be solved. */
@@ -37,6 +40,7 @@ const CASES = [
   withControls,
   asOnPaper,
   withWalls,
+  coupled,
 ].flat() as Case[];
 
 export function caseNamed(name: string): Case {

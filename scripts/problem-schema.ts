@@ -19,6 +19,9 @@ const DESCRIPTIONS: Record<keyof Problem, string> = {
   obstacle: "h, as an expression in t and x: u ≥ h at all times, as in an American option.",
   boundary:
     "One wall or a list. Each has an inequality, inside, and either the value of u on it or reflect: true.",
+  unknowns: "The names of a system's unknowns. Other fields may then be mappings from these names.",
+  random:
+    "Names with their laws, for use inside expect(…): normal(mean, deviation), uniform(low, high) or exponential(rate).",
   drift: "μ: a scalar or a vector, which may depend on t and x. Default 0.",
   volatility:
     "σ: a scalar (times the identity), a vector (the diagonal) or a list of rows, which may depend on t and x. Default 1.",

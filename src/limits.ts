@@ -18,6 +18,7 @@ export const LIMITS = {
   degree: 32,
   /** Scalar inequalities. One that holds for every coordinate alike counts once. */
   walls: 256,
+  unknowns: 64,
   points: 10_000,
   /** Numbers that one tree returns: points × (1 + d + d²), as far as they are asked for. */
   outputs: 2_000_000,

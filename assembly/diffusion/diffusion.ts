@@ -1,5 +1,5 @@
 // The process that the particles follow.
-import { read } from "../arena";
+import { allocate, create, read } from "../arena";
 import { Program } from "../program/program";
 import { Motion } from "../protocol";
 import { fillNormals } from "../random/ziggurat";
@@ -23,15 +23,36 @@ export class Diffusion {
   // Steps.
   /** A span Δ is cut into ⌈Δ / timeStep⌉ · refinement equal steps. */
   timeStep: f64;
+  /** Whether they have no bias, so that no rung refines them. */
+  isExact: bool;
+
+  jumps: Jumps | null;
+}
+
+/** A compound Poisson process that is independent of the place, and so may follow the move. */
+@unmanaged
+export class Jumps {
+  intensity: f64;
+  /** Gives what a jump adds to each coordinate, or multiplies it by. */
+  program: Program;
+  /** 1 for each coordinate that is multiplied. */
+  multiplies: usize;
+  normals: i32;
+  uniforms: i32;
+  next: Jumps | null;
+}
+
+/** How a batch is sampled, whatever its particles follow. */
+@unmanaged
+class Gait {
   refinement: i32;
   /** Each step follows this many steps of a finer path, whose random numbers it draws. */
   coarsening: i32;
-
   /** Multiplies all noise. Only scouts, which look for what is rare, have more than 1. */
   boldness: f64;
 }
 
-/** Programs that give the next position, for a stencil of one draw and of two. */
+/** Programs that give the next position, for a stencil of one draw and of several. */
 @unmanaged
 class Stepper {
   single: Program;
@@ -69,6 +90,7 @@ class Box {
   absorbs: bool;
 }
 
+export const gait: Gait = changetype<Gait>(memory.data(offsetof<Gait>(), 8));
 export const box: Box = changetype<Box>(memory.data(offsetof<Box>(), 8));
 export const diffusion: Diffusion = changetype<Diffusion>(memory.data(offsetof<Diffusion>(), 8));
 export const stepper: Stepper = changetype<Stepper>(memory.data(offsetof<Stepper>(), 8));
@@ -95,10 +117,17 @@ export function useBox(bases: usize, widths: usize, absorbs: bool): void {
   box.absorbs = absorbs;
 }
 
-export function useSteps(dimension: i32, timeStep: f64, drawsTimes: bool, discounts: bool): void {
+export function useSteps(
+  dimension: i32,
+  timeStep: f64,
+  isExact: bool,
+  drawsTimes: bool,
+  discounts: bool,
+): void {
   diffusion.motion = Motion.Steps;
   diffusion.dimension = dimension;
   diffusion.timeStep = timeStep;
+  diffusion.isExact = isExact;
   stepper.drawsTimes = drawsTimes;
   stepper.discounts = discounts;
 }
@@ -126,13 +155,57 @@ export function setStepPrograms(
   stepper.sums = plain.outputRows - diffusion.dimension;
 }
 
+export function createJumps(
+  intensity: f64,
+  program: Program,
+  multiplies: usize,
+  normals: i32,
+  uniforms: i32,
+  next: Jumps | null,
+): Jumps {
+  const jumps = create<Jumps>();
+  jumps.intensity = intensity;
+  jumps.program = program;
+  jumps.multiplies = multiplies;
+  jumps.normals = normals;
+  jumps.uniforms = uniforms;
+  jumps.next = next;
+  return jumps;
+}
+
+/** The movement that the three records above hold. */
+let current: usize = 0;
+
+/** Ends the description of a movement. Returns a copy of it, for `follow`. */
+export function saveMovement(jumps: Jumps | null): usize {
+  diffusion.jumps = jumps;
+  current = allocate(offsetof<Diffusion>() + offsetof<Stepper>() + offsetof<Box>());
+  exchange(current, true);
+  return current;
+}
+
+export function follow(movement: usize): void {
+  if (movement != current) exchange((current = movement), false);
+}
+
+function exchange(copy: usize, isSaving: bool): void {
+  copy += exchangeRecord(copy, changetype<usize>(diffusion), offsetof<Diffusion>(), isSaving);
+  copy += exchangeRecord(copy, changetype<usize>(stepper), offsetof<Stepper>(), isSaving);
+  exchangeRecord(copy, changetype<usize>(box), offsetof<Box>(), isSaving);
+}
+
+function exchangeRecord(copy: usize, record: usize, bytes: usize, isSaving: bool): usize {
+  memory.copy(isSaving ? copy : record, isSaving ? record : copy, bytes);
+  return bytes;
+}
+
 export function setGait(refinement: i32, coarsening: i32, boldness: f64): void {
-  diffusion.refinement = refinement;
-  diffusion.coarsening = coarsening;
-  diffusion.boldness = boldness;
+  gait.refinement = refinement;
+  gait.coarsening = coarsening;
+  gait.boldness = boldness;
 }
 
 export function fillNoise(target: usize, count: i32): void {
   fillNormals(target, count);
-  if (diffusion.boldness != 1) scaleRow(target, count, diffusion.boldness);
+  if (gait.boldness != 1) scaleRow(target, count, gait.boldness);
 }

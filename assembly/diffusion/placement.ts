@@ -3,12 +3,14 @@
 import { allocate, allocateRow, read, rowBytes, write } from "../arena";
 import { fillExp } from "../math/exponential";
 import { tally } from "../meter";
+import { spreadToMany } from "../program/spread";
 import { Count } from "../protocol";
 import { fillRow } from "../rows";
 import { Cloud, Cohort, allocateCloud } from "../tree/batch";
 import { diffusion } from "./diffusion";
 import { addDisplacements, inputs, multiplyByFactors, outputs, parents, task } from "./loops";
 
+const LARGEST_UNROLLED: i32 = 8;
 const WORK_PER_NUMBER: f64 = 0.3;
 const WORK_PER_DISPLACEMENT: f64 = 0.3;
 export const WORK_PER_EXP: f64 = 2.2;
@@ -69,12 +71,26 @@ function turnNoiseIntoFactors(): void {
 
 /** Puts `size` ghosts on each ghost of each child's parent. */
 export function placeAtBirth(cohort: Cohort, size: i32, cloud: Cloud): void {
+  if (size > LARGEST_UNROLLED) {
+    placeManyAtBirth(cohort, size, cloud);
+    return;
+  }
   inputs.set(allocateRow(cohort.count * size), 0);
   fillRow(inputs.address, cohort.count * size, 1);
   task.children = cohort.count;
   task.size = size;
   aim(cohort, cloud);
   multiplyByFactors();
+  finish(cloud);
+}
+
+function placeManyAtBirth(cohort: Cohort, size: i32, cloud: Cloud): void {
+  const few = birthplaces(cohort, 1);
+  for (let coordinate = 0; coordinate < diffusion.dimension; coordinate++) {
+    const from = few.position + coordinate * few.stride;
+    const end = from + (usize(few.particles * few.ghosts) << 3);
+    spreadToMany(from, end, usize(size) << 3, cloud.position + coordinate * cloud.stride);
+  }
   finish(cloud);
 }
 

@@ -24,7 +24,7 @@ import { fillUniforms } from "../random/generator";
 import { addToRow, fillRow, scaleRow, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue } from "../tree/batch";
 import { sortByKey } from "../tree/tickets";
-import { diffusion, fillNoise, stepper } from "./diffusion";
+import { diffusion, fillNoise, gait, stepper } from "./diffusion";
 import { birthplaces, placeAtBirth } from "./placement";
 
 function baseSteps(span: f64): i32 {
@@ -32,7 +32,11 @@ function baseSteps(span: f64): i32 {
 }
 
 function stepCount(span: f64): i32 {
-  return baseSteps(span) * diffusion.refinement;
+  return baseSteps(span) * (diffusion.isExact ? 1 : gait.refinement);
+}
+
+function coarsening(): i32 {
+  return diffusion.isExact ? 1 : gait.coarsening;
 }
 
 /** Longest first, so that the children who are still moving are always a prefix of their cohort. */
@@ -72,7 +76,7 @@ function drawTimesWithinSteps(cohort: Cohort): void {
   fillUniforms(times, cohort.count);
   for (let child = 0; child < i32(rowBytes(cohort.count) >> 3); child++) {
     const uniform = read(times, child);
-    const fraction = diffusion.coarsening > 1 ? uniform : 2 * uniform - Math.floor(2 * uniform);
+    const fraction = coarsening() > 1 ? uniform : 2 * uniform - Math.floor(2 * uniform);
     write(
       times,
       child,
@@ -119,8 +123,8 @@ function close(closing: Program, cohort: Cohort, cloud: Cloud, sums: usize): voi
 
 function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bool): void {
   const stencil = cohort.stencil;
-  const first = stencil.draws == 2 ? stepper.double : stepper.single;
-  const twin = diffusion.coarsening == 2 ? stepper.twin : null;
+  const first = stencil.draws > 1 ? stepper.double : stepper.single;
+  const twin = coarsening() == 2 ? stepper.twin : null;
   const mirrorsPath = stencil.order == 0;
   const isNudged = stepper.nudges && !mirrorsPath;
   const firstShifts = shiftRows(cohort, cloud, followsStencil);
@@ -176,7 +180,7 @@ function stillMoving(cohort: Cohort, moving: i32, steps: i32): i32 {
  * normal squared, so twins must share that normal.
  */
 function followFinerPath(noise: usize, spare: usize, count: i32, isWeighted: bool): void {
-  const parts = diffusion.coarsening;
+  const parts = coarsening();
   for (let part = 1; part < parts; part++) {
     fillNoise(spare, count);
     if (!isWeighted) addToRow(noise, spare, rowBytes(count));

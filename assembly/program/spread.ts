@@ -39,7 +39,7 @@ function spreadToFour(values: usize, end: usize, out: usize): void {
   }
 }
 
-function spreadToMany(values: usize, end: usize, ghostBytes: usize, out: usize): void {
+export function spreadToMany(values: usize, end: usize, ghostBytes: usize, out: usize): void {
   for (; values < end; values += 8) {
     const value = both(values);
     // An odd number of ghosts ends on a store that overlaps the one before.

@@ -55,6 +55,7 @@ export function drawLifetimes(lifetime: Lifetime, target: usize, count: i32): vo
   const law = lifetime.law;
   if (law == Law.Exponential) fillExponentials(target, count, lifetime.rate);
   else if (law == Law.Gamma) fillGammas(target, count, lifetime.shape, lifetime.rate);
+  else if (law == Law.Instant) fillRow(target, count, 0);
   else if (law != Law.Immortal) fillUniforms(target, count);
   else fillRow(target, count, Infinity);
 }

@@ -34,10 +34,27 @@ export class Cloud {
   gifts: usize;
   /** The rows that its steps have added up. */
   sums: usize;
+  /** The draws of its particles, if they are instant. */
+  normals: usize;
+  uniforms: usize;
 
   bindAsInput(): void {
     bind(Space.Remaining, this.remaining, 0);
     bind(Space.Position, this.position, this.stride);
+    bind(Space.Carried, this.sums, this.stride);
+    bind(Space.Normals, this.normals, rowBytes(this.particles));
+    bind(Space.Uniforms, this.uniforms, rowBytes(this.particles));
+  }
+
+  /** Some ghosts of a lone particle, from this many bytes into each row. */
+  sliced(offset: usize, ghosts: i32): Cloud {
+    const slice = create<Cloud>();
+    memory.copy(changetype<usize>(slice), changetype<usize>(this), offsetof<Cloud>());
+    slice.ghosts = ghosts;
+    slice.position += offset;
+    slice.sums += offset;
+    if (this.logarithms) slice.logarithms += offset;
+    return slice;
   }
 }
 

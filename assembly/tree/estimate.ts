@@ -54,25 +54,28 @@ export function computeWeights(program: Program, cohort: Cohort, weights: Weight
   release(start);
 }
 
-/** Adds likelihood × weight × Σ mix·ψ to the table, for each part and each ghost of the parent. */
+/** Adds likelihood × weight × Σ mix·ψ to the table, for each part and each ghost of the parent. The channels of `values` lie `stride` apart. */
 export function deliver(
   cohort: Cohort,
   parts: Part | null,
   values: usize,
+  stride: usize,
   likelihoods: usize,
   weights: Weights | null,
   table: Table,
 ): void {
   const ghosts = cohort.parent.ghosts;
   const size = cohort.stencil.ghosts;
-  const mixed = size == 1 ? values : allocateRow(cohort.count * ghosts);
+  let mixed = size == 1 ? values : allocateRow(cohort.count * ghosts);
   const factors = allocateRow(cohort.count * ghosts);
   while (parts != null) {
     const part = parts;
     parts = part.next;
-    if (size > 1) mixGhosts(values, part.mix, size, cohort.count * ghosts, mixed);
+    const own = values + part.channel * stride;
+    if (size > 1) mixGhosts(own, part.mix, size, cohort.count * ghosts, mixed);
+    else mixed = own;
     for (let row = 0; row < part.rows; row++) {
-      const target = table.address + (part.targetRow + row) * table.stride;
+      const target = table.address + (part.targetRow + row * part.targetStep) * table.stride;
       if (weights == null || part.weightRow < 0) {
         scatter(cohort, likelihoods, mixed, target);
         continue;

@@ -1,7 +1,6 @@
 // Mixes the values at a stencil's ghosts into one.
 import { read, rowBytes, write } from "../arena";
 import { add, mul } from "../math/lanes";
-import { fillRow } from "../rows";
 
 const paddedMix = memory.data(64, 16);
 
@@ -37,10 +36,24 @@ class Loop {
   }
 }
 
-/** Writes Σ mix·value for each group of `size` neighbouring values. */
+function mixMany(values: usize, mix: usize, size: i32, groups: i32, target: usize): void {
+  for (let group = 0; group < groups; group++, values += usize(size) << 3) {
+    let sum: f64 = 0;
+    for (let ghost = 0; ghost < size; ghost++) sum += read(mix, ghost) * read(values, ghost);
+    write(target, group, sum);
+  }
+}
+
+/**
+ * Writes Σ mix·value for each group of `size` neighbouring values. Spare lanes multiply what follows
+ * by 0, so that must be finite.
+ */
 export function mixGhosts(values: usize, mix: usize, size: i32, groups: i32, target: usize): void {
-  // Spare lanes multiply the next group's values by 0, so those must be finite after the last too.
-  fillRow(values + (usize(groups * size) << 3), 1, 0);
+  if (size > 8) {
+    mixMany(values, mix, size, groups, target);
+    return;
+  }
+  if (groups & size & 1) write(values, groups * size, 0);
   for (let ghost = 0; ghost < 8; ghost++) {
     write(paddedMix, ghost, ghost < size ? read(mix, ghost) : 0);
   }

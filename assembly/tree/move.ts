@@ -2,6 +2,8 @@
 import { allocateRow, allocateRows, mark, release, rowBytes, writeInteger } from "../arena";
 import { box, diffusion, fillNoise, stepper } from "../diffusion/diffusion";
 import { moveExactly } from "../diffusion/exact";
+import { drawVariables, jump } from "../diffusion/jumps";
+import { placeAtBirth } from "../diffusion/placement";
 import { moveBySteps, setFirstSteps } from "../diffusion/steps";
 import { fillExp } from "../math/exponential";
 import { ONE, both } from "../math/lanes";
@@ -10,7 +12,7 @@ import { Motion } from "../protocol";
 import { fillRow, multiplyRows } from "../rows";
 import { Cloud, Cohort, allocateCloud, createCohort, createOrigin } from "./batch";
 import { Weights, allocateWeights, computeWeights } from "./estimate";
-import { Stencil } from "./plan";
+import { Species, Stencil } from "./plan";
 import { createQueue } from "./tickets";
 
 /** Fills the cloud with the positions at death. Returns the derivative weights of that move. */
@@ -39,8 +41,21 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   if (takesSteps) moveBySteps(cohort, cloud, cloud.sums);
   else moveExactly(cohort, cloud);
   if (takesSteps && stepper.discounts) finishDiscounts(cloud);
+  let jumps = diffusion.jumps;
+  while (jumps != null) {
+    jump(jumps, cohort, cloud);
+    jumps = jumps.next;
+  }
   release(start);
   return weights;
+}
+
+/** An instant particle stays where it is born, and draws the problem's random variables. */
+export function stay(cohort: Cohort, species: Species, cloud: Cloud): void {
+  placeAtBirth(cohort, 1, cloud);
+  cloud.sums = cloud.discounts = cloud.gifts = 0;
+  cloud.normals = drawVariables(species.normals, species.uniforms, cohort.count);
+  cloud.uniforms = cloud.normals + species.normals * rowBytes(cohort.count);
 }
 
 /** The last rows are the gifts, the weight and the discount, as far as the steps have those. */

@@ -4,7 +4,7 @@ import { create, write } from "../arena";
 import { Program } from "../program/program";
 import { Lifetime } from "../random/lifetime";
 
-/** Ghost j moves by Σ shifts[draw][j] · W(draw). One draw has up to 4 ghosts, and two up to 8. */
+/** Ghost j moves by Σ shifts[draw][j] · W(draw). Unless a program moves them, one draw has up to 4 ghosts, and two up to 8. */
 @unmanaged
 export class Stencil {
   ghosts: i32;
@@ -29,8 +29,12 @@ export function createStencil(ghosts: i32, draws: i32, shifts: usize, order: i32
 @unmanaged
 export class Part {
   mix: usize;
+  /** Which of the particle's values it mixes. A particle has one for each unknown that it serves. */
+  channel: i32;
   rows: i32;
+  /** Its row k adds to targetRow + k · targetStep. */
   targetRow: i32;
+  targetStep: i32;
   /** The first row of its derivative weights, or −1 for the value, which has none. */
   weightRow: i32;
   next: Part | null;
@@ -38,14 +42,18 @@ export class Part {
 
 export function createPart(
   mix: usize,
+  channel: i32,
   rows: i32,
   targetRow: i32,
+  targetStep: i32,
   weightRow: i32,
   next: Part | null,
 ): Part {
   const part = create<Part>();
   part.mix = mix;
+  part.channel = channel;
   part.rows = rows;
+  part.targetStep = targetStep;
   part.targetRow = targetRow;
   part.weightRow = weightRow;
   part.next = next;
@@ -61,11 +69,19 @@ export class Species {
   weights: Program | null;
   /** Whether a leaf subtracts g at its birthplace. */
   subtractsBirth: bool;
-  /** What a leaf gives in place of the discounted g. It reads the sums along its path. */
-  payoff: Program | null;
-  /** A list of what it may do on dying early; one entry is picked uniformly. */
+  movement: usize;
+  /** What a leaf gives: g, with a row for each channel. */
+  condition: Program;
+  /** Whether that reads the sums along its path, and takes its discount from them. */
+  isPayoff: bool;
+  /** Rows of each kind of draw, if it is instant. */
+  normals: i32;
+  uniforms: i32;
+  /** A list of what it may do on dying early. */
   branches: usize;
   branchCount: i32;
+  /** The running sums of their chances, or 0 if those are equal. */
+  thresholds: usize;
   /** How many points to move at once, so that they stay in cache. */
   leafPoints: i32;
   branchPoints: i32;
@@ -77,10 +93,6 @@ export function createSpecies(
   parts: Part | null,
   weights: Program | null,
   subtractsBirth: bool,
-  branches: usize,
-  branchCount: i32,
-  leafPoints: i32,
-  branchPoints: i32,
 ): Species {
   const species = create<Species>();
   species.stencil = stencil;
@@ -88,16 +100,32 @@ export function createSpecies(
   species.parts = parts;
   species.weights = weights;
   species.subtractsBirth = subtractsBirth;
-  species.payoff = null;
-  species.branches = branches;
-  species.branchCount = branchCount;
-  species.leafPoints = leafPoints;
-  species.branchPoints = branchPoints;
   return species;
 }
 
-export function setPayoff(species: Species, payoff: Program): void {
-  species.payoff = payoff;
+export function setLife(species: Species, movement: usize, normals: i32, uniforms: i32): void {
+  species.movement = movement;
+  species.normals = normals;
+  species.uniforms = uniforms;
+}
+
+export function setLeaf(species: Species, condition: Program, isPayoff: bool, points: i32): void {
+  species.condition = condition;
+  species.isPayoff = isPayoff;
+  species.leafPoints = points;
+}
+
+export function setBranches(
+  species: Species,
+  list: usize,
+  count: i32,
+  thresholds: usize,
+  points: i32,
+): void {
+  species.branches = list;
+  species.branchCount = count;
+  species.thresholds = thresholds;
+  species.branchPoints = points;
 }
 
 /** Children of one species: `slots` separate estimates, each the mean of `draws` children. */
@@ -109,6 +137,8 @@ export class Brood {
   /** Slot s adds to the table from row firstRow + s · slotRows on. */
   firstRow: i32;
   slotRows: i32;
+  /** Gives where they are born, unless that is where their parent dies. */
+  place: Program | null;
   next: Brood | null;
 }
 
@@ -118,6 +148,7 @@ export function createBrood(
   draws: i32,
   firstRow: i32,
   slotRows: i32,
+  place: Program | null,
   next: Brood | null,
 ): Brood {
   const brood = create<Brood>();
@@ -126,6 +157,7 @@ export function createBrood(
   brood.draws = draws;
   brood.firstRow = firstRow;
   brood.slotRows = slotRows;
+  brood.place = place;
   brood.next = next;
   return brood;
 }

@@ -6,8 +6,8 @@
 //
 // Each step takes hundreds of particles from different trees. All ghosts of a particle share
 // every random number below it, because draws are made per particle and never per ghost.
-import { allocateRow, mark, read, readInteger, release, rowBytes } from "../arena";
-import { diffusion } from "../diffusion/diffusion";
+import { allocateRow, allocateRows, mark, read, readInteger, release, rowBytes } from "../arena";
+import { diffusion, follow } from "../diffusion/diffusion";
 import { birthplaces } from "../diffusion/placement";
 import { sortByStepCount } from "../diffusion/steps";
 import { tooDeep, traceParticle } from "../host";
@@ -19,8 +19,8 @@ import { restoreGenerator, saveGenerator } from "../random/generator";
 import { fillLikelihoodWeights } from "../random/lifetime";
 import { fillRow, multiplyRows, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue, allocateCloud, createCloud, createCohort } from "./batch";
-import { Table, createTable, deliver } from "./estimate";
-import { move } from "./move";
+import { Table, Weights, createTable, deliver } from "./estimate";
+import { move, stay } from "./move";
 import { Branch, Brood, Species } from "./plan";
 import { drawFates, groupAtRandom } from "./tickets";
 
@@ -29,13 +29,11 @@ const WORK_PER_COHORT: f64 = 400;
 const WORK_PER_PARTICLE: f64 = 9;
 const WORK_PER_POINT: f64 = 1;
 
-let terminal: Program = changetype<Program>(0);
 let sliceGhosts: i32 = 0;
 let isTracing = false;
 
 /** `slice` is the most ghosts of one particle that descend together. It must be even. */
-export function configureRecursion(g: Program, slice: i32, tracing: bool): void {
-  terminal = g;
+export function configureRecursion(slice: i32, tracing: bool): void {
   sliceGhosts = slice;
   isTracing = tracing;
 }
@@ -45,6 +43,9 @@ export function raise(brood: Brood, parent: Cloud, table: Table, depth: i32): vo
   if (depth > Limit.Depth) tooDeep();
   recordDepth(depth);
   const species = brood.species;
+  const place = brood.place;
+  const before = mark();
+  if (place != null) parent = displaced(parent, place);
   const children = i64(parent.particles) * brood.slots * brood.draws;
   for (let done: i64 = 0; done < children; done += CHILDREN_AT_ONCE) {
     const start = mark();
@@ -54,7 +55,7 @@ export function raise(brood: Brood, parent: Cloud, table: Table, depth: i32): vo
     simulateAll(brood, null, parent, fates.leaves, 0, fates.leaves.count, table, depth);
 
     const choices = species.branchCount;
-    const ends = choices > 1 ? groupAtRandom(branchers, choices) : 0;
+    const ends = choices > 1 ? groupAtRandom(branchers, choices, species.thresholds) : 0;
     for (let choice = 0, from = 0; from < branchers.count; choice++) {
       const to = choices > 1 ? readInteger(ends, choice) : branchers.count;
       const branch = changetype<Branch>(readInteger(species.branches, choice));
@@ -65,6 +66,22 @@ export function raise(brood: Brood, parent: Cloud, table: Table, depth: i32): vo
     tally(Count.Branchings, f64(branchers.count));
     release(start);
   }
+  release(before);
+}
+
+function displaced(parent: Cloud, place: Program): Cloud {
+  const stride = rowBytes(parent.particles * parent.ghosts);
+  const position = allocateRows(diffusion.dimension, stride);
+  parent.bindAsInput();
+  runProgram(place, parent.particles, parent.ghosts, position);
+  return createCloud(
+    parent.particles,
+    parent.ghosts,
+    parent.unslicedGhosts,
+    parent.remaining,
+    position,
+    stride,
+  );
 }
 
 /** Cuts children with the same fate into cohorts that fit the cache. No branch means a leaf. */
@@ -80,7 +97,9 @@ function simulateAll(
 ): void {
   if (count == 0) return;
   const species = brood.species;
-  if (diffusion.motion == Motion.Steps) sortByStepCount(queue, first, count);
+  follow(species.movement);
+  if (diffusion.motion == Motion.Steps && species.lifetime.law != Law.Instant)
+    sortByStepCount(queue, first, count);
   const points = f64(branch != null ? species.branchPoints : species.leafPoints);
   const fitting = i32(points / (parent.unslicedGhosts * f64(species.stencil.ghosts)));
   const size = isTracing ? 1 : max(fitting & ~1, 1);
@@ -112,19 +131,30 @@ function simulate(
   const cloud = allocateCloud(cohort, ghostsEach, diffusion.dimension, cohort.remainingAtDeath);
   const lifetime = species.lifetime;
   cohort.growth = (lifetime.law == Law.Exponential ? lifetime.rate : 0) - lifetime.shift;
-  const weights = move(cohort, species.weights, cloud);
+  follow(species.movement);
+  const isInstant = lifetime.law == Law.Instant;
+  let weights: Weights | null = null;
+  if (isInstant) stay(cohort, species, cloud);
+  else weights = move(cohort, species.weights, cloud);
   const points = count * cloud.ghosts;
   if (isTracing) {
     const remaining = read(cloud.remaining, 0);
     traceParticle(depth, species.stencil.order, remaining, points, cloud.position, cloud.stride);
   }
 
-  const values = allocateRow(points);
-  const payoff = branch == null ? species.payoff : null;
-  if (branch != null) evaluateInSlices(branch, cloud, values, depth);
-  else evaluateAtMaturity(payoff != null ? payoff : terminal, cloud, values);
-  if (cloud.discounts && payoff == null) multiplyRows(values, cloud.discounts, points, values);
-  if (branch == null && species.subtractsBirth) subtractBirthValues(cohort, values);
+  const channels = species.condition.outputRows;
+  const values = allocateRows(channels, cloud.stride);
+  // An instant is no generation.
+  if (branch != null)
+    evaluateInSlices(branch, cloud, values, isInstant && !isTracing ? depth - 1 : depth);
+  else evaluateAtMaturity(species.condition, cloud, values);
+  const end = values + channels * cloud.stride;
+  if (cloud.discounts && (branch != null || !species.isPayoff))
+    for (let row = values; row < end; row += cloud.stride)
+      multiplyRows(row, cloud.discounts, points, row);
+  if (branch == null && species.subtractsBirth)
+    subtractBirthValues(species.condition, cohort, values);
+  fillRow(end, 1, 0);
 
   const likelihoods = allocateRow(count);
   const births = cohort.remainingAtBirth;
@@ -132,11 +162,11 @@ function simulate(
   const distinct = cohort.isAlike ? 1 : count;
   fillLikelihoodWeights(lifetime, isLeaf, share, births, cohort.spans, distinct, likelihoods);
   if (distinct < count) fillRow(likelihoods, count, read(likelihoods, 0));
-  deliver(cohort, species.parts, values, likelihoods, weights, table);
+  deliver(cohort, species.parts, values, cloud.stride, likelihoods, weights, table);
   // A particle that always branches has a sibling that never does, and that one meets the walls.
   if (cloud.gifts && (isLeaf || lifetime.law == Law.Exponential)) {
     fillRow(likelihoods, count, share);
-    deliver(cohort, species.parts, cloud.gifts, likelihoods, weights, table);
+    deliver(cohort, species.parts, cloud.gifts, 0, likelihoods, weights, table);
   }
   tally(Count.Points, f64(points));
   tally(
@@ -151,13 +181,12 @@ function evaluateAtMaturity(program: Program, cloud: Cloud, values: usize): void
   runProgram(program, cloud.particles, cloud.ghosts, values);
 }
 
-function subtractBirthValues(cohort: Cohort, values: usize): void {
+function subtractBirthValues(condition: Program, cohort: Cohort, values: usize): void {
   const cloud = birthplaces(cohort, cohort.stencil.ghosts);
   cloud.remaining = cohort.remainingAtDeath;
-  const points = cloud.particles * cloud.ghosts;
-  const atBirth = allocateRow(points);
-  evaluateAtMaturity(terminal, cloud, atBirth);
-  subtractRows(values, atBirth, points, values);
+  const atBirth = allocateRows(condition.outputRows, cloud.stride);
+  evaluateAtMaturity(condition, cloud, atBirth);
+  subtractRows(values, atBirth, condition.outputRows * i32(cloud.stride >> 3), values);
 }
 
 /**
@@ -175,18 +204,17 @@ function evaluateInSlices(branch: Branch, cloud: Cloud, values: usize, depth: i3
     const start = mark();
     const offset = usize(done) << 3;
     const ghosts = min(sliceGhosts, total - done);
-    const position = cloud.position + offset;
-    const slice = createCloud(
-      1,
-      ghosts,
-      cloud.unslicedGhosts,
-      cloud.remaining,
-      position,
-      cloud.stride,
-    );
-    if (cloud.logarithms) slice.logarithms = cloud.logarithms + offset;
+    const slice = cloud.sliced(offset, ghosts);
+    const channels = branch.combine.outputRows;
+    const own = allocateRows(channels, rowBytes(ghosts));
     restoreGenerator(generator);
-    evaluateBranch(branch, slice, values + offset, depth);
+    evaluateBranch(branch, slice, own, depth);
+    for (let channel = 0; channel < channels; channel++)
+      memory.copy(
+        values + channel * cloud.stride + offset,
+        own + channel * rowBytes(ghosts),
+        rowBytes(ghosts),
+      );
     release(start);
   }
 }

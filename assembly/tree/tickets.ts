@@ -125,13 +125,16 @@ function split(births: usize, lifetimes: usize, count: i32, fates: Fates): void 
 }
 
 /** Gives each ticket one of `choices` at random and groups them. Returns where each group ends. */
-export function groupAtRandom(queue: Queue, choices: i32): usize {
+export function groupAtRandom(queue: Queue, choices: i32, thresholds: usize): usize {
   const count = queue.count;
   const uniforms = allocateRow(count);
   const keys = allocate(usize(count) << 2);
   fillUniforms(uniforms, count);
   for (let child = 0; child < count; child++) {
-    writeInteger(keys, child, min(i32(read(uniforms, child) * f64(choices)), choices - 1));
+    const uniform = read(uniforms, child);
+    let choice = thresholds ? 0 : min(i32(uniform * f64(choices)), choices - 1);
+    if (thresholds) while (choice < choices - 1 && uniform >= read(thresholds, choice)) choice++;
+    writeInteger(keys, child, choice);
   }
   return sortByKey(queue.tickets, count, keys, choices);
 }

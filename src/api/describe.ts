@@ -7,6 +7,7 @@ import { checkInside } from "../problem/walls/points.js";
 import { slabsOf } from "../problem/walls/slabs.js";
 import { readAsTyped } from "../problem/read-model.js";
 import type { Model } from "../problem/model.js";
+import { valueFor } from "../problem/schema.js";
 import type { Problem } from "../problem/problem.js";
 
 /** A problem as the library understands it. All of it is plain text. */
@@ -38,7 +39,8 @@ export function describe(problem: Problem): Description {
   if (model.problem.point !== undefined) checkInside(model, [model.point], () => "point");
   const { dimension, maturity, conditionField } = model;
   const { nonlinearity = 0, drift = 0, volatility = 1, correlation, define = {} } = model.problem;
-  const { obstacle, equation } = model.problem;
+  const { obstacle } = model.problem;
+  const equation = valueFor(model.problem.equation, model.problem.unknowns?.[0]);
   const isInitial = conditionField === "initial";
   const point = Array.from(model.point);
   const textOf = (value: unknown, field = "problem"): string => textIn(model, field, value);

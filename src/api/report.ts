@@ -2,12 +2,25 @@
 import { Count } from "../../assembly/protocol.js";
 import { range } from "../expression/node.js";
 import type { Schedule } from "../sampling/schedule.js";
-import { type StopReason, accuracyOf, hasTolerance, totalError } from "../sampling/stop.js";
+import {
+  type StopReason,
+  accuraciesOf,
+  accuracyOf,
+  hasTolerance,
+  totalError,
+} from "../sampling/stop.js";
 import type { Warning } from "../sampling/warning.js";
 import { boundOf } from "../statistics/remainder.js";
 import { type Estimate } from "../statistics/strata.js";
 import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
-import type { Derivative, Level, Progress, Result, TreeStatistics } from "./result.js";
+import type {
+  Derivative,
+  Level,
+  Progress,
+  Result,
+  TreeStatistics,
+  UnknownResult,
+} from "./result.js";
 import type { Run } from "./state.js";
 
 const NORMAL_95 = 1.959963984540054;
@@ -19,8 +32,8 @@ function intervalOf({ value, stdError, bias }: Estimate): [number, number] {
 
 /** `pace` is the counted work done in a second. */
 export function progressOf({ schedule, stop }: Run, seconds: number, pace: number): Progress {
-  const { trees, work } = schedule;
-  const estimate = schedule.estimate(schedule.hardestPoint);
+  const { trees, work, plan } = schedule;
+  const estimate = schedule.estimate(schedule.hardestPoint % (plan.points / plan.unknowns));
   const { error, wanted } = accuracyOf(schedule, stop);
   const growth = Math.min(
     (stop.samples ?? Infinity) / trees,
@@ -34,26 +47,39 @@ export function progressOf({ schedule, stop }: Run, seconds: number, pace: numbe
 export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Result[] {
   const { model, target, schedule, judge, settings, stop } = run;
   const { plan } = schedule;
-  const { dimension } = model;
-  const { wanted } = accuracyOf(schedule, stop);
+  const accuracies = accuraciesOf(schedule, stop);
+  const positions = target.points.length;
 
-  return range(plan.points).map((point) => {
-    const estimateAt = (row: number): Estimate => schedule.estimate(row * plan.points + point);
-    const estimate = estimateAt(0);
+  return range(positions).map((point) => {
+    const unknowns = range(plan.unknowns).map((unknown) =>
+      estimatesAt(run, unknown * positions + point),
+    );
     const objections =
       stopReason === "overflow" ? [overflow(judge.canBlowUp)] : judge.objections(point);
     const hasErrorBar =
       schedule.trees > 0 && objections.every(({ code }) => code !== "zero-variance");
-    const isMissed = hasTolerance(stop) && hasErrorBar && !(totalError(estimate) <= wanted);
+    const missed = unknowns.findIndex(
+      (estimate, k) => !(totalError(estimate) <= accuracies[k].wanted),
+    );
+    const isMissed = hasTolerance(stop) && hasErrorBar && missed >= 0;
+    const { gradient, hessian, ...estimate } = unknowns[0];
 
     const result: Result = {
       ...estimate,
-      interval: intervalOf(estimate),
       reliable: objections.length === 0,
       warnings: [
         ...objections,
         ...Array.from(model.scope.notes, (message): Warning => ({ code: "notation", message })),
-        ...(isMissed ? [missedTolerance(schedule, estimate, wanted)] : []),
+        ...(isMissed
+          ? [
+              missedTolerance(
+                schedule,
+                unknowns[missed],
+                accuracies[missed].wanted,
+                model.problem.unknowns?.[missed],
+              ),
+            ]
+          : []),
       ].map((w) => ({ ...w })),
       samples: schedule.trees,
       seconds,
@@ -72,15 +98,32 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
         features: [...model.guide.features],
         seconds: run.fitSeconds,
       };
-    const vectorAt = (first: number): Derivative<number[]> =>
-      gather(range(dimension).map((k) => estimateAt(first + k)));
-    if (target.gradient) result.gradient = vectorAt(1);
-    if (target.hessian) {
-      const first = target.gradient ? 1 + dimension : 1;
-      result.hessian = gather(range(dimension).map((row) => vectorAt(first + row * dimension)));
-    }
+    if (gradient) result.gradient = gradient;
+    if (hessian) result.hessian = hessian;
+    const names = model.problem.unknowns;
+    if (names) result.unknowns = Object.fromEntries(names.map((name, k) => [name, unknowns[k]]));
     return result;
   });
+}
+
+function estimatesAt(
+  { model: { dimension }, target, schedule }: Run,
+  point: number,
+): UnknownResult {
+  const estimateAt = (row: number): Estimate =>
+    schedule.estimate(row * schedule.plan.points + point);
+  const vectorAt = (first: number): Derivative<number[]> =>
+    gather(range(dimension).map((k) => estimateAt(first + k)));
+  const estimate = estimateAt(0);
+  const first = target.gradient ? 1 + dimension : 1;
+  return {
+    ...estimate,
+    interval: intervalOf(estimate),
+    ...(target.gradient && { gradient: vectorAt(1) }),
+    ...(target.hessian && {
+      hessian: gather(range(dimension).map((row) => vectorAt(first + row * dimension))),
+    }),
+  };
 }
 
 function gather<Entry>(entries: Derivative<Entry>[]): Derivative<Entry[]> {
@@ -118,6 +161,7 @@ function missedTolerance(
   { ladder, canRefine, strata, hardestPoint }: Schedule,
   estimate: Estimate,
   wanted: number,
+  unknown?: string,
 ): Warning {
   const error = totalError(estimate);
   let remedy = `It would take about ${Number(((error / wanted) ** 2).toPrecision(2))} times the work: allow that, or loosen the tolerance.`;
@@ -132,7 +176,7 @@ function missedTolerance(
   } else if (Math.abs(estimate.value) < 3 * estimate.stdError) {
     remedy += " For a value near 0, give an absolute tolerance.";
   }
-  const finding = `The error is ${error.toPrecision(2)}, above the tolerance of ${wanted.toPrecision(2)}.`;
+  const finding = `The error${unknown ? ` of ${unknown}` : ""} is ${error.toPrecision(2)}, above the tolerance of ${wanted.toPrecision(2)}.`;
   return { code: "tolerance-missed", message: `${finding} ${remedy}` };
 }
 

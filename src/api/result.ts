@@ -47,6 +47,12 @@ export interface Progress {
   secondsLeft?: number;
 }
 
+/** One unknown of a system. */
+export type UnknownResult = Pick<
+  Result,
+  "value" | "stdError" | "bias" | "interval" | "gradient" | "hessian"
+>;
+
 export interface Result {
   /** The estimate of u at the point. NaN if the run ended before any tree had finished. */
   value: number;
@@ -77,4 +83,6 @@ export interface Result {
   guide?: { value: number; features: string[]; seconds: number };
   gradient?: Derivative<number[]>;
   hessian?: Derivative<number[][]>;
+  /** Present if the problem has `unknowns`. The fields above are those of the first, but `reliable` is for all. */
+  unknowns?: Record<string, UnknownResult>;
 }

@@ -29,7 +29,7 @@ const MISLEADING = 0.5;
 
 /**
  * Fits the guide that a solve would, to be looked at. Resolves to `undefined` if the problem has no few
- * smooth features that describe it.
+ * smooth features that describe it. For a system, it is that of the first unknown.
  */
 export async function sketch(problem: Problem): Promise<Sketch | undefined> {
   const model = readModel(problem);

@@ -26,7 +26,11 @@ export interface Environment extends Context {
   isDefined(name: string): boolean;
   /** Nothing if the name is unknown. */
   resolve(name: string, usedAt: Origin): Value | undefined;
-  /** A function that the user has defined. */
+  /** Nothing unless the name is that of a third or fourth derivative. The function takes its coordinates. */
+  partialNamed(name: string): { order: number; at(coordinates: number[]): Node } | undefined;
+  /** An unknown at another place. */
+  elsewhere(unknown: Node, place: Value): Node;
+  /** A function that the user has defined, or `expect`. */
   functionNamed(name: string): ((args: Value[], usedAt: Origin) => Value) | undefined;
 }
 
@@ -298,14 +302,8 @@ export class Elaborator {
     const varies = value.shape === "matrix" || !value.node.values;
     if (varies && !["t", "x"].includes(name) && ["t,x", "x,t", "t", "x"].includes(variables))
       return value;
-    if (
-      name === "u" &&
-      (args.length > 1 || /^u\([^u]*x[^u]*\)$/.test(this.source.text.slice(span.start, span.end)))
-    )
-      this.fail(
-        "takes u at another place, and only u at t and x itself can be used. For a product, write u*(…).",
-        span,
-      );
+    if (value.shape === "scalar" && this.environment.isUnknown(value.node))
+      return this.elsewhere(name, value.node, args);
     const remedy =
       this.environment.isDefined(name) && varies
         ? `Write ${/^(t|x|u|Du|D2u|,)+$/.test(variables) ? `${name} alone for its value, ` : ""}${name}*(…) for a product, or define it as "${name}(y)" to give it an argument.`
@@ -313,7 +311,33 @@ export class Elaborator {
     this.fail(`${quote(name)} is not a function. ${remedy}`, span);
   }
 
+  private elsewhere(name: string, unknown: Node, args: Syntax[]): Value {
+    const values = args.map((arg) => this.value(arg));
+    const now = this.environment.resolve("t", this.origin(args[0] ?? { start: 0, end: 0 }));
+    const places = values.filter(
+      (value) => value.shape !== "scalar" || now?.shape !== "scalar" || value.node !== now.node,
+    );
+    if (values.length > 2 || places.length !== 1)
+      throw new ShapeError(
+        `is not ${name} at another place at the same time. Write ${name}(y) or ${name}(t, y), with all coordinates in one vector y.`,
+      );
+    return scalar(this.environment.elsewhere(unknown, places[0]));
+  }
+
   private entry(target: Syntax, indices: Syntax[], span: Span): Value {
+    const partial =
+      target.kind === "name" &&
+      !this.bindings.has(target.name) &&
+      this.environment.partialNamed(target.name);
+    if (partial) {
+      if (indices.length !== partial.order)
+        throw new ShapeError(
+          `needs ${partial.order} indices, one for each derivative, as in D3u[1,1,2].`,
+        );
+      return scalar(
+        partial.at(indices.map((index) => this.position(index, this.environment.dimension) - 1)),
+      );
+    }
     if (indices.length === 0) this.fail("has empty brackets. Give an index, as in x[1].", span);
     const value = this.value(target);
     const extents = extentsOf(this.environment, value);

@@ -1,5 +1,5 @@
 // Builds nodes. Constants are folded, and trivial operations vanish.
-import { Curve, Level, Op, type Space } from "../../assembly/protocol.js";
+import { Curve, Level, Op, Space } from "../../assembly/protocol.js";
 import { fold } from "./fold.js";
 import { multiplyVector, transpose } from "./linear-algebra.js";
 import { type Node, type Order, isAll, isOp, lookUp, reachable } from "./node.js";
@@ -10,17 +10,49 @@ const UNROLLED_POWER = 64;
 /** x[k] of a formula is computed from x[k] alone, unless the formula is deeper than this. */
 const SLICE_DEPTH = 64;
 
+const PRIVATE = [Space.Carried, Space.Normals, Space.Uniforms];
+
 export class Graph extends NodeTable {
+  /** The coordinates by which each derivative above the second is taken, in rising order. */
+  readonly partials: number[][] = [];
+
   number(value: number): Node {
     return this.constant(Float64Array.of(value));
   }
 
   input(space: Space, row: number, size: number, level: Level): Node {
-    return this.intern({ kind: "input", code: space, index: row, size, level });
+    return this.intern({
+      kind: "input",
+      code: space,
+      index: row,
+      size,
+      level,
+      isPrivate: PRIVATE.includes(space),
+    });
   }
 
-  unknown(order: Order, index: number, size: number): Node {
-    return this.intern({ kind: "unknown", code: order, index, size, level: Level.Point });
+  unknown(order: Order, index: number, size: number, owner = 0, isPrivate = false): Node {
+    return this.intern({
+      kind: "unknown",
+      code: order,
+      index,
+      size,
+      level: Level.Point,
+      owner,
+      isPrivate,
+    });
+  }
+
+  /** A third or fourth derivative. */
+  partial(coordinates: readonly number[], owner: number): Node {
+    const sorted = coordinates.toSorted((a, b) => a - b);
+    const known = this.partials.findIndex((other) => other.join() === sorted.join());
+    return this.unknown(
+      sorted.length as Order,
+      known < 0 ? this.partials.push(sorted) - 1 : known,
+      1,
+      owner,
+    );
   }
 
   call(index: number): Node {

@@ -2,7 +2,7 @@
 import type { Level, Op } from "../../assembly/protocol.js";
 
 /** The order of a derivative of u. */
-export type Order = 0 | 1 | 2;
+export type Order = 0 | 1 | 2 | 3 | 4;
 
 /** The `index` of the unknown that stands for the diagonal of D²u. The others are its rows. */
 export const DIAGONAL = -1;
@@ -12,7 +12,7 @@ type NodeKind =
   | "constant"
   /** The rows of the kernel's space `code`, from `index` on. */
   | "input"
-  /** The derivative of u of order `code`. */
+  /** The derivative of order `code` of the unknown `owner`. Above the second, `index` is its place in the graph's `partials`. */
   | "unknown"
   /** JavaScript function number `index`. */
   | "call"
@@ -40,8 +40,12 @@ export interface Node {
   readonly depth: number;
   /** Bit k is set if the node depends on the derivative of order k. */
   readonly unknowns: number;
-  /** 1 if the node is a linear form of Du, 2 if it is one of D²u, and otherwise 0. */
+  /** The order of the derivative of which the node is a linear form, and otherwise 0. */
   readonly formOrder: Order;
+  /** Which unknown this is, or is a form of. A problem's non-local terms follow its unknowns. */
+  readonly owner: number;
+  /** Whether it depends on something that only one branching knows, such as a draw. No form does. */
+  readonly isPrivate: boolean;
 }
 
 export function isOp(node: Node, op: Op): boolean {
@@ -77,4 +81,14 @@ export function range(count: number): number[] {
 export function spreadOver(count: number, most: number): number[] {
   const length = Math.min(count, most);
   return Array.from({ length }, (_, k) => Math.round((k * (count - 1)) / Math.max(length - 1, 1)));
+}
+
+/** Every order of the numbers below `count`. */
+export function permutations(count: number): number[][] {
+  const all = range(count);
+  return all.reduce<number[][]>(
+    (orders) =>
+      orders.flatMap((taken) => all.filter((k) => !taken.includes(k)).map((k) => [...taken, k])),
+    [[]],
+  );
 }

@@ -233,7 +233,7 @@ class Expander {
       const [outside, inside] = coefficient.size === 1 ? [coefficient, one] : [one, coefficient];
       const [only] = vectors;
       const factor: Factor =
-        vectors.length === 1 && "form" in only
+        vectors.length === 1 && "form" in only && !inside.isPrivate
           ? formFactor(graph.apply(Op.Dot, only.form, inside))
           : {
               key: `(${inside.id}:${keyOf(vectors)})`,
@@ -254,8 +254,13 @@ class Expander {
       return derivatives.length === 1 ? derivatives[0] : undefined;
     };
     for (const term of terms) {
-      const order = derivativeIn(term)?.formOrder;
-      const key = order ? `${order} ${term.factors.length}` : `alone ${groups.size}`;
+      const derivative = term.coefficient.isPrivate ? undefined : derivativeIn(term);
+      const values = formsOf(term).filter((form) => form.formOrder === 0);
+      const isPlain = term.factors.every((factor) => "form" in factor);
+      const key =
+        derivative && isPlain
+          ? [derivative.formOrder, derivative.owner, ...values.map(({ id }) => id)].join()
+          : `alone ${groups.size}`;
       groups.set(key, [...(groups.get(key) ?? []), term]);
     }
     return [...groups.values()].map((group) => {

@@ -72,8 +72,8 @@ export function typeset(printed: string): string {
   return printed
     .replaceAll(/(?<![\p{L}\d_])(trace\(D2u\)|laplacian\(u\))|[∆]u|∇2u/gu, "Δu")
     .replaceAll(/(?<![\p{L}\d_])D2u(?![\p{L}\d_])/gu, "D²u")
-    .replaceAll("∂tu", "∂ₜu")
-    .replaceAll(/∂(x+)u/g, (_, xs: string) => `∂${"ₓ".repeat(xs.length)}u`)
+    .replaceAll("∂t", "∂ₜ")
+    .replaceAll(/∂(x+)(?=\p{L})/gu, (_, xs: string) => `∂${"ₓ".repeat(xs.length)}`)
     .replaceAll(/(?<!\.)\^([23])(?![\d.])/g, (_, power: string) => (power === "2" ? "²" : "³"))
     .replaceAll(/(?<!\de)-/g, "−");
 }

@@ -5,7 +5,7 @@ import { LIMITS } from "../limits.js";
 import { type Node, type Order, isAll } from "./node.js";
 
 type Blueprint = Pick<Node, "kind" | "size"> &
-  Partial<Pick<Node, "code" | "index" | "args" | "level">>;
+  Partial<Pick<Node, "code" | "index" | "args" | "level" | "owner" | "isPrivate">>;
 
 interface Extent {
   keys: number;
@@ -76,8 +76,8 @@ export class NodeTable {
   }
 
   protected intern(blueprint: Blueprint): Node {
-    const { kind, code, index, size, level, args = [] } = blueprint;
-    const key = `${kind} ${code} ${index} ${size} ${level} ${args.map((arg) => arg.id).join()}`;
+    const { kind, code, index, size, level, owner, args = [] } = blueprint;
+    const key = `${kind} ${code} ${index} ${size} ${level} ${owner} ${args.map((arg) => arg.id).join()}`;
     return this.remember(key, () => this.create(blueprint));
   }
 
@@ -87,7 +87,16 @@ export class NodeTable {
     return node;
   }
 
-  private create({ kind, size, code = 0, index = 0, args = [], level }: Blueprint): Node {
+  private create({
+    kind,
+    size,
+    code = 0,
+    index = 0,
+    args = [],
+    level,
+    owner,
+    isPrivate = false,
+  }: Blueprint): Node {
     if (this.count > LIMITS.operations || this.storedNumbers > LIMITS.constants) {
       throw new InputError(
         "problem",
@@ -108,6 +117,8 @@ export class NodeTable {
       level: level ?? most((arg) => arg.level),
       depth: 1 + most((arg) => arg.depth),
       unknowns: isUnknown ? 1 << code : args.reduce((bits, arg) => bits | arg.unknowns, 0),
+      owner: owner ?? args.find((arg) => arg.unknowns !== 0)?.owner ?? 0,
+      isPrivate: isPrivate || args.some((arg) => arg.isPrivate),
       formOrder: isUnknown ? (code as Order) : formOrderOf(kind === "op" ? code : Op.Add, args),
     };
   }
@@ -116,6 +127,11 @@ export class NodeTable {
 function formOrderOf(op: Op, args: readonly Node[]): Order {
   const involved = args.filter((arg) => arg.unknowns !== 0);
   const order = involved[0]?.formOrder ?? 0;
+  if (
+    args.some((arg) => arg.isPrivate) ||
+    involved.some(({ owner }) => owner !== involved[0].owner)
+  )
+    return 0;
   if ([Op.Copy, Op.Add, Op.Subtract, Op.Sum].includes(op)) {
     return args.every((arg) => arg.formOrder === order || isAll(arg, 0)) ? order : 0;
   }

@@ -12,9 +12,13 @@ export interface Token {
 
 const SPACE = /[\s\u200b-\u200d\u2060-\u2061]+/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][-+−]?\d+)?/y;
-const NAME = /D²u|∇²u|∇u|∆u|[\p{L}_][\p{L}\d_₀-₉]*/uy;
-/** ∂ₜu, ∂_t u, ∂u/∂t, and the same for x and xx. */
-const PARTIAL = /∂u ?\/ ?∂([tx])|∂²u ?\/ ?∂x²|∂_?([tₜ]|[xₓ]{1,2}) ?u/y;
+const UNKNOWN = String.raw`[\p{Ll}\p{Lu}][\p{Ll}\p{Lu}\d_]*`;
+const NAME = new RegExp(String.raw`(?:D[²³⁴]|∇²?|∆)${UNKNOWN}|[\p{L}_][\p{L}\d_₀-₉]*`, "uy");
+/** ∂ₜu, ∂_t u, ∂u/∂t, and the same for x, xx and so on. */
+const PARTIAL = new RegExp(
+  `∂[²³⁴]?(?<above>${UNKNOWN}) ?/ ?∂(?<below>t|x[²³⁴]?)|∂_?(?<by>[tₜ]|[xₓ]{1,4}) ?(?<of>${UNKNOWN})`,
+  "uy",
+);
 const SUPERSCRIPT = /⁻?[⁰¹²³⁴-⁹]+/y;
 const SYMBOL = /\*\*|[<>=!]=|&&|\.[*/^]|[-+*/^()[\],<>√−–‐‑×·⋅∙∗÷⁄≤≥≠|‖∥@'′’:=]/y;
 const FRACTIONS = new Map([
@@ -77,10 +81,14 @@ export function plainName(name: string): string {
   return PLAIN.get(name) ?? name.normalize("NFKC");
 }
 
-/** ∂tu, ∂xu or ∂xxu, which no definition can be called. */
+/** Such as ∂tu or ∂xxu, which no definition can be called. */
 function nameOfPartial(typed: string): string {
-  const variables = typed.normalize("NFKC").replace(/[^tx]/g, "");
-  return `∂${typed.includes("²") ? "xx" : variables}u`;
+  PARTIAL.lastIndex = 0;
+  const { above, below, by, of } = PARTIAL.exec(typed)?.groups ?? {};
+  const variables = (below ?? by)
+    .normalize("NFKC")
+    .replace(/x(\d)/, (_, order: string) => "x".repeat(Number(order)));
+  return `∂${variables}${plainName(above ?? of)}`;
 }
 
 function unreadable(field: string, text: string, start: number, character: string): InputError {

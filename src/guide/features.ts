@@ -14,7 +14,7 @@ import {
   readsTime,
 } from "../expression/shape.js";
 import { spell } from "../expression/spell.js";
-import type { Model } from "../problem/model.js";
+import { type Model, equationsOf } from "../problem/model.js";
 import { readScalar } from "../problem/read.js";
 import { roughnessOf } from "../problem/roughness.js";
 import { average, finite } from "../statistics/plain.js";
@@ -37,9 +37,17 @@ const MOST_EXPLAINED = 0.7;
 
 /** The axes of a first fit: what the walls and g see, or if g is constant, what the equation does. */
 export function firstFeatures(model: Model, places: Places): Feature[] {
-  const { condition, nonlinearity, diffusion, dimension } = model;
-  const others = [nonlinearity, diffusion.drift, diffusion.scale];
-  const data = model.obstacle ? [condition, model.obstacle] : [condition];
+  const { dimension } = model;
+  const equations = equationsOf(model);
+  const others = equations.flatMap(({ nonlinearity, diffusion }) => [
+    nonlinearity,
+    diffusion.drift,
+    diffusion.scale,
+  ]);
+  const data = [
+    ...equations.map(({ condition }) => condition),
+    ...(model.obstacle ? [model.obstacle] : []),
+  ];
   const roots = dependsOn(data, readsPosition) ? data : others;
   const { found, seesMore } = partsOf(model, roots);
   const features = independent(model, found, places);

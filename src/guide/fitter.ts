@@ -7,7 +7,7 @@ import type { Places } from "../expression/batch.js";
 import { isPosition } from "../expression/shape.js";
 import { guidedBy, nameOfFit } from "../problem/guided.js";
 import { readModel } from "../problem/read-model.js";
-import { type Fit, type Model, orderOf } from "../problem/model.js";
+import { type Fit, type Model, equationsOf, isClassical, orderOf } from "../problem/model.js";
 import { joined } from "../survey/scouts.js";
 import { continued } from "../transform/domain.js";
 import { Errors } from "./errors.js";
@@ -22,14 +22,14 @@ import {
   independent,
   isLinear,
 } from "./features.js";
-import { Grid, nodesOf } from "./grid.js";
-import { March } from "./march.js";
+import { Grid, goalsOf, nodesOf } from "./grid.js";
+import { March, type Part } from "./march.js";
 import { type Mesh, firstMesh, refined, sizeOf } from "./mesh.js";
 import { type Paths, type Starts, firstPaths, pathsFollowing, together } from "./paths.js";
 import { Projection } from "./projection.js";
 import { Representatives } from "./representatives.js";
 import { Riccati } from "./riccati.js";
-import { wallsMetBy } from "./walls.js";
+import { edgesFor, wallsMetBy } from "./walls.js";
 
 /** All that defines a fit. */
 interface Design {
@@ -61,8 +61,15 @@ const MOST_FAILURES = 2;
 const MOST_WIDENINGS = 3;
 
 /** Counted work for the scouts, and for the search for features and their extents. */
-export function workOfOpening({ dimension }: Model): number {
-  return dimension > LARGEST_DIMENSION ? Infinity : 3e6 + 3e4 * dimension;
+export function workOfOpening(model: Model): number {
+  return canFit(model)
+    ? (3e6 + 3e4 * model.dimension) * Math.sqrt(model.others.length + 1)
+    : Infinity;
+}
+
+/** A grid has neither other places nor derivatives above the second. */
+export function canFit(model: Model): boolean {
+  return model.dimension <= LARGEST_DIMENSION && !model.owners.some(Boolean) && orderOf(model) <= 2;
 }
 
 export class Fitter {
@@ -86,7 +93,7 @@ export class Fitter {
   ) {
     this.representatives = new Representatives(model, paths);
     this.work = workOfOpening(model);
-    this.widenings = orderOf(model) > 0 ? MOST_WIDENINGS : 0;
+    this.widenings = orderOf(model) > 0 && isClassical(model) ? MOST_WIDENINGS : 0;
   }
 
   static async open({ problem }: Model, starts: Starts): Promise<Fitter> {
@@ -95,7 +102,8 @@ export class Fitter {
     model.graph.settle();
     const fitter = new Fitter(model, await firstPaths(model, starts), starts);
     const ends = joined(fitter.paths.ordinary.map((party) => party.ends));
-    fitter.riccati = model.walls ? undefined : Riccati.of(model, fitter.ordinary);
+    fitter.riccati =
+      model.walls || !isClassical(model) ? undefined : Riccati.of(model, fitter.ordinary);
     if (fitter.riccati) fitter.nextWork = 30 * fitter.riccati.work;
     else fitter.plan(await fitter.firstDesign(firstFeatures(model, ends)));
     return fitter;
@@ -114,19 +122,36 @@ export class Fitter {
     const { extents, factors, mesh, count } = design;
     const features = [...extents.map(({ feature }) => feature), ...factors];
     const nodes = features.map(({ node }) => node);
-    const grid = new Grid(
-      mesh.breaks,
-      extents.map(({ edges }) => edges.map((edge) => edge !== undefined && !edge.wall.value)),
-    );
-    const goals = grid.axes.map((axis, k) => grid.spread(k, axis.nodes));
+    const goals = goalsOf(mesh.breaks);
     const places = await representatives.at(nodes.slice(0, extents.length), goals, count);
-    const projection = new Projection(model, { nodes, axes: extents.length }, places, count);
-    const errors = new Errors(grid, mesh.times, extents, projection.regression);
-    const march = new March(projection, grid, extents, errors);
+    const equations = equationsOf(model);
+    const parts = equations.map((equation): Part => {
+      const own = extents.map((extent) => ({
+        ...extent,
+        edges: edgesFor(model, equation, extent.edges),
+      }));
+      const grid = new Grid(
+        mesh.breaks,
+        own.map(({ edges }) => edges.map((edge) => edge !== undefined && !edge.wall.value)),
+      );
+      const projection = new Projection(equation, { nodes, axes: extents.length }, places, count);
+      return {
+        projection,
+        grid,
+        extents: own,
+        errors: new Errors(grid, mesh.times, own, projection.regression),
+      };
+    });
+    const march = new March(parts);
     const coefficients = await march.run(mesh.times, this.starts.isOver);
     this.work += march.work + representatives.work;
     representatives.work = 0;
-    const variance = errors.truncation + errors.defect;
+    // The unknown that is fitted worst decides what the next fit is like.
+    const varianceOf = ({ errors: { truncation, defect } }: Part): number =>
+      truncation + defect >= 0 ? truncation + defect : Infinity;
+    const worst = parts.reduce((most, part) => (varianceOf(part) > varianceOf(most) ? part : most));
+    const { projection, errors } = worst;
+    const variance = varianceOf(worst);
     if (!coefficients || !(variance < Infinity)) {
       const finer = { ...design, mesh: refined(mesh, GROWTH * sizeOf(mesh)) };
       this.plan(++this.failures < MOST_FAILURES ? finer : undefined);
@@ -140,14 +165,16 @@ export class Fitter {
     this.plan(await this.after(design, { projection, errors, places }));
     const fit: Fit = {
       features: features.map(({ text }) => text),
-      spline: { ...mesh, components: factors.length + 1, coefficients },
+      spline: { ...mesh, components: (factors.length + 1) * parts.length, coefficients },
     };
     if (model.walls)
-      fit.walls = wallsMetBy(
-        model,
-        nodes,
-        extents.map(({ edges }) => edges),
-        this.ordinary,
+      fit.walls = parts.map((part, k) =>
+        wallsMetBy(
+          equations[k],
+          nodes,
+          part.extents.map(({ edges }) => edges),
+          this.ordinary,
+        ),
       );
     if (this.widenings > 0) this.unchecked = fit;
     return fit;
@@ -184,12 +211,13 @@ export class Fitter {
     const { dimension } = this.model;
     const nodes = nodesOf(mesh.breaks);
     const count = Math.min(design.count, Math.floor(MOST_COORDINATES / (nodes * dimension)));
-    const size = sizeOf(mesh) * (factors.length + 1);
+    const unknowns = this.model.others.length + 1;
+    const size = sizeOf(mesh) * (factors.length + 1) * unknowns;
     if (size > MOST_COEFFICIENTS || count < (factors.length > 0 ? 8 : 1)) return;
     this.design = { ...design, count };
     const pushes = extents.every(({ feature }) => isPosition(feature.node)) ? 0 : 100;
     this.nextWork =
-      1e5 * mesh.times.length +
+      1e5 * mesh.times.length * unknowns +
       size * (350 * extents.length + 100 * count) +
       pushes * nodes * count * dimension;
   }
@@ -224,7 +252,7 @@ export class Fitter {
       return count < ample && count === FIRST_COUNTS[extents.length - 1]
         ? { ...design, count: ample }
         : undefined;
-    const most = MOST_COEFFICIENTS / (factors.length + 1);
+    const most = MOST_COEFFICIENTS / (factors.length + 1) / (this.model.others.length + 1);
     const finer = refined(mesh, Math.min(GROWTH * sizeOf(mesh), most), errors);
     if (sizeOf(finer) < 1.5 * sizeOf(mesh)) return undefined;
     return {

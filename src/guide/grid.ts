@@ -163,6 +163,12 @@ export class Grid {
   }
 }
 
+/** Each axis's variable at every node. */
+export function goalsOf(breaks: Float64Array[]): Field[] {
+  const grid = new Grid(breaks);
+  return grid.axes.map(({ nodes }, k) => grid.spread(k, nodes));
+}
+
 export function nodesOf(breaks: Float64Array[]): number {
   return breaks.reduce((count, along) => count * nodesAlong(along), 1);
 }

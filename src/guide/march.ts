@@ -16,21 +16,85 @@ const OUTSKIRTS = 4.5;
 const WORK_PER_NODE = 150;
 const WORK_PER_ITERATION = 4e4;
 
+/** The equation of one unknown on the grid. */
+export interface Part {
+  projection: Projection;
+  grid: Grid;
+  extents: Extent[];
+  errors: Errors;
+}
+
+/** The unknowns of a system are solved side by side. A Newton iteration takes the others as they were before it. */
 export class March {
   /** Counted so far. */
   work = 0;
-  /** The values of each component, the latest time first. */
-  private readonly history: Field[][] = [];
+  private readonly marchers: Marcher[];
+
+  constructor(parts: Part[]) {
+    this.marchers = parts.map((part) => new Marcher(part));
+  }
+
+  /** The spline's coefficients, unless they have run away or `isOver` has said so. */
+  async run(times: Float64Array, isOver: () => boolean): Promise<Float64Array | undefined> {
+    const { marchers } = this;
+    const size = marchers.reduce((sum, { values }) => sum + values.length * values[0].length, 0);
+    const coefficients = new Float64Array(times.length * size);
+    for (let level = 0, at = 0; level < times.length; level++) {
+      await breathe();
+      if (isOver()) return undefined;
+      if (level > 0) this.step(times, level);
+      for (const { values, part } of marchers) {
+        if (!values.every((field) => field.every((value) => Math.abs(value) < 1e100)))
+          return undefined;
+        for (const field of values)
+          coefficients.set(part.grid.coefficientsOf(field), (at += field.length) - field.length);
+      }
+    }
+    return coefficients;
+  }
+
+  private step(times: Float64Array, level: number): void {
+    const { marchers } = this;
+    for (const marcher of marchers) marcher.begin(times, level);
+    // The first residual is of first order in the step, and the formula's own error of second order.
+    const reduction = 0.3 / times.length;
+    const sizes: number[] = [];
+    for (;;) {
+      const derivatives = marchers.map(({ values, part: { grid } }) =>
+        values.map((field) => grid.derivativesOf(grid.coefficientsOf(field))),
+      );
+      const turns = marchers.map((marcher, k) =>
+        marcher.iterate(derivatives[k], derivatives.flat(2)),
+      );
+      const size = turns.reduce((sum, turn) => sum + turn.size, 0);
+      this.work += turns.reduce((sum, { work }) => sum + work, 0);
+      const [first = 0] = sizes;
+      const isStuck = sizes.length > 1 && !(size < 0.7 * sizes[sizes.length - 1]);
+      if (
+        size <= reduction * reduction * first ||
+        isStuck ||
+        sizes.push(size) === MOST_ITERATIONS
+      ) {
+        marchers.forEach(({ values, part: { errors, projection } }, k) =>
+          errors.afterStep(level, projection.regression.blend(values), turns[k].tendency),
+        );
+        return;
+      }
+    }
+  }
+}
+
+class Marcher {
+  /** Of each component: at the time that is being solved for, and at the two before it. */
+  values: Field[];
+  private earlier: Field[][] = [];
+  private step = { level: 0, remaining: 0, formula: [0] };
   /** For each axis, the diffusivity that a unit of drift must have at least. */
   private readonly damping: Field[];
   private readonly rim: Rim;
 
-  constructor(
-    private readonly projection: Projection,
-    private readonly grid: Grid,
-    extents: Extent[],
-    private readonly errors: Errors,
-  ) {
+  constructor(readonly part: Part) {
+    const { grid, extents, projection, errors } = part;
     this.rim = new Rim(grid, extents, projection);
     this.damping = grid.axes.map(({ nodes, widths }, axis) => {
       const share = (at: number): number => (distanceFrom(extents[axis].whole, at) - OUTSKIRTS) / 4;
@@ -39,75 +103,54 @@ export class March {
         nodes.map((at, k) => widths[k] * Math.min(Math.max(share(at), 0), 0.5)),
       );
     });
-  }
-
-  /** The spline's coefficients, unless they have run away or `isOver` has said so. */
-  async run(times: Float64Array, isOver: () => boolean): Promise<Float64Array | undefined> {
-    const { grid, history, projection, errors } = this;
     const condition = bridgeGaps(projection.condition());
-    history.push(projection.regression.componentsOf(condition));
-    this.rim.impose(history[0], 0);
-    errors.atMaturity(projection.regression.blend(history[0]), condition);
-    const size = history[0].length * grid.size;
-    const coefficients = new Float64Array(times.length * size);
-    for (let level = 0; level < times.length; level++) {
-      await breathe();
-      if (isOver()) return undefined;
-      if (level > 0) this.step(times, level);
-      if (!history[0].every((field) => field.every((value) => Math.abs(value) < 1e100)))
-        return undefined;
-      history[0].forEach((field, k) =>
-        coefficients.set(grid.coefficientsOf(field), level * size + k * grid.size),
-      );
-    }
-    return coefficients;
+    this.values = projection.regression.componentsOf(condition);
+    this.rim.impose(this.values, 0);
+    errors.atMaturity(projection.regression.blend(this.values), condition);
   }
 
-  private step(times: Float64Array, level: number): void {
-    const { grid, history, projection, errors } = this;
-    const { regression } = projection;
+  begin(times: Float64Array, level: number): void {
     const span = times[level] - times[level - 1];
     const ratio = level > 1 ? span / (times[level - 1] - times[level - 2]) : 0;
-    const [last, before = last] = history;
+    const [last, before] = (this.earlier = [this.values, this.earlier[0] ?? this.values]);
     const lead = (1 + 2 * ratio) / (1 + ratio) / span;
-    const formula = [-lead, (1 + ratio) / span, (-ratio * ratio) / (1 + ratio) / span];
-    const values = last.map((field, k) => combine([1 + ratio, -ratio], [field, before[k]]));
-    this.rim.impose(values, times[level]);
-    const shares = errors.sharesAt(level);
-    // The first residual is of first order in the step, and the formula's own error of second order.
-    const reduction = 0.3 / times.length;
-    const sizes: number[] = [];
-    const floor = projection.obstacleAt(times[level]);
-    for (;;) {
-      const derivatives = values.map((field) => grid.derivativesOf(grid.coefficientsOf(field)));
-      const tendency = projection.tendency(times[level], derivatives.flat());
-      this.stabilise(tendency, derivatives);
-      const residuals = values.map((field, k) =>
-        combine([...formula, 1], [field, last[k], before[k], tendency.rates[k]]),
-      );
-      const isHeld = this.rim.exempt(
-        residuals,
-        floor && this.holdAbove(floor, values, residuals, lead),
-      );
-      const size = meanSquare(regression.blend(residuals), shares);
-      this.changesFor(residuals, tendency, lead, isHeld).forEach((change, k) => {
-        values[k] = combine([1, 1], [values[k], change]);
-      });
-      this.work += WORK_PER_ITERATION + projection.work;
-      this.work += WORK_PER_NODE * grid.size * values.length * grid.axes.length;
-      const [first = 0] = sizes;
-      const isStuck = sizes.length > 1 && !(size < 0.7 * sizes[sizes.length - 1]);
-      if (
-        size <= reduction * reduction * first ||
-        isStuck ||
-        sizes.push(size) === MOST_ITERATIONS
-      ) {
-        errors.afterStep(level, regression.blend(values), tendency);
-        break;
-      }
-    }
-    history.unshift(values);
-    history.length = 2;
+    this.step = {
+      level,
+      remaining: times[level],
+      formula: [-lead, (1 + ratio) / span, (-ratio * ratio) / (1 + ratio) / span],
+    };
+    this.values = last.map((field, k) => combine([1 + ratio, -ratio], [field, before[k]]));
+    this.rim.impose(this.values, times[level]);
+  }
+
+  /** One Newton step. `size` is the mean square of the residual before it. */
+  iterate(own: Field[][], all: Field[]): { size: number; tendency: Tendency; work: number } {
+    const {
+      values,
+      earlier: [last, before],
+      part: { grid, projection, errors },
+    } = this;
+    const { level, remaining, formula } = this.step;
+    const lead = -formula[0];
+    const tendency = projection.tendency(remaining, all);
+    this.stabilise(tendency, own);
+    const residuals = values.map((field, k) =>
+      combine([...formula, 1], [field, last[k], before[k], tendency.rates[k]]),
+    );
+    const floor = projection.obstacleAt(remaining);
+    const isHeld = this.rim.exempt(
+      residuals,
+      floor && this.holdAbove(floor, values, residuals, lead),
+    );
+    const size = meanSquare(projection.regression.blend(residuals), errors.sharesAt(level));
+    this.changesFor(residuals, tendency, lead, isHeld).forEach((change, k) => {
+      values[k] = combine([1, 1], [values[k], change]);
+    });
+    const work =
+      WORK_PER_ITERATION +
+      projection.work +
+      WORK_PER_NODE * grid.size * values.length * grid.axes.length;
+    return { size, tendency, work };
   }
 
   /** Where the equation is not parabolic, or far out, the fit need only stay calm. */
@@ -127,7 +170,7 @@ export class March {
 
   /** Howard's method: where meeting the obstacle would raise a node more, that becomes its equation. */
   private holdAbove(floor: Field[], values: Field[], residuals: Field[], lead: number): Uint8Array {
-    const { regression } = this.projection;
+    const { regression } = this.part.projection;
     const rises = floor.map((field, k) => combine([lead, -lead], [field, values[k]]));
     const [rise, residual] = [rises, residuals].map((fields) => regression.blend(fields));
     const isHeld = Uint8Array.from(rise, (value, at) => Number(value > residual[at]));
@@ -144,7 +187,7 @@ export class March {
     lead: number,
     isHeld?: Uint8Array,
   ): Field[] {
-    const { regression } = this.projection;
+    const { regression } = this.part.projection;
     const { growth, drifts, diffusivities } = tendency;
     const spans = new Float64Array(growth.length);
     for (let at = 0; at < spans.length; at++)
@@ -152,7 +195,7 @@ export class March {
     const sides = [regression.blend(residuals), ...residuals.slice(1)];
     for (const side of sides) for (let at = 0; at < side.length; at++) side[at] *= spans[at];
     if (isHeld) for (let at = 0; at < spans.length; at++) if (isHeld[at]) spans[at] = 0;
-    const [mean, ...others] = this.grid.axes.reduce(
+    const [mean, ...others] = this.part.grid.axes.reduce(
       (fields, axis, k) => axis.diffuse(fields, spans, drifts[k], diffusivities[k]),
       sides,
     );

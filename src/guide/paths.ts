@@ -5,12 +5,12 @@ import type { Places } from "../expression/batch.js";
 import { type Jet, jetOf } from "../expression/jet.js";
 import { type Node, spreadOver } from "../expression/node.js";
 import { positionOf } from "../problem/diffusions/move.js";
-import { type Model, orderOf } from "../problem/model.js";
+import { type Model, equationsOf, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { isRegular } from "../scheme/moves.js";
 import { makePlan } from "../scheme/schemes.js";
-import { type Party, Scouts, joined } from "../survey/scouts.js";
+import { type Party, Scouts, joined, withoutTerms } from "../survey/scouts.js";
 import { halvingsFor } from "../survey/survey.js";
 import { withLinearTermsAbsorbed } from "../problem/absorb.js";
 
@@ -34,11 +34,15 @@ const SLIGHT_BEND = 1e-100;
 /** Those of the linear part of the equation. If f supplies some of the noise, also those that g would steer. */
 export async function firstPaths(model: Model, starts: Starts): Promise<Paths> {
   const { graph, condition, dimension } = model;
-  const absorbed = withLinearTermsAbsorbed(model) ?? model;
-  const nonlinearity = graph.number(0);
+  const [absorbed, ...others] = equationsOf(model).map(
+    (equation) => withLinearTermsAbsorbed(equation) ?? equation,
+  );
+  const [first, ...rest] = [absorbed, ...others].map(withoutTerms);
   graph.settle();
-  const linear = { ...absorbed, nonlinearity, expansion: { terms: [] }, obstacle: undefined };
-  const own = await pathsUnder(linear, {}, starts);
+  let own = await pathsUnder(first, {}, starts);
+  for (const other of rest.slice(0, MOST_STARTS))
+    own = together(own, await pathsUnder(other, {}, starts));
+  if (others.length > 0) return own;
   if (orderOf(absorbed) < 2 || isRegular(absorbed) || dimension > LARGEST_STEERED) return own;
   // Where g is straight, f may have a kink, with noise on one side only.
   let paths = own;

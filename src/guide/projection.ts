@@ -50,11 +50,18 @@ export class Projection {
     const entry = (component: number, row: number): Node =>
       graph.input(Space.Position, dimension + component * rowsEach + row, 1, Level.Point);
     const isEntry = (node: Node): boolean => isPosition(node) && node.index >= dimension;
-    const jet = jetOfSplines(model, features, entry);
-    const rate = graph.add(generatorOf(model, jet), atJet(model, model.nonlinearity, jet));
+    const components = factors.length + 1;
+    const jets = scope.unknowns.map((_, owner) =>
+      jetOfSplines(model, features, (component, row) => entry(owner * components + component, row)),
+    );
+    const rate = graph.add(
+      generatorOf(model, jets[model.owner]),
+      atJet(model, model.nonlinearity, ...jets),
+    );
     const derivatives = derivativesOf(graph, rate, isEntry);
     const rateBy = (...by: number[]): Node =>
-      derivatives.get(entry(0, rowOfDerivative(axes, by))) ?? graph.number(0);
+      derivatives.get(entry(model.owner * components, rowOfDerivative(axes, by))) ??
+      graph.number(0);
     const outputs = [rate, rateBy(), ...range(axes).flatMap((k) => [rateBy(k), rateBy(k, k)])];
 
     const changing = dependents(outputs, (node) => isEntry(node) || readsTime(node));
@@ -80,7 +87,7 @@ export class Projection {
     );
     const program = outputs.map((output) => moved.get(output) ?? output);
     this.evaluate = evaluator(program, scope);
-    const rows = row + 4 * (rowsEach * (factors.length + 1) + outputs.length);
+    const rows = row + 4 * (rowsEach * components * jets.length + outputs.length);
     this.work = places.remaining.length * (compile(program, false).pointWork + rows);
   }
 
@@ -107,7 +114,7 @@ export class Projection {
     return components;
   }
 
-  /** `derivatives` are those of each component in turn. Where f is not finite, nothing changes. */
+  /** `derivatives` are those of each component of each unknown in turn. Where f is not finite, nothing changes. */
   tendency(remaining: number, derivatives: Field[]): Tendency {
     const { regression } = this;
     const [samples, growth, ...others] = this.evaluate({

@@ -101,3 +101,14 @@ export function wallsMetBy(
     pair.flatMap((edge) => (edge && isMet(edge.wall, axis) ? [walls.indexOf(edge.wall)] : [])),
   );
 }
+
+/** The same edges, with the conditions that another equation of the system has there. */
+export function edgesFor(
+  { walls = [] }: Model,
+  { walls: own = [] }: Model,
+  [low, high]: Edges,
+): Edges {
+  const forOwn = (edge?: Edge): Edge | undefined =>
+    edge && { ...edge, wall: own[walls.indexOf(edge.wall)] };
+  return [forOwn(low), forOwn(high)];
+}

@@ -25,7 +25,7 @@ export function walk(plan: Plan, callables: Callables, way: Walk): Places {
   const { point, spans } = way;
   return atWorkbench((instance) => {
     const { exports } = instance;
-    uploadMovement(new Uploader(instance), plan);
+    uploadMovement(new Uploader(instance), plan.movements[0], plan.dimension);
     exports.seedGenerator(0, STREAM, way.key, 0);
     exports.setGait(way.refinement, way.coarsening, way.boldness);
     const stencil = exports.createStencil(1, 1, instance.copyDoubles([1]), 0);
@@ -46,7 +46,13 @@ export function draw(plan: Plan, callables: Callables, trees: number): Float64Ar
     const { levels, positions } = uploadPlan(instance, plan, TILING, false);
     exports.seedGenerator(0, STREAM + 1, 0, 0);
     exports.setGait(1, 1, 1);
-    const address = exports.sampleTrees(levels[0], trees, plan.maturity, positions, plan.points);
+    const address = exports.sampleTrees(
+      levels[0],
+      trees,
+      plan.maturity,
+      positions,
+      plan.points / plan.unknowns,
+    );
     return instance.doubles(address, trees * plan.rows * plan.points).slice();
   }, callables);
 }

@@ -49,7 +49,7 @@ interface SamplerOptions {
 export const MOST_TREES = 32_768;
 
 /** Room for the locals of the deepest recursion while it is suspended. */
-const SUSPENDED_STACK_BYTES = 1 << 18;
+const SUSPENDED_STACK_BYTES = 1 << 19;
 
 interface Loaded extends Uploaded {
   plan: Plan;
@@ -111,7 +111,13 @@ export class Sampler {
       const address = this.tenant.run(({ exports }) => {
         if (this.state === "rewinding") exports.asyncify_start_rewind(suspendedStack);
         const { maturity, points } = plan;
-        return exports.sampleTrees(levels[batch.level], batch.trees, maturity, positions, points);
+        return exports.sampleTrees(
+          levels[batch.level],
+          batch.trees,
+          maturity,
+          positions,
+          points / plan.unknowns,
+        );
       });
       if (this.state === "running")
         return this.instance.doubles(address, batch.trees * plan.rows * plan.points);

@@ -1,6 +1,6 @@
 // Copies a plan into the kernel's memory.
 import { Motion } from "../../assembly/protocol.js";
-import { type Brood, type Plan, Role, type Species } from "../scheme/plan.js";
+import { type Brood, type Movement, type Plan, Role, type Species } from "../scheme/plan.js";
 import type { Instance } from "../wasm/instance.js";
 import { type Program, Uploader } from "../wasm/program.js";
 
@@ -33,7 +33,12 @@ export function uploadPlan(
   const { exports } = instance;
   const uploader = new Uploader(instance);
   // Roughly the rows that each point needs at once: position, noise, and scratch or estimates.
-  const leafRows = plan.dimension + Math.min(plan.condition.pointRows, 2 * plan.dimension + 8) + 8;
+  const conditionRows = plan.species.reduce(
+    (most, { condition, isPayoff }) => Math.max(most, isPayoff ? 0 : condition.pointRows),
+    0,
+  );
+  const leafRows =
+    plan.dimension + Math.min(conditionRows, 2 * plan.dimension + 8) + 7 + plan.unknowns;
   const branchRows =
     plan.branches.reduce((most, { rows, combine }) => Math.max(most, rows + combine.pointRows), 0) +
     plan.dimension +
@@ -47,17 +52,39 @@ export function uploadPlan(
       ),
     );
 
+  const addresses = new Map<Program, number>();
+  const shared = (program: Program, role: Role): number => {
+    if (!addresses.has(program)) addresses.set(program, uploader.program(program, role));
+    return addresses.get(program) ?? 0;
+  };
+  const movements = plan.movements.map((one) => uploadMovement(uploader, one, plan.dimension));
   const branchLists = plan.species.map(({ branches }) => instance.copyIntegers(branches));
   const species = plan.species.map((one, index) => {
     const weightRows = one.weights ? one.weights.outputRows + one.weights.pointRows : 0;
-    const address = exports.createSpecies(
-      ...uploadEstimator(uploader, one),
+    const address = exports.createSpecies(...uploadEstimator(uploader, one));
+    let sum = 0;
+    const thresholds = one.chances
+      ? instance.copyDoubles(one.chances.map((chance) => (sum += chance)))
+      : 0;
+    exports.setLife(
+      address,
+      movements[one.movement],
+      one.draws?.normals ?? 0,
+      one.draws?.uniforms ?? 0,
+    );
+    exports.setLeaf(
+      address,
+      shared(one.condition, Role.Condition),
+      Number(one.isPayoff),
+      pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
+    );
+    exports.setBranches(
+      address,
       branchLists[index],
       one.branches.length,
-      pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
+      thresholds,
       pointsIn(tiling.branchDoubles, branchRows + weightRows / 4),
     );
-    if (one.payoff) exports.setPayoff(address, uploader.program(one.payoff, Role.Condition));
     return address;
   });
   const linkBroods = (broods: Brood[]): number =>
@@ -68,6 +95,7 @@ export function uploadPlan(
         brood.draws,
         brood.firstRow,
         brood.slotRows,
+        brood.place ? shared(brood.place, Role.Place) : 0,
         next,
       );
     }, 0);
@@ -81,17 +109,12 @@ export function uploadPlan(
       .set(one.branches.map((k) => branches[k]));
   });
 
-  uploadMovement(uploader, plan);
   const sliceGhosts = tiling.sliceGhosts ?? pointsIn(tiling.branchDoubles, branchRows) & ~1;
-  exports.configureRecursion(
-    uploader.program(plan.condition, Role.Condition),
-    sliceGhosts,
-    Number(isTracing),
-  );
+  exports.configureRecursion(sliceGhosts, Number(isTracing));
   return { positions: instance.copyDoubles(plan.positions), levels: plan.levels.map(linkBroods) };
 }
 
-/** The first five arguments of `createSpecies`. */
+/** The arguments of `createSpecies`. */
 function uploadEstimator(uploader: Uploader, species: Species): number[] {
   const { instance } = uploader;
   const { exports } = instance;
@@ -104,24 +127,54 @@ function uploadEstimator(uploader: Uploader, species: Species): number[] {
       species.order,
     ),
     exports.createLifetime(lifetime.law, lifetime.rate, lifetime.shape, lifetime.shift),
-    species.parts.reduceRight((next, { mix, rows, targetRow, weightRow }) => {
-      return exports.createPart(instance.copyDoubles(mix), rows, targetRow, weightRow, next);
+    species.parts.reduceRight((next, { mix, channel, rows, targetRow, targetStep, weightRow }) => {
+      return exports.createPart(
+        instance.copyDoubles(mix),
+        channel,
+        rows,
+        targetRow,
+        targetStep,
+        weightRow,
+        next,
+      );
     }, 0),
     weights ? uploader.program(weights, Role.Weights) : 0,
     Number(species.subtractsBirth),
   ];
 }
 
-export function uploadMovement(
-  uploader: Uploader,
-  { movement, dimension }: Pick<Plan, "movement" | "dimension">,
-): void {
+/** It is also the one that the kernel follows from now on. */
+export function uploadMovement(uploader: Uploader, movement: Movement, dimension: number): number {
+  const { instance } = uploader;
+  uploadDiffusion(uploader, movement, dimension);
+  const jumps = (movement.jumps ?? []).reduceRight(
+    (next, { intensity, program, multiplies, normals, uniforms }) =>
+      instance.exports.createJumps(
+        intensity,
+        uploader.program(program, Role.Place),
+        instance.copyDoubles(multiplies),
+        normals,
+        uniforms,
+        next,
+      ),
+    0,
+  );
+  return instance.exports.saveMovement(jumps);
+}
+
+function uploadDiffusion(uploader: Uploader, movement: Movement, dimension: number): void {
   const { instance } = uploader;
   const upload = (program: Program): number => uploader.program(program, Role.Movement);
   if (movement.motion === Motion.Steps) {
     const { single, double, plain, closing, timeStep, drawsTimes, discounts } = movement;
     const { exports } = instance;
-    exports.useSteps(dimension, timeStep, Number(drawsTimes), Number(discounts));
+    exports.useSteps(
+      dimension,
+      timeStep,
+      Number(movement.isExact),
+      Number(drawsTimes),
+      Number(discounts),
+    );
     exports.useWalls(
       Number(movement.survives),
       Number(movement.gives),

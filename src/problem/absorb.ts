@@ -10,7 +10,12 @@ export function withLinearTermsAbsorbed(model: Model, highest = 2): Model | unde
   const { graph } = model;
   const split = takeTerms(graph, model.nonlinearity, (term) => {
     const [form, ...others] = formsOf(term);
-    return form?.formOrder > 0 && form.formOrder <= highest && others.length === 0;
+    return (
+      form?.formOrder > 0 &&
+      form.formOrder <= highest &&
+      form.owner === model.owner &&
+      others.length === 0
+    );
   });
   if (!split) return undefined;
   const { diffusion, order } = diffusionWith(model, sumOf(graph, split.taken));

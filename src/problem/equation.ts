@@ -1,40 +1,57 @@
 // Reads a whole equation. It is solved for ∂ₜu, and its linear terms become the diffusion.
 import { InputError } from "../errors.js";
 import { derivativesOf } from "../expression/differentiate.js";
-import { DIAGONAL, type Node, isAll } from "../expression/node.js";
-import { degreeIn, dependents, marginOf } from "../expression/shape.js";
+import { DIAGONAL, type Node, isAll, reachable } from "../expression/node.js";
+import { degreeIn, dependents, dependsOn, marginOf } from "../expression/shape.js";
 import { withLinearTermsAbsorbed } from "./absorb.js";
 import { numberAt } from "./evaluate.js";
 import type { Model } from "./model.js";
 import { readScalar } from "./read.js";
 import type { Scope } from "./scope.js";
+import { isRate, rateOf } from "./unknowns.js";
 
-const FIELD = "equation";
 const OBSTACLE_ADVICE =
   ' For max(u_t + …, h - u) = 0, keep the first part, and give h as "obstacle".';
 
 /** f, with no diffusion beside it. */
-export function readEquation(scope: Scope, text: string, isInitial: boolean): Node {
-  const { graph, rate, origins } = scope;
-  const whole = readScalar(scope, FIELD, text, "everything");
-  const isRate = (node: Node): boolean => node === rate;
+export function readEquation(
+  scope: Scope,
+  { field, owner }: { field: string; owner: number },
+  text: string,
+  isInitial: boolean,
+): Node {
+  const { graph, origins } = scope;
+  const [rate, name] = [rateOf(graph, owner), scope.unknowns[owner]];
+  const whole = readScalar(scope, field, text, "everything");
+  const foreign = reachable([whole]).find((node) => isRate(node) && node !== rate);
+  if (foreign)
+    throw new InputError(
+      field,
+      `has ${scope.unknowns[foreign.index]}_t, and may have only ${name}_t. Put the other equation's right side in its place.`,
+    );
+  if (
+    scope.owners.some(
+      (term) => term && dependsOn(["body" in term ? term.body : term.place], isRate),
+    )
+  )
+    throw new InputError(field, `has ${name}_t inside a non-local term. Take it out.`);
   const culprit = [...dependents([whole], isRate)].find((node) => degreeIn(node, isRate) > 1);
   if (culprit) {
     const origin = origins.get(culprit);
     throw new InputError(
-      origin?.field ?? FIELD,
-      `is not linear in u_t. Solve it for u_t first.${marginOf(graph, culprit) ? OBSTACLE_ADVICE : ""}`,
+      origin?.field ?? field,
+      `is not linear in ${name}_t. Solve it for ${name}_t first.${marginOf(graph, culprit) ? OBSTACLE_ADVICE : ""}`,
       origin,
     );
   }
   const factor = derivativesOf(graph, whole, isRate).get(rate);
   if (!factor || isAll(factor, 0)) {
-    const name = scope.isDefined("u_t")
-      ? "∂ₜu, since u_t is one of your definitions"
-      : "u_t or ∂ₜu";
+    const spelt = scope.isDefined(`${name}_t`)
+      ? `∂ₜ${name}, since ${name}_t is one of your definitions`
+      : `${name}_t or ∂ₜ${name}`;
     throw new InputError(
-      FIELD,
-      `has no derivative by t. Write it with ${name}, as in ∂ₜu = Δu + u - u^3.`,
+      field,
+      `has no derivative by t. Write it with ${spelt}, as in ∂ₜu = Δu + u - u^3.`,
       { text, start: 0, end: text.length },
     );
   }
@@ -55,8 +72,9 @@ function checkDirection(model: Model): void {
   const rows = derivativesOf(
     graph,
     nonlinearity,
-    ({ kind, code }) => kind === "unknown" && code === 2,
+    ({ kind, code, owner }) => kind === "unknown" && code === 2 && owner === model.owner,
   );
+  if (nonlinearity.unknowns >= 1 << 4) return;
   if ([...rows.values()].some(({ unknowns }) => unknowns !== 0)) return;
   const diagonal = [...rows].flatMap(([{ index }, row]) => [
     ...numberAt(model, index === DIAGONAL ? row : graph.slice(row, index), maturity / 2, point),
@@ -65,7 +83,7 @@ function checkDirection(model: Model): void {
   const [other, form] =
     conditionField === "initial" ? ["terminal", "∂ₜu = Δu"] : ["initial", "∂ₜu + Δu = 0"];
   throw new InputError(
-    FIELD,
+    model.nonlinearityField,
     `diffuses the wrong way for "${conditionField}", which needs the signs of ${form}, so it has no stable solution. Check the signs, or give the condition as "${other}".`,
   );
 }

@@ -3,7 +3,7 @@ import { Space } from "../../assembly/protocol.js";
 import type { Node } from "../expression/node.js";
 import type { Model } from "./model.js";
 
-/** Folds each node that the roots need to its value at one time and place. Unknowns stay. */
+/** Folds each node that the roots need to its value at one time and place. Unknowns stay, and draws are ½. */
 export function valuesAt(
   model: Model,
   roots: Node[],
@@ -19,6 +19,7 @@ export function valuesAt(
     }
     if (node.kind !== "input") return undefined;
     if (node.code === Space.Remaining) return graph.number(remaining);
+    if (node.isPrivate) return graph.broadcast(graph.number(0.5), node.size);
     return graph.constant(coordinates.slice(node.index, node.index + node.size));
   });
 }
@@ -32,25 +33,16 @@ export function numberAt(
   return valuesAt(model, [node], remaining, x).get(node)?.values ?? Float64Array.of(NaN);
 }
 
-/** u and its first two derivatives at one point. */
-export interface Jet {
-  value: number;
-  gradient: Float64Array;
-  /** The diagonal, or one row. */
-  hessian(index: number): Float64Array;
-}
-
+/** f where the model's own unknown is `own`, any other value is `others`, and all derivatives are 0. */
 export function nonlinearityAt(
   model: Model,
   remaining: number,
-  x: ArrayLike<number>,
-  jet: Jet,
+  { own, others }: { own: number; others: number },
 ): number {
   const { graph } = model;
-  const f = graph.substitute(model.nonlinearity, (node) => {
-    if (node.kind !== "unknown") return undefined;
-    if (node.code === 0) return graph.number(jet.value);
-    return graph.constant(node.code === 1 ? jet.gradient : jet.hessian(node.index));
+  const f = graph.substitute(model.nonlinearity, ({ kind, code, owner, size }) => {
+    const value = code > 0 ? 0 : owner === model.owner ? own : others;
+    return kind === "unknown" ? graph.broadcast(graph.number(value), size) : undefined;
   });
-  return numberAt(model, f, remaining, x)[0];
+  return numberAt(model, f, remaining, model.point)[0];
 }

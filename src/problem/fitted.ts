@@ -13,13 +13,18 @@ export interface Features {
   axes: number;
 }
 
+/** The unknowns of a system share one, so that one instruction evaluates them all. */
+const tables = new WeakMap<Fit, Float64Array>();
+
 export function fittedGuide(model: Model, text: string, fit: Fit): Guide {
   const { graph, scope } = model;
   const { breaks, components } = fit.spline;
   const nodes = fit.features.map((feature) => readScalar(scope, "guide", feature, "t and x"));
   for (const node of nodes) refuseRoughness(model, node);
   const features = { nodes, axes: breaks.length };
-  const table = splineTable(fit.spline);
+  const table = tables.get(fit) ?? splineTable(fit.spline);
+  tables.set(fit, table);
+  const first = model.owner * (nodes.length - breaks.length + 1);
   const splinesAt = (remaining: Node, rowsEach: number): Node =>
     graph.apply(
       Op.Spline,
@@ -29,13 +34,14 @@ export function fittedGuide(model: Model, text: string, fit: Fit): Guide {
   return {
     text,
     fit,
+    metWalls: fit.walls?.[model.owner],
     axes: nodes.slice(0, features.axes),
     features: fit.features.map(abridged),
     jet() {
       const rate = ordersOf(features.axes).length;
       const rows = splinesAt(graph.input(Space.Remaining, 0, 1, Level.Particle), rate + 1);
       const entry = (component: number, row: number): Node =>
-        graph.slice(rows, component * (rate + 1) + row);
+        graph.slice(rows, (first + component) * (rate + 1) + row);
       return {
         ...jetOfSplines(model, features, entry),
         rate: blend(model, features, (component) => entry(component, rate)),
@@ -43,7 +49,7 @@ export function fittedGuide(model: Model, text: string, fit: Fit): Guide {
     },
     atMaturity() {
       const values = splinesAt(graph.number(0), 1);
-      return blend(model, features, (component) => graph.slice(values, component));
+      return blend(model, features, (component) => graph.slice(values, first + component));
     },
   };
 }

@@ -6,18 +6,21 @@ import type { Node } from "../expression/node.js";
 import { isPosition, readsTime } from "../expression/shape.js";
 import { LIMITS } from "../limits.js";
 import type { Guide, Model } from "./model.js";
-import { readScalar } from "./read.js";
+import { scalar } from "../expression/value.js";
+import { readScalar, readValue } from "./read.js";
 import { roughnessOf } from "./roughness.js";
 
 const FIELD = "guide";
 
+/** For a system, the text is one expression for all unknowns, or a list with one for each. */
 export function readGuide(model: Model, text: string): Guide {
   const { scope, graph, dimension } = model;
   // A part that the guide shares with g or f is blamed in the guide's own text.
   const earlier = [...scope.origins];
   for (const [node, { field }] of earlier)
     if (!field.startsWith("define.")) scope.origins.delete(node);
-  const node = readScalar(scope, FIELD, text, "t and x");
+  const node =
+    scope.unknowns.length > 1 ? entryFor(model, text) : readScalar(scope, FIELD, text, "t and x");
   refuseRoughness(model, node);
   const features = featuresOf(node, dimension);
   if (!features && dimension > LIMITS.hessianDimension) {
@@ -42,6 +45,19 @@ export function readGuide(model: Model, text: string): Guide {
   };
   for (const [part, origin] of earlier) scope.origins.set(part, origin);
   return guide;
+}
+
+function entryFor({ scope, graph, owner }: Model, text: string): Node {
+  const value = scope.read(FIELD, text);
+  const { length } = scope.unknowns;
+  if (value.shape === "matrix" || ![1, length].includes(value.node.size))
+    throw new InputError(
+      FIELD,
+      `needs an expression for each of the ${length} unknowns. Give a list such as [cos(x[1]), 1].`,
+    );
+  const node = graph.slice(value.node, owner);
+  readValue(scope, FIELD, text, "t and x", scalar(node));
+  return node;
 }
 
 export function refuseRoughness(model: Model, guide: Node): void {

@@ -2,7 +2,7 @@
 import { fittedGuide } from "./fitted.js";
 import { readGuide } from "./guide.js";
 import { readModel } from "./read-model.js";
-import type { Fit, Guide, Model } from "./model.js";
+import { type Fit, type Guide, type Model, eachEquation } from "./model.js";
 import { quadraticGuide } from "./quadratic.js";
 import { type StoredFit, loadFit, storeFit } from "./stored-fit.js";
 
@@ -45,7 +45,7 @@ export function fitEntryOf({ guide }: Model): { fit?: StoredFit } {
 
 /** The model of a stored run. Nothing if its settings name a fit that is missing or damaged. */
 export function storedModel(model: Model, guide?: string, stored?: StoredFit): Model | undefined {
-  const fit = stored && loadFit(stored, model.dimension);
+  const fit = stored && loadFit(stored, model.dimension, model.scope.unknowns.length);
   const isFitted = guide !== undefined && guideChoiceOf(model, { guide }).kind === "auto";
   return isFitted === (fit !== undefined) ? guidedBy(model, guide, fit) : undefined;
 }
@@ -53,7 +53,7 @@ export function storedModel(model: Model, guide?: string, stored?: StoredFit): M
 /** The guide's nodes must outlast every plan, so it gets a graph of its own. */
 function withGuide({ problem }: Model, guideOf: (fresh: Model) => Guide): Model {
   const fresh = readModel(problem);
-  const guided = { ...fresh, guide: guideOf(fresh) };
+  const guided = eachEquation(fresh, (equation) => ({ ...equation, guide: guideOf(equation) }));
   fresh.graph.settle();
   return guided;
 }

@@ -1,17 +1,25 @@
 // The equation's terms, applied to a known function of t and x.
 import { Op } from "../../assembly/protocol.js";
+import { gradientOf } from "../expression/differentiate.js";
+import { isPosition } from "../expression/shape.js";
+import { movedTo } from "./diffusions/move.js";
 import { type Jet, formOfJet } from "../expression/jet.js";
 import { DIAGONAL, type Node, range } from "../expression/node.js";
 import { isForm } from "../expression/polynomial.js";
 import { unitMatrix } from "../expression/value.js";
 import type { Model } from "./model.js";
 
-/** f(v + w). Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d. */
-export function shiftedBy(model: Model, jet: Jet): Node {
-  const { graph, nonlinearity } = model;
-  return graph.substitute(nonlinearity, (node) =>
-    isForm(node) ? graph.add(node, formAt(model, node, jet)) : undefined,
-  );
+/** f(v + w), given a jet for each unknown. Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d. */
+export function shiftedBy(model: Model, jets: Jet[], root = model.nonlinearity): Node {
+  const { graph, owners } = model;
+  return graph.substitute(root, (node) => {
+    if (!isForm(node)) return undefined;
+    const term = owners[node.owner];
+    if (!term) return graph.add(node, formAt(model, node, jets[node.owner]));
+    return "place" in term
+      ? graph.add(node, movedTo(model, jets[term.unknown].value, term.place))
+      : node;
+  });
 }
 
 /** ∂ₜv + L v + f(v) */
@@ -24,14 +32,21 @@ export function residualOf(model: Model, jet: Jet): Node {
 }
 
 /** The node with v in the place of u. */
-export function atJet(model: Model, node: Node, jet: Jet): Node {
+export function atJet(model: Model, node: Node, ...jets: Jet[]): Node {
   return model.graph.substitute(node, (part) =>
-    isForm(part) ? formAt(model, part, jet) : undefined,
+    isForm(part) ? formAt(model, part, jets[part.owner]) : undefined,
   );
 }
 
-function formAt({ graph }: Model, form: Node, jet: Jet): Node {
+function formAt({ graph, dimension }: Model, form: Node, jet: Jet): Node {
   if (form.formOrder === 0) return jet.value;
+  if (form.formOrder > 2) {
+    const by = (node: Node, coordinate: number): Node =>
+      graph.slice(gradientOf(graph, node, dimension, isPosition), coordinate);
+    return graph.substitute(form, ({ kind, index }) =>
+      kind === "unknown" ? graph.partials[index].reduce(by, jet.value) : undefined,
+    );
+  }
   const given = (entries: (index: number) => Node): Node =>
     graph.substitute(form, ({ kind, index, size }) =>
       kind === "unknown" ? graph.broadcast(entries(index), size) : undefined,

@@ -6,14 +6,19 @@ export type Expression = number | string;
 /** One expression, a list of them (a vector), or a list of such rows (a matrix). */
 export type ProblemValue = Expression | readonly Expression[] | readonly (readonly Expression[])[];
 
+/** In a system: one value for all unknowns, or one under each name. */
+type ForEach<Value> = Value | Readonly<Record<string, Value>>;
+
+type Condition = Expression | ((x: number[]) => number);
+
 /** A part of the boundary. It has a `value`, or it reflects. */
 export interface Boundary {
   /** An inequality in t and x, such as `x[1] > 90` or `sum(x^2) < 1`. One of vectors holds for every coordinate. */
   inside: string;
   /** u(t, x) on the wall. */
-  value?: Expression;
+  value?: ForEach<Expression>;
   /** No flux passes the wall. */
-  reflect?: boolean;
+  reflect?: ForEach<boolean>;
 }
 
 /**
@@ -29,24 +34,28 @@ export interface Problem {
   maturity: Expression;
   /** Where u is wanted: one value for every coordinate, or a vector. Default 0. */
   point?: ProblemValue;
+  /** The names of a system's unknowns. Their derivatives are named like those of u. */
+  unknowns?: readonly string[];
   /** g, the value of u at time T. Give this or `initial`. */
-  terminal?: Expression | ((x: number[]) => number);
+  terminal?: ForEach<Condition>;
   /** g, the value of u at time 0. Give this or `terminal`. */
-  initial?: Expression | ((x: number[]) => number);
+  initial?: ForEach<Condition>;
   /** The whole equation, such as `∂ₜu = Δu + u - u^3`, in place of `nonlinearity`, `drift`, `volatility` and `correlation`. */
-  equation?: string;
+  equation?: ForEach<string>;
   /** f(t, x, u, Du, D2u), sources included. Default 0. */
-  nonlinearity?: Expression;
+  nonlinearity?: ForEach<Expression>;
   /** h(t, x): u ≥ h at all times, as in an American option. The equation holds where u > h. */
   obstacle?: Expression;
   /** One wall or a list. u lives where every `inside` holds. */
   boundary?: Boundary | readonly Boundary[];
   /** μ(t, x): a scalar or a vector. Default 0. */
-  drift?: ProblemValue;
+  drift?: ForEach<ProblemValue>;
   /** σ(t, x): a scalar (times the identity), a vector (the diagonal) or a matrix. Default 1. */
-  volatility?: ProblemValue;
+  volatility?: ForEach<ProblemValue>;
   /** One number for all pairs of coordinates, or a matrix. Needs a scalar or vector volatility. */
-  correlation?: ProblemValue;
+  correlation?: ForEach<ProblemValue>;
+  /** The laws of the variables over which `expect(…)` takes a mean, such as `{ J: "normal(-0.1, 0.3)" }`. */
+  random?: Readonly<Record<string, string>>;
   /** Named values for use in any expression, each other's included, in any order. A key such as `bump(y, w)` makes a function. */
   define?: Readonly<Record<string, ProblemValue | ((t: number, x: number[]) => number)>>;
   name?: string;

@@ -10,12 +10,12 @@ import {
   sizeOf,
 } from "../expression/value.js";
 import type { ProblemValue } from "./problem.js";
+import { withPlaces } from "./non-local.js";
+import { isRate } from "./unknowns.js";
 import type { Scope } from "./scope.js";
 
 /** What a field may depend on. */
 type Allowed = "nothing" | "t and x" | "everything";
-
-const UNKNOWN_NAMES = ["u", "Du", "D2u"];
 
 export function nodesOf(scope: Scope, field: string, value: Value): Node[] {
   if (value.shape !== "matrix") return [value.node];
@@ -29,16 +29,17 @@ export function nodesOf(scope: Scope, field: string, value: Value): Node[] {
 /** A field has a row or an entry for each coordinate. Only a volatility may have any number of columns. */
 function checkSize({ dimension }: Scope, field: string, value: Value): void {
   if (value.shape === "scalar") return;
+  const isVolatility = field.startsWith("volatility");
   const [rows, columns] =
     value.shape === "matrix" ? sizeOf(value, dimension) : [value.node.size, dimension];
-  if (rows === dimension && (columns === dimension || field === "volatility")) return;
+  if (rows === dimension && (columns === dimension || isVolatility)) return;
   const finding =
     value.shape === "matrix"
       ? `is ${nameOfShape(value, dimension)}`
       : `has ${rows === 1 ? "1 entry" : `${rows} entries`}`;
   const wanted =
     value.shape === "matrix"
-      ? `${dimension} rows${field === "volatility" ? "" : ` of ${dimension}`}`
+      ? `${dimension} rows${isVolatility ? "" : ` of ${dimension}`}`
       : dimension;
   throw new InputError(
     field,
@@ -57,8 +58,23 @@ export function readValue(
   const roots = nodesOf(scope, field, value);
   const nodes = reachable(roots);
   const unknown = nodes.find((node) => node.kind === "unknown");
+  const variable =
+    roots.some(({ isPrivate }) => isPrivate) &&
+    scope.variables.nameIn(withPlaces(scope.owners, roots));
+  if (variable)
+    throw new InputError(
+      field,
+      `uses the random variable ${variable} outside expect(…). Put that around each term that has it.`,
+    );
   if (unknown && allowed !== "everything") {
-    const name = UNKNOWN_NAMES[unknown.code];
+    const term = scope.owners[unknown.owner];
+    if (term && "body" in term)
+      throw new InputError(
+        field,
+        `uses expect(…), which only "${scope.hasEquation ? "equation" : "nonlinearity"}" may. Write the mean in closed form, or move that term there.`,
+      );
+    const name =
+      ["", "D", "D2", "D3", "D4"][unknown.code] + scope.unknowns[term?.unknown ?? unknown.owner];
     const start = typeof input === "string" ? input.search(new RegExp(`\\b${name}\\b`)) : -1;
     const place = start < 0 ? undefined : { text: String(input), start, end: start + name.length };
     const through = place || typeof input !== "string" ? "" : " through a definition";
@@ -68,7 +84,7 @@ export function readValue(
       place,
     );
   }
-  if (field !== "equation" && scope.hasEquation && nodes.includes(scope.rate))
+  if (!field.startsWith("equation") && nodes.some(isRate))
     throw new InputError(
       field,
       'uses u_t through a definition, which only "equation" may. Remove it.',

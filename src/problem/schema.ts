@@ -1,8 +1,9 @@
 // The shape of a problem. What its expressions mean is checked in model.ts.
 import * as z from "zod/mini";
-import { InputError, didYouMean, printable } from "../errors.js";
+import { InputError, didYouMean, printable, quote } from "../errors.js";
 import { checkFields, isRecord, show, withKnownKeys } from "../fields.js";
-import type { Boundary, Problem, ProblemValue } from "./problem.js";
+import { LIMITS } from "../limits.js";
+import type { Problem, ProblemValue } from "./problem.js";
 
 function expression(what: string): z.ZodMiniType<number | string> {
   return z.union([z.number(), z.string()], what);
@@ -13,15 +14,32 @@ const ENTRY = expression(ENTRY_TEXT);
 const LIST = z.array(ENTRY);
 const FUNCTION = z.custom<(...args: never[]) => number>((value) => typeof value === "function");
 const VALUE_TEXT = "a finite number, an expression, a list of those, or a list of such lists";
-const VALUE = z.optional(z.union([ENTRY, LIST, z.array(LIST)], VALUE_TEXT));
-const CONDITION = z.optional(z.union([ENTRY, FUNCTION], "an expression in x, or a function of x"));
+const VALUE = z.union([ENTRY, LIST, z.array(LIST)], VALUE_TEXT);
+const CONDITION = z.union([ENTRY, FUNCTION], "an expression in x, or a function of x");
 const LABEL = z.optional(z.union([z.string(), z.number()], "text"));
+
+/** The fields that a system may give under the name of each unknown. */
+const FOR_EACH = {
+  terminal: CONDITION,
+  initial: CONDITION,
+  equation: z.string('text such as "u_t = Δu + u - u^3"'),
+  nonlinearity: expression('an expression such as "u - u^3"'),
+  drift: VALUE,
+  volatility: VALUE,
+  correlation: VALUE,
+  value: expression("a number, or an expression in t and x"),
+  reflect: z.boolean("true or false"),
+};
+
+function forEach(field: keyof typeof FOR_EACH): z.ZodMiniOptional<z.ZodMiniType> {
+  return z.optional(z.union([FOR_EACH[field], z.record(z.string(), FOR_EACH[field])]));
+}
 
 const WALL_TEXT = 'a wall such as { inside: "x > 90", value: 0 }';
 const WALL = z.strictObject({
   inside: z.string('an inequality such as "x[1] > 90"'),
-  value: z.optional(expression("a number, or an expression in t and x")),
-  reflect: z.optional(z.boolean("true or false")),
+  value: forEach("value"),
+  reflect: forEach("reflect"),
 });
 
 export const PROBLEM_SCHEMA = z.strictObject({
@@ -30,16 +48,24 @@ export const PROBLEM_SCHEMA = z.strictObject({
   description: LABEL,
   dimension: expression("the number of coordinates, such as 4"),
   maturity: expression("the length T of the time interval, such as 1"),
-  point: VALUE,
-  terminal: CONDITION,
-  initial: CONDITION,
-  equation: z.optional(z.string('text such as "u_t = Δu + u - u^3"')),
-  nonlinearity: z.optional(expression('an expression such as "u - u^3"')),
+  point: z.optional(VALUE),
+  unknowns: z.optional(z.array(z.string("a name"), 'a list of names, such as ["u", "v"]')),
+  terminal: forEach("terminal"),
+  initial: forEach("initial"),
+  equation: forEach("equation"),
+  nonlinearity: forEach("nonlinearity"),
   obstacle: z.optional(expression('an expression such as "max(100 - mean(x), 0)"')),
   boundary: z.optional(z.union([WALL, z.array(WALL)], `${WALL_TEXT}, or a list of those`)),
-  drift: VALUE,
-  volatility: VALUE,
-  correlation: VALUE,
+  drift: forEach("drift"),
+  volatility: forEach("volatility"),
+  correlation: forEach("correlation"),
+  random: z.optional(
+    z.record(
+      z.string(),
+      z.string('a law such as "normal(0, 1)"'),
+      'names with their laws, such as { "J": "normal(0, 1)" }',
+    ),
+  ),
   define: z.optional(
     z.record(
       z.string(),
@@ -63,6 +89,8 @@ const SYNONYMS = new Map(
     equation: "pde eq eqn",
     obstacle: "exercise early_exercise earlyexercise american constraint",
     boundary: "barrier barriers domain boundaries bc bcs bounds wall walls dirichlet neumann",
+    unknowns: "unknown system species components",
+    random: "jump jumps laws distributions",
     drift: "mu μ",
     volatility: "sigma σ diffusion",
     correlation: "rho ρ",
@@ -99,23 +127,93 @@ function withPlainLists(field: string, value: unknown, isRow = false): unknown {
   });
 }
 
-function checkWall(field: string, input: unknown): Boundary {
-  if (!isRecord(input)) throw new InputError(field, `must be ${WALL_TEXT}, but is ${show(input)}.`);
-  const remedy = " A wall has inside, and either value or reflect.";
-  const fields = withKnownKeys(input, Object.keys(WALL.shape), () => remedy, `${field}.`);
-  const wall = checkFields(z.object({ [field]: WALL }), { [field]: fields })[field];
-  if ((wall.value !== undefined) !== Boolean(wall.reflect)) return wall;
-  throw new InputError(
-    field,
-    wall.reflect
-      ? 'has both "value" and "reflect". A wall either fixes u or lets nothing pass: remove one of them.'
-      : 'has neither "value" nor "reflect". Give u on the wall as "value", or set "reflect" to true.',
-  );
+function checkOne(field: string, schema: z.ZodMiniType, value: unknown): unknown {
+  return checkFields(z.object({ [field]: schema }), { [field]: withPlainLists(field, value) })[
+    field
+  ];
 }
 
-function checkBoundary(input: unknown): Problem["boundary"] {
-  if (!Array.isArray(input)) return checkWall("boundary", input);
-  return input.map((wall, k) => checkWall(`boundary[${k + 1}]`, wall));
+/** Checks the fields that may be mappings. One of a wall may leave unknowns to the other. */
+function checkForEach(
+  fields: Record<string, unknown>,
+  unknowns: string[] | undefined,
+  prefix = "",
+): void {
+  for (const [key, schema] of Object.entries(FOR_EACH)) {
+    const [field, given] = [prefix + key, fields[key]];
+    if (given === undefined) continue;
+    if (!isRecord(given) || isList(given)) {
+      fields[key] = checkOne(field, schema, given);
+      continue;
+    }
+    if (!unknowns)
+      throw new InputError(
+        field,
+        'is a mapping, which only a system may have. List the names in "unknowns", or give one value.',
+      );
+    const stray = Object.keys(given).find((name) => !unknowns.includes(name));
+    if (stray !== undefined)
+      throw new InputError(
+        field,
+        `has ${quote(stray)}, which is no unknown.${didYouMean(stray, unknowns) || ' Remove it, or add it to "unknowns".'}`,
+      );
+    const missing = unknowns.find((name) => !Object.hasOwn(given, name));
+    if (missing !== undefined && !prefix)
+      throw new InputError(
+        field,
+        `has nothing for the unknown ${quote(missing)}. Add it, or give one value for all.`,
+      );
+    fields[key] = Object.fromEntries(
+      Object.entries(given).map(([name, value]) => [
+        name,
+        checkOne(`${field}.${name}`, schema, value),
+      ]),
+    );
+  }
+}
+
+/** A field's value for one unknown. */
+export function valueFor<Value>(
+  given: Value | Readonly<Record<string, Value>> | undefined,
+  unknown = "",
+): Value | undefined {
+  if (!isRecord(given)) return given as Value | undefined;
+  return Object.hasOwn(given, unknown) ? (given[unknown] as Value) : undefined;
+}
+
+function checkWall(field: string, input: unknown, unknowns?: string[]): unknown {
+  if (!isRecord(input)) throw new InputError(field, `must be ${WALL_TEXT}, but is ${show(input)}.`);
+  const remedy = " A wall has inside, and either value or reflect.";
+  const wall = withKnownKeys(input, Object.keys(WALL.shape), () => remedy, `${field}.`);
+  checkOne(`${field}.inside`, WALL.shape.inside, wall.inside);
+  checkForEach(wall, unknowns, `${field}.`);
+  for (const name of unknowns ?? [""]) {
+    const reflects = Boolean(valueFor(wall.reflect, name));
+    if ((valueFor(wall.value, name) !== undefined) !== reflects) continue;
+    const subject = unknowns ? ` for ${quote(name)}` : "";
+    throw new InputError(
+      field,
+      reflects
+        ? `has both "value" and "reflect"${subject}. A wall either fixes u or lets nothing pass: remove one of them.`
+        : `has neither "value" nor "reflect"${subject}. Give u on the wall as "value", or set "reflect" to true.`,
+    );
+  }
+  return wall;
+}
+
+function checkUnknowns(input: unknown): string[] | undefined {
+  const { unknowns } = checkFields(z.object({ unknowns: PROBLEM_SCHEMA.shape.unknowns }), {
+    unknowns: input,
+  });
+  if (unknowns && (unknowns.length === 0 || unknowns.length > LIMITS.unknowns))
+    throw new InputError(
+      "unknowns",
+      `has ${unknowns.length} names. Give from 1 to ${LIMITS.unknowns}.`,
+    );
+  const twice = unknowns?.find((name, k) => unknowns.indexOf(name) < k);
+  if (twice !== undefined)
+    throw new InputError("unknowns", `has ${quote(twice)} twice. Remove one.`);
+  return unknowns;
 }
 
 export function checkValue(field: string, input: unknown): ProblemValue {
@@ -136,7 +234,13 @@ export function checkProblem(input: unknown): Problem {
     );
   const { boundary, ...others } = withKnownKeys(input, PROBLEM_FIELDS, remedyFor);
   const fields = mapLists(others);
-  if (boundary !== undefined) fields.boundary = checkBoundary(boundary);
+  const unknowns = checkUnknowns(fields.unknowns);
+  checkForEach(fields, unknowns);
+  if (boundary !== undefined) {
+    fields.boundary = Array.isArray(boundary)
+      ? boundary.map((wall, k) => checkWall(`boundary[${k + 1}]`, wall, unknowns))
+      : checkWall("boundary", boundary, unknowns);
+  }
   if (isRecord(fields.define)) fields.define = mapLists(fields.define, "define.");
   const problem = checkFields(PROBLEM_SCHEMA, fields) as Problem;
   if (problem.terminal === undefined && problem.initial === undefined) {

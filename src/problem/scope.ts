@@ -1,15 +1,18 @@
 // The names that a problem's expressions can use, each resolved once, when first needed.
-import { Level, Op, Space } from "../../assembly/protocol.js";
+import { Level, Space } from "../../assembly/protocol.js";
 import { InputError, RunError, messageOf, quote } from "../errors.js";
 import { Elaborator, type Environment, type Origin, type Use } from "../expression/elaborate.js";
 import { FUNCTIONS, RESERVED_FUNCTIONS } from "../expression/functions/index.js";
 import { Graph } from "../expression/graph.js";
-import { DIAGONAL, type Node } from "../expression/node.js";
+import { type Node, range } from "../expression/node.js";
 import { parse } from "../expression/parse.js";
 import { listValue } from "../expression/subscript.js";
 import type { Syntax } from "../expression/syntax.js";
 import { plainName } from "../expression/tokens.js";
-import { ShapeError, type Value, matrix, scalar, vector } from "../expression/value.js";
+import { ShapeError, type Value, nameOfShape, scalar, vector } from "../expression/value.js";
+import { type NonLocal, leafOf, meanOf } from "./non-local.js";
+import { RandomVariables } from "./random.js";
+import { type Spelling, reservedFor, spellingsOf, valueOfSpelling } from "./unknowns.js";
 import { NAME, OwnFunctions, signatureOf } from "./own-functions.js";
 import type { Problem, ProblemValue } from "./problem.js";
 
@@ -19,9 +22,9 @@ export interface Coefficient {
   evaluate(remaining: number, x: number[]): unknown;
 }
 
-const BUILT_IN = ["t", "T", "d", "pi", "x", "i", "u", "Du", "D2u"];
+const BUILT_IN = ["t", "T", "d", "pi", "x", "i"];
 /** A definition may have one of these names, and then wins. */
-const ON_PAPER = ["e", "inf", "Δu", "∆u", "∇2u", "u_t", "∂tu", "u_x", "∂xu", "u_xx", "∂xxu"];
+const ON_PAPER = ["e", "inf"];
 const SHOWN_COORDINATES = 8;
 const DEEPEST_DEFINITION = 200;
 
@@ -30,6 +33,11 @@ export class Scope implements Environment {
   readonly origins = new Map<Node, Origin>();
   readonly notes = new Set<string>();
   readonly functions: Coefficient[] = [];
+  readonly unknowns: readonly string[];
+  readonly owners: (NonLocal | undefined)[];
+  readonly variables = new RandomVariables(this.graph);
+  private readonly spellings: Map<string, Spelling>;
+  private readonly laws = new Map<string, string>();
   private readonly own = new OwnFunctions({
     parse: ({ field, text }) => this.parse(field, text),
     read: (source, body, bindings) =>
@@ -37,7 +45,9 @@ export class Scope implements Environment {
     isKnown: (name) =>
       this.definitions.has(name) ||
       FUNCTIONS.has(name) ||
-      [...BUILT_IN, ...ON_PAPER].includes(name),
+      this.spellings.has(name) ||
+      this.laws.has(name) ||
+      [...BUILT_IN, ...ON_PAPER, "expect"].includes(name),
   });
   private readonly definitions = new Map<string, NonNullable<Problem["define"]>[string]>();
   private readonly resolved = new Map<string, Value>();
@@ -48,46 +58,116 @@ export class Scope implements Environment {
     private readonly problem: Problem,
     readonly dimension: number,
   ) {
+    this.unknowns = problem.unknowns?.map((name) => plainName(name.trim())) ?? ["u"];
+    this.owners = this.unknowns.map(() => undefined);
+    for (const name of this.unknowns) this.checkName("unknowns", name, []);
+    this.spellings = spellingsOf(this.unknowns);
+    const reserved = this.unknowns.flatMap(reservedFor);
     for (const [key, value] of Object.entries(problem.define ?? {})) {
       const field = `define.${quote(key).slice(1, -1)}`;
       const [name, own] = signatureOf(field, key, value) ?? [plainName(key.trim())];
-      if (BUILT_IN.includes(name) || RESERVED_FUNCTIONS.includes(name) || this.isDefined(name)) {
-        throw new InputError(field, `${quote(name)} already has a meaning. Choose another name.`);
-      }
-      if (!NAME.test(name))
-        throw new InputError(
-          field,
-          "is not a name. Use letters, digits and _, and no digit first.",
-        );
+      this.checkName(field, name, reserved);
       if (own) this.own.byName.set(name, own);
       else this.definitions.set(name, value);
     }
+    for (const [key, law] of Object.entries(problem.random ?? {})) {
+      const name = plainName(key.trim());
+      this.checkName(`random.${quote(key).slice(1, -1)}`, name, reserved);
+      this.laws.set(name, law);
+    }
+  }
+
+  private checkName(field: string, name: string, reserved: string[]): void {
+    const isTaken =
+      BUILT_IN.includes(name) || RESERVED_FUNCTIONS.includes(name) || reserved.includes(name);
+    if (isTaken || this.definitions.has(name) || this.own.byName.has(name) || this.laws.has(name)) {
+      const owner =
+        this.problem.unknowns &&
+        reserved.includes(name) &&
+        this.unknowns[Math.floor(reserved.indexOf(name) / 3)];
+      const meaning = owner ? `, which comes from the unknown ${owner}` : "";
+      throw new InputError(
+        field,
+        `${quote(name)} already has a meaning${meaning}. Choose another name.`,
+      );
+    }
+    if (!NAME.test(name))
+      throw new InputError(
+        field,
+        `${field === "unknowns" ? `${quote(name)} ` : ""}is not a name. Use letters, digits and _, and no digit first.`,
+      );
   }
 
   names(): string[] {
-    return [...BUILT_IN, ...this.definitions.keys()];
+    return [
+      ...BUILT_IN,
+      ...this.unknowns.flatMap(reservedFor),
+      ...this.definitions.keys(),
+      ...this.laws.keys(),
+    ];
   }
 
   definedNames(): string[] {
     return [...this.definitions.keys()];
   }
 
+  /** Whether the user has given the name its meaning. */
   isDefined(name: string): boolean {
-    return this.definitions.has(name) || this.own.byName.has(name);
+    return (
+      this.definitions.has(name) ||
+      this.own.byName.has(name) ||
+      this.laws.has(name) ||
+      (name !== "u" && this.unknowns.includes(name))
+    );
+  }
+
+  isUnknown({ kind, code, owner }: Node): boolean {
+    return kind === "unknown" && code === 0 && owner < this.unknowns.length;
   }
 
   functionNamed(name: string): ((args: Value[], usedAt: Origin) => Value) | undefined {
     const own = this.own.byName.get(name);
+    if (name === "expect" && !this.isDefined(name)) return (args) => this.expectation(args);
     return own && ((args, usedAt): Value => this.own.call(name, own, args, usedAt));
+  }
+
+  partialNamed(name: string): ReturnType<Environment["partialNamed"]> {
+    const { owner = 0, kind, order = 0 } = this.spellings.get(name) ?? {};
+    if (kind !== "whole" || order < 3 || this.isDefined(name)) return undefined;
+    return { order, at: (coordinates) => this.graph.partial(coordinates, owner) };
+  }
+
+  elsewhere(unknown: Node, place: Value): Node {
+    const { graph, dimension } = this;
+    const name = this.unknowns[unknown.owner];
+    if (place.shape !== "matrix" && place.node.unknowns !== 0)
+      throw new ShapeError(
+        `takes ${name} at a place that depends on an unknown, which cannot be solved. For a product, write ${name}*(…).`,
+      );
+    if (place.shape === "matrix" || place.node.size !== dimension) {
+      throw new ShapeError(
+        `takes ${name} at a place that is ${nameOfShape(place, dimension)}, but the dimension is ${dimension}. Give all coordinates in one vector, or for a product, write ${name}*(…).`,
+      );
+    }
+    if (place.node === graph.input(Space.Position, 0, dimension, Level.Point)) return unknown;
+    return leafOf(graph, this.owners, { unknown: unknown.owner, place: place.node });
+  }
+
+  private expectation([body, ...others]: Value[]): Value {
+    const { graph, owners } = this;
+    if (!body || others.length > 0 || body.shape === "matrix")
+      throw new ShapeError("needs one scalar or vector, as in expect(u(x + J)).");
+    if (!body.node.isPrivate) return body;
+    return {
+      ...body,
+      node: graph.concat(
+        range(body.node.size).map((k) => meanOf(graph, owners, graph.slice(body.node, k))),
+      ),
+    };
   }
 
   get hasEquation(): boolean {
     return this.problem.equation !== undefined;
-  }
-
-  /** What stands for ∂ₜu while an equation is read. */
-  get rate(): Node {
-    return this.graph.input(Space.Step, 0, 1, Level.Point);
   }
 
   parse(field: string, text: string): Syntax {
@@ -98,7 +178,7 @@ export class Scope implements Environment {
     return parse(field, text, {
       isDefined,
       usageOf: (name) => (isFunction(name) ? FUNCTIONS.get(name)?.usage : undefined),
-      isEquation: field === "equation",
+      isEquation: field.startsWith("equation"),
       isOneDimensional: this.dimension === 1,
     });
   }
@@ -106,14 +186,20 @@ export class Scope implements Environment {
   /** Reports mistakes in definitions that nothing uses, too. */
   checkDefinitions(): void {
     this.own.check();
-    for (const name of this.definitions.keys()) this.resolve(name);
+    for (const name of [...this.definitions.keys(), ...this.laws.keys()]) this.resolve(name);
   }
 
   resolve(name: string, usedAt?: Origin): Value | undefined {
     const known = this.resolved.get(name);
     const field = usedAt?.field ?? name;
-    if (!this.isDefined(name) && ON_PAPER.includes(name)) return this.onPaper(name, field, usedAt);
-    if (known || !(this.definitions.has(name) || BUILT_IN.includes(name))) return known;
+    const isOwn = this.definitions.has(name) || this.laws.has(name);
+    const spelling = isOwn || this.own.byName.has(name) ? undefined : this.spellings.get(name);
+    if (spelling) return this.spelt(spelling, field, usedAt);
+    if (!this.isDefined(name) && ON_PAPER.includes(name))
+      return name === "e"
+        ? scalar(this.graph.number(Math.E))
+        : { ...scalar(this.graph.number(Infinity)), isInfinite: true };
+    if (known || !(isOwn || BUILT_IN.includes(name))) return known;
     if (this.pending.includes(name)) {
       const cycle = [...this.pending.slice(this.pending.indexOf(name)), name].join(" → ");
       throw new InputError(
@@ -133,7 +219,7 @@ export class Scope implements Environment {
       throw new InputError("dimension", `cannot depend on ${name}. Give a whole number.`);
     }
     this.pending.push(name);
-    const value = this.definitions.has(name) ? this.definition(name) : this.builtIn(name);
+    const value = isOwn ? this.definition(name) : this.builtIn(name);
     this.pending.pop();
     this.resolved.set(name, value);
     return value;
@@ -196,38 +282,32 @@ export class Scope implements Environment {
   }
 
   private definition(name: string): Value {
+    const law = this.laws.get(name);
+    if (law !== undefined) {
+      const source = { field: `random.${name}`, text: law };
+      const elaborator = new Elaborator(this, source);
+      return this.variables.read(name, law, this.parse(source.field, law), (part) =>
+        elaborator.value(part),
+      );
+    }
     const definition = this.definitions.get(name) ?? 0;
     const field = `define.${name}`;
     if (typeof definition !== "function") return this.read(field, definition);
     return this.addFunction(field, (remaining, x) => definition(this.timeAt(remaining), x));
   }
 
-  private onPaper(name: string, field: string, usedAt?: Origin): Value {
-    const { graph, dimension } = this;
-    if (name === "e") return scalar(graph.number(Math.E));
-    if (name === "inf") return { ...scalar(graph.number(Infinity)), isInfinite: true };
-    if (dimension === 0)
-      throw new InputError("dimension", "cannot depend on u. Give a whole number.");
-    if (name.includes("t")) {
-      if (this.hasEquation && /^(equation|define)/.test(field)) return scalar(this.rate);
+  private spelt(spelling: Spelling, field: string, usedAt?: Origin): Value {
+    const name = this.unknowns[spelling.owner];
+    if (this.dimension === 0)
+      throw new InputError("dimension", `cannot depend on ${name}. Give a whole number.`);
+    if (spelling.kind === "by t" && !(this.hasEquation && /^(equation|define)/.test(field))) {
       throw new InputError(
         field,
         'has a derivative by t, which only the field "equation" may. Type the whole equation there.',
         usedAt,
       );
     }
-    const diagonal = graph.unknown(2, DIAGONAL, dimension);
-    if (!name.includes("x")) return scalar(graph.apply(Op.Sum, diagonal));
-    const isSecond = name.includes("xx");
-    if (dimension === 1) return scalar(isSecond ? diagonal : graph.unknown(1, 0, 1));
-    const remedy = isSecond
-      ? "D2u[1,1] for one coordinate, or Δu for their sum"
-      : "Du[1] for one coordinate, or Du for all";
-    throw new InputError(
-      field,
-      `has a derivative by x, which is a vector in dimension ${dimension}. Write ${remedy}.`,
-      usedAt,
-    );
+    return valueOfSpelling(this.graph, this.dimension, name, spelling);
   }
 
   private builtIn(name: string): Value {
@@ -252,19 +332,8 @@ export class Scope implements Environment {
         return scalar(graph.number(Math.PI));
       case "x":
         return vector(graph.input(Space.Position, 0, dimension, Level.Point));
-      case "i":
+      default:
         return vector(graph.constant(new Float64Array(dimension).map((_, k) => k + 1)));
-      case "u":
-        return scalar(graph.unknown(0, 0, 1));
-      case "Du":
-        return vector(graph.unknown(1, 0, dimension));
-      default: {
-        const row = (index: number): Node => graph.unknown(2, index, dimension);
-        // In one dimension D2u is a number, and may be used as one.
-        return dimension === 1
-          ? scalar(row(DIAGONAL))
-          : { ...matrix(row, () => row(DIAGONAL)), isSymmetric: true };
-      }
     }
   }
 }

@@ -11,7 +11,7 @@ export const STORED_FIT = z.lazy(() =>
     times: z.string(),
     breaks: z.array(z.string()),
     coefficients: z.string(),
-    walls: z.optional(z.array(z.number())),
+    walls: z.optional(z.array(z.array(z.number()))),
   }),
 );
 
@@ -36,7 +36,7 @@ export function storeFit(fit: Fit): StoredFit {
     ...known,
     features: [...known.features],
     breaks: [...known.breaks],
-    ...(fit.walls && { walls: [...fit.walls] }),
+    ...(fit.walls && { walls: fit.walls.map((own) => [...own]) }),
   };
 }
 
@@ -44,6 +44,7 @@ export function storeFit(fit: Fit): StoredFit {
 export function loadFit(
   { features, walls, ...texts }: StoredFit,
   dimension: number,
+  unknowns = 1,
 ): Fit | undefined {
   const [coefficients, times, ...breaks] = [texts.coefficients, texts.times, ...texts.breaks].map(
     decode,
@@ -51,7 +52,7 @@ export function loadFit(
   const ofParabolas = [true, false].map((isWhole) => 2 * termsOfQuadratic(dimension, isWhole));
   const components =
     breaks.length > 0
-      ? features.length - breaks.length + 1
+      ? (features.length - breaks.length + 1) * unknowns
       : (ofParabolas.find((count) => count * times.length === coefficients.length) ?? NaN);
   const nodes = breaks.reduce((count, along) => count * nodesAlong(along), components);
   const rises = (along: Float64Array): boolean =>

@@ -2,20 +2,21 @@
 import { Motion, Op } from "../../assembly/protocol.js";
 import { type Node, isAll } from "../expression/node.js";
 import { degreeIn, dependents, isJump, readsPosition, readsTime } from "../expression/shape.js";
-import { type Model, orderOf } from "./model.js";
+import { type Model, integrandsOf, orderOf } from "./model.js";
 import { givesAtWalls, weighsAtWalls } from "./walls/passage.js";
 
 /**
  * Whether a rare region of space or time could hold what no tree has seen yet. Polynomials have no
  * such regions under affine coefficients, and neither has g if the particles have no noise.
  */
-export function canHide({ maturity, diffusion, condition }: Model, nodes: Node[]): boolean {
-  const hasNoise = !isAll(diffusion.scale, 0);
+export function canHide({ maturity, diffusion, condition, owners }: Model, nodes: Node[]): boolean {
+  const hasNoise = !isAll(diffusion.scale, 0) || owners.length > 1;
   const varies = (node: Node): boolean => readsPosition(node) || readsTime(node);
   // A drift that kicks at a rare place makes a rare value of any g.
   const coefficients = diffusion.sources.flatMap((source) => source.nodes);
   const isAffine = coefficients.every((node) => degreeIn(node, readsPosition) <= 1);
   const hides = (node: Node): boolean =>
+    degreeIn(node, ({ kind, isPrivate }) => kind === "input" && isPrivate) === Infinity ||
     (!isAffine && hasNoise && degreeIn(node, readsPosition) > 0) ||
     (node === condition
       ? hasNoise && degreeIn(node, readsPosition) === Infinity
@@ -58,7 +59,11 @@ const BOUNDED_OPS = [
 ];
 
 /** Whether f may grow faster than u and its derivatives do. If not, the solution exists for all time. */
-export function canBlowUp({ nonlinearity }: Model): boolean {
+export function canBlowUp(model: Model): boolean {
+  return integrandsOf(model).some(growsFast);
+}
+
+function growsFast(nonlinearity: Node): boolean {
   const powers = new Map<Node, number>();
   for (const node of dependents([nonlinearity], ({ kind }) => kind === "unknown")) {
     const args = node.args.map((arg) => powers.get(arg) ?? 0);

@@ -7,18 +7,31 @@
 import type { Jet } from "../expression/jet.js";
 import type { Node } from "../expression/node.js";
 import { expand } from "../expression/polynomial.js";
-import type { Model } from "./model.js";
+import { type Model, eachEquation } from "./model.js";
 import { generatorOf, shiftedBy } from "./operator.js";
 
-/** The model of w. `metWalls` are the indices of those whose condition v is known to meet. */
-export function subtracted(
-  model: Model,
-  jet: Jet,
-  atMaturity: () => Node,
-  metWalls: number[] = [],
-): Model {
+export interface Subtrahend {
+  jet: Jet;
+  atMaturity(): Node;
+  /** The indices of the walls whose condition it is known to meet. */
+  metWalls?: number[];
+}
+
+/** The model of w, given a v for each unknown. */
+export function subtracted(model: Model, all: Subtrahend[]): Model {
+  const jets = all.map(({ jet }) => jet);
+  const owners = model.owners.map((term) =>
+    term && "body" in term ? { body: shiftedBy(model, jets, term.body) } : term,
+  );
+  return eachEquation(model, (equation) => ({
+    ...errorOf(equation, jets, all[equation.owner]),
+    owners,
+  }));
+}
+
+function errorOf(model: Model, jets: Jet[], { jet, atMaturity, metWalls = [] }: Subtrahend): Model {
   const { graph, discountRate = graph.number(0) } = model;
-  const shifted = shiftedBy(model, jet);
+  const shifted = shiftedBy(model, jets);
   const losses = graph.add(jet.rate, graph.multiply(discountRate, jet.value));
   const nonlinearity = graph.add(shifted, graph.subtract(generatorOf(model, jet), losses));
   return {

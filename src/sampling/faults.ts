@@ -2,10 +2,11 @@
 import { Limit, Op } from "../../assembly/protocol.js";
 import { RunError, quote } from "../errors.js";
 import { type Node, isOp, reachable } from "../expression/node.js";
-import { show } from "../fields.js";
+import { isRecord, show } from "../fields.js";
 import type { Fault } from "../kernel/sampler.js";
 import { valuesAt } from "../problem/evaluate.js";
-import type { Guide, Model } from "../problem/model.js";
+import { type Guide, type Model, equationsOf, isPolynomial, systemOf } from "../problem/model.js";
+import { valueFor } from "../problem/schema.js";
 import type { Coefficient } from "../problem/scope.js";
 import { givesAtWalls } from "../problem/walls/passage.js";
 import { Role } from "../scheme/plan.js";
@@ -23,7 +24,7 @@ const KEEP_INSIDE =
 
 /** Nothing if the estimates simply overflowed: that is an unreliable result, not a failure. */
 export function errorFor(model: Model, fault: Fault): RunError | undefined {
-  if (fault.kind === "not-finite") return explain(model, fault);
+  if (fault.kind === "not-finite") return explain(suspectOf(model, fault), fault);
   if (fault.kind === "too-deep") {
     return new RunError(
       `A tree grew past ${Limit.Depth} generations. Lower the rate, or shorten the maturity.`,
@@ -32,6 +33,21 @@ export function errorFor(model: Model, fault: Fault): RunError | undefined {
   return new RunError(
     "A tree needs more than the kernel's 1 GB of memory. Lower the rate, the nesting or the number of points.",
   );
+}
+
+/** The equation of a system that has a part which is not finite there, or else the first. */
+function suspectOf(model: Model, { remaining, x = Array.from(model.point) }: NotFinite): Model {
+  const equations = equationsOf(model);
+  if (equations.length === 1 || !x.every(Number.isFinite)) return model;
+  const found = equations.find(({ condition, nonlinearity, diffusion }) =>
+    findCulprit(
+      model,
+      [condition, nonlinearity, ...diffusion.sources.flatMap(({ nodes }) => nodes)],
+      remaining,
+      x,
+    ),
+  );
+  return systemOf(equations, found?.owner);
 }
 
 function explain(model: Model, fault: NotFinite): RunError | undefined {
@@ -45,14 +61,23 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
     );
   }
 
+  if (role === Role.Place) {
+    return new RunError(
+      `${model.nonlinearityField}: a place at which it takes u is not finite, from ${place}. Check that place, and the arguments of the laws in "random".`,
+    );
+  }
   const f = { field: model.nonlinearityField, nodes: [model.nonlinearity] };
+  const { conditionField, problem } = model;
+  const name = isRecord(problem[conditionField as "terminal"])
+    ? `.${model.scope.unknowns[model.owner]}`
+    : "";
   // A fit is finite wherever x is.
   const isUsers = model.guide && !model.guide.fit;
   const guide =
     model.guide && isUsers ? [{ field: "guide", nodes: partsOfGuide(model.guide, role) }] : [];
   const obstacle = model.obstacle ? [{ field: "obstacle", nodes: [model.obstacle] }] : [];
   const suspects = {
-    [Role.Condition]: [{ field: model.conditionField, nodes: [model.condition] }, ...guide],
+    [Role.Condition]: [{ field: conditionField + name, nodes: [model.condition] }, ...guide],
     [Role.Nonlinearity]: [f, ...guide],
     [Role.Weights]: [f, ...model.diffusion.sources],
     [Role.Movement]: [...model.diffusion.sources, f, ...obstacle, ...guide],
@@ -63,7 +88,7 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
     if (typeof culprit !== "string") {
       return blameFunction(culprit.field, culprit.evaluate(remaining, [...x]), place);
     }
-    const hasStrayed = role === Role.Movement && ["drift", "volatility"].includes(field);
+    const hasStrayed = role === Role.Movement && /^(drift|volatility)/.test(field);
     return new RunError(`${field}: ${culprit} at ${place}. ${hasStrayed ? KEEP_INSIDE : GUARD}`);
   }
 
@@ -76,13 +101,17 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
   }
   if (
     role === Role.Nonlinearity &&
-    ("terms" in model.expansion || !(largestEstimate < RUNAWAY) || overflows(model, fault))
+    (isPolynomial(model) || !(largestEstimate < RUNAWAY) || overflows(model, fault))
   )
     return undefined;
   if (role === Role.Movement && givesAtWalls(model))
     return new RunError(`boundary: a value is not finite on the wall near ${place}. ${GUARD}`);
   const { field } = suspects[0];
-  const text = quote(String(model.problem[field as "nonlinearity"]));
+  const text = quote(
+    String(
+      valueFor(problem[field.split(".")[0] as "nonlinearity"], problem.unknowns?.[model.owner]),
+    ),
+  );
   return new RunError(`${field}: ${text} is not finite at ${place}. ${GUARD}`);
 }
 

@@ -1,5 +1,6 @@
 // Decides whether a run's error bar can be trusted, and says why not.
 // The thresholds come from `npm run calibrate`; docs/accuracy.md has the table.
+import { range } from "../expression/node.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { canBlowUp } from "../problem/structure.js";
 import { branchesByChance, hasChildren } from "../scheme/plan.js";
@@ -63,8 +64,19 @@ export class Judge {
     return { tailIndex, tailImbalance, largestShare, varianceError };
   }
 
-  /** Every reason to distrust the estimates at one point. */
+  /** Every reason to distrust the estimates at the position of this point, for any unknown. */
   objections(point: number): Warning[] {
+    const { points, unknowns } = this.schedule.plan;
+    const positions = points / unknowns;
+    const all = range(unknowns).flatMap((unknown) =>
+      this.objectionsAt(unknown * positions + (point % positions)),
+    );
+    return all.filter(
+      ({ code }, k) => unknowns === 1 || all.findIndex((other) => other.code === code) === k,
+    );
+  }
+
+  private objectionsAt(point: number): Warning[] {
     if (this.survey.known.has(point) && this.schedule.plan.rows === 1) return [];
     const { illPosedAt, isBlind } = this.survey.at(point);
     return [
@@ -141,7 +153,11 @@ export class Judge {
     const hasTameTrees =
       (!this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0)) ||
       (this.model.guide !== undefined && !hasChildren(plan));
-    const isBeside = column < plan.points && column !== hardestPoint;
+    const unknownOf = (point: number): number => Math.floor((point * plan.unknowns) / plan.points);
+    const isBeside =
+      column < plan.points &&
+      column !== hardestPoint &&
+      unknownOf(column) === unknownOf(hardestPoint);
     const isTame = ({ level, summary }: Stratum): boolean =>
       hasTameTrees ||
       (level === 0 && plan.levels.length > 1) ||
@@ -311,7 +327,7 @@ function notParabolic(place: string): Warning {
   return {
     code: "not-parabolic",
     message:
-      `At ${place}, which paths reach, the D2u terms of f outweigh the diffusion with the wrong sign. ` +
+      `At ${place}, which paths reach, the D2u or D4u terms of f outweigh the diffusion with the wrong sign. ` +
       "The equation is not parabolic there and may have no stable solution. Check their sign, or raise the volatility.",
   };
 }

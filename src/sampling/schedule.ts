@@ -16,10 +16,13 @@ import {
 import {
   type Summary,
   emptySummary,
+  meanOf,
   mergeSummaries,
   varianceOf,
   watchedColumns,
 } from "../statistics/summary.js";
+import { range } from "../expression/node.js";
+import { factorsOf } from "../statistics/units.js";
 import { FEWEST_TREES, blockSize, neediestStratum, queueLength, sizeOf } from "./allocation.js";
 import { type Series, isWorthCounting, isWorthExtending } from "./extension.js";
 
@@ -100,6 +103,20 @@ export class Schedule {
     return [this.hardestPoint, ...watchedColumns(plan).filter((column) => column >= plan.points)];
   }
 
+  /** For each point, what brings its unknown to the size of the largest. */
+  get factors(): number[] {
+    const { plan, ledger, ladder } = this;
+    const valueAt = (point: number): number =>
+      ledger.strata.reduce(
+        (sum, { summary }) => sum + meanOf(summary, point),
+        ladder.offsets.values[point] ?? 0,
+      );
+    return factorsOf(
+      range(plan.points).map((point) => (plan.unknowns > 1 ? valueAt(point) : 1)),
+      plan.unknowns,
+    );
+  }
+
   /** Whether a rung with shorter steps can still be added. */
   get canRefine(): boolean {
     const { rungs } = sizeOf(this.ledger.strata);
@@ -128,7 +145,7 @@ export class Schedule {
       count > first ? strata.filter((stratum) => stratum[newest] < count - 1) : strata;
     this.hardestPoint = hardestPointOf(
       established.filter((stratum) => isCounted(stratum, this.ladder)),
-      this.plan.points,
+      this.factors,
     );
     const isReady =
       established === strata ||
@@ -200,13 +217,13 @@ export class Schedule {
   }
 }
 
-function hardestPointOf(strata: readonly Stratum[], points: number): number {
+function hardestPointOf(strata: readonly Stratum[], factors: number[]): number {
   let [hardest, largest] = [0, 0];
-  for (let point = 0; point < points; point++) {
-    const error = strata.reduce(
-      (sum, { summary }) => sum + varianceOf(summary, point) / summary.trees,
-      0,
-    );
+  for (let point = 0; point < factors.length; point++) {
+    const error =
+      factors[point] *
+      factors[point] *
+      strata.reduce((sum, { summary }) => sum + varianceOf(summary, point) / summary.trees, 0);
     if (error > largest) [hardest, largest] = [point, error];
   }
   return hardest;

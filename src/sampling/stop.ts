@@ -2,6 +2,8 @@
 import { boundOf, stepRemainder } from "../statistics/remainder.js";
 import type { Estimate } from "../statistics/strata.js";
 import { watchedColumns } from "../statistics/summary.js";
+import { range } from "../expression/node.js";
+import { magnitudesOf } from "../statistics/units.js";
 import type { Judge } from "./judge.js";
 import type { Schedule } from "./schedule.js";
 
@@ -38,6 +40,8 @@ interface Accuracy {
   error: number;
   /** 0 if no tolerance was given. A relative one refers to the largest |value| among the points. */
   wanted: number;
+  /** The first of those points. */
+  point: number;
 }
 
 /** The error that the rules ask for, or 0 if they ask for none. */
@@ -52,14 +56,31 @@ export function totalError({ stdError, bias }: Estimate): number {
   return Math.sqrt(stdError * stdError + bias * bias);
 }
 
+/** For each unknown. */
+export function accuraciesOf(schedule: Schedule, rules: StopRules): Accuracy[] {
+  const { points, unknowns } = schedule.plan;
+  const estimates = range(points).map((point) => schedule.estimate(point));
+  const errors = magnitudesOf(estimates.map(totalError), unknowns);
+  return magnitudesOf(
+    estimates.map(({ value }) => value),
+    unknowns,
+  ).map((magnitude, k) => ({
+    error: errors[k],
+    wanted: wantedError(rules, magnitude),
+    point: (k * points) / unknowns,
+  }));
+}
+
+/** That of the unknown which is furthest from its tolerance. */
 export function accuracyOf(schedule: Schedule, rules: StopRules): Accuracy {
-  let [error, magnitude] = [0, 0];
-  for (let point = 0; point < schedule.plan.points; point++) {
-    const estimate = schedule.estimate(point);
-    error = Math.max(error, totalError(estimate));
-    magnitude = Math.max(magnitude, Math.abs(estimate.value));
-  }
-  return { error, wanted: wantedError(rules, magnitude) };
+  const { factors } = schedule;
+  const excessOf = ({ error, wanted, point }: Accuracy): number => {
+    const excess = hasTolerance(rules) ? error / wanted : error * factors[point];
+    return error === 0 ? 0 : excess >= 0 ? excess : Infinity;
+  };
+  return accuraciesOf(schedule, rules).reduce((worst, other) =>
+    excessOf(other) > excessOf(worst) ? other : worst,
+  );
 }
 
 export function hasTolerance({ tolerance, relativeTolerance }: StopRules): boolean {

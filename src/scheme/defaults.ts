@@ -1,7 +1,7 @@
 // The settings that apply where nothing is given and nothing is tuned.
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import type { Model } from "../problem/model.js";
+import { type Model, isClassical, isPolynomial } from "../problem/model.js";
 import type { AskedSettings } from "./asked.js";
 import { followsGuide, modelUnder, movesFor } from "./moves.js";
 import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
@@ -62,9 +62,9 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
   return { ...settings, timeStep, refine };
 }
 
-function schemeFor({ obstacle, expansion }: Model): Scheme {
-  if (obstacle) return "newton";
-  return "terms" in expansion ? "symmetric" : "picard";
+function schemeFor(model: Model): Scheme {
+  if (model.obstacle) return "newton";
+  return model.graph.temporarily(() => isPolynomial(model)) ? "symmetric" : "picard";
 }
 
 function checkFollowing(
@@ -76,6 +76,12 @@ function checkFollowing(
     throw new InputError(
       "scheme",
       `"${scheme}" cannot treat an obstacle. Use the scheme "newton", or leave it at "auto".`,
+    );
+  }
+  if (scheme === "newton" && !isClassical(model)) {
+    throw new InputError(
+      "scheme",
+      '"newton" cannot treat a system, a non-local term or a derivative above the second, since its bound rests on a comparison principle for one equation. Use "auto".',
     );
   }
   if (scheme === "newton" && !follow) {

@@ -6,6 +6,8 @@ import { dependsOn, readsTime } from "../expression/shape.js";
 import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { eulerStep, plainEulerStep } from "../problem/diffusions/euler.js";
 import { type Score, type Step, noiseOf, positionOf, stepOf } from "../problem/diffusions/move.js";
+import { frozenStep } from "../problem/diffusions/frozen.js";
+import { drawsIn } from "../problem/non-local.js";
 import { nudgeOf } from "../problem/diffusions/nudge.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
 import { type Model, orderOf } from "../problem/model.js";
@@ -13,27 +15,47 @@ import { boxOf } from "../problem/walls/box.js";
 import { longestMove, passageOfImages } from "../problem/walls/images.js";
 import { type Slab, slabsOf } from "../problem/walls/slabs.js";
 import type { Program } from "../wasm/program.js";
-import { canWeighSteps, isRegular } from "./moves.js";
-import type { Movement } from "./plan.js";
+import { canWeighSteps, hasOwnLoops, isRegular } from "./moves.js";
+import type { Jumps, Movement } from "./plan.js";
 import type { Settings } from "./settings.js";
 import { compileNudge, compilePassage, compileStep, flagsOf } from "./step.js";
 import { type Target, highestOrder } from "./target.js";
 
 /** A way to move, and the weights that go with it. Both are made only when they are asked for. */
 export interface Mover {
-  movement(): Movement;
+  /** For stencils of up to this many draws. */
+  movement(draws: number): Movement;
   score(): Score;
 }
 
-export function moverOf(
-  model: Model,
-  { scheme, moves, timeStep }: Settings,
-  target: Target,
-): Mover {
+export function moverOf(model: Model, settings: Settings, target: Target): Mover {
+  const order = highestOrder(model, target);
+  // In a system, the setting `moves` is for those unknowns that need it.
+  const isPlain = model.others.length > 0 && hasOwnLoops(model, order);
+  const own = isPlain ? { ...settings, moves: undefined, timeStep: undefined } : settings;
+  const { movement, score } = diffusingOf(model, own, order);
+  const jumps = (): Jumps[] | undefined =>
+    model.jumps?.map(({ size, ...rest }) => ({
+      ...rest,
+      ...drawsIn([size]),
+      program: compile([size], false),
+    }));
+  // The kernel's own loops take two draws at most, and one Euler step is as exact as they are.
+  const inOneStep = (draws: number): Movement =>
+    diffusingOf(model, { ...own, moves: "euler" }, order).movement(draws);
+  return {
+    movement: (draws) => ({
+      ...(draws > 2 && own.moves === undefined ? inOneStep(draws) : movement(draws)),
+      jumps: jumps(),
+    }),
+    score,
+  };
+}
+
+function diffusingOf(model: Model, { scheme, moves, timeStep }: Settings, order: number): Mover {
   const { diffusion, discountRate } = model;
   const { motion, exact, mixer } = diffusion;
   const slabs = moves === undefined && model.walls && slabsOf(model);
-  const order = highestOrder(model, target);
   const box = slabs ? boxOf(model, slabs, order) : undefined;
   if (slabs && !box) return moverBetween(model, slabs, order);
   if (moves === undefined && exact && motion !== Motion.Steps) {
@@ -52,25 +74,29 @@ export function moverOf(
 
   const transition = moves === "exact" ? transitionOf(model) : undefined;
   const sampled = transition ? [] : diffusion.sources.flatMap(({ nodes }) => nodes);
+  const isFrozen = moves === "frozen";
   const drawsTimes =
     model.source !== undefined ||
-    dependsOn(
-      [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
-      readsTime,
-    );
+    (!isFrozen &&
+      dependsOn(
+        [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
+        readsTime,
+      ));
   // Down a tree, the bias of a nudge would add up, and that of the first step's weight is smaller.
   const isWeighted =
     moves === "plain-euler" ||
+    isFrozen ||
     (moves === "euler" && orderOf(model) > 0 && !model.source && canWeighSteps(model));
   const stepWith = (draws: number): Step =>
     transition?.step(model, draws) ??
+    (isFrozen ? frozenStep(model, draws) : undefined) ??
     (moves === "euler" ? eulerStep(model, draws, isWeighted) : plainEulerStep(model, draws));
   const common = {
     motion: Motion.Steps,
     drawsTimes,
     ...flagsOf(model),
-    isExact: transition !== undefined && timeStep === undefined,
-    timeStep: timeStep ?? (transition ? Infinity : model.maturity),
+    isExact: timeStep === undefined,
+    timeStep: timeStep ?? Infinity,
   } as const;
 
   // A twin's weights have the same mean and another law, which matters where they meet a kink.
@@ -78,7 +104,7 @@ export function moverOf(
   const isNudged = order > 0 && timeStep !== undefined && !isWeighted;
   const nudge = isNudged ? nudgeOf(model, order) : undefined;
   return {
-    movement() {
+    movement(most) {
       const step = stepWith(1);
       const first = (draws: number): Program =>
         nudge
@@ -92,7 +118,7 @@ export function moverOf(
       return {
         ...common,
         single,
-        double: order > 1 ? first(2) : single,
+        double: order > 1 ? first(most) : single,
         plain: nudge || (model.walls && order > 0) ? compileStep(model, step, "plain") : single,
         twin: hasTwin ? compileStep(model, step, "twin") : undefined,
         nudges: nudge !== undefined,
@@ -101,7 +127,9 @@ export function moverOf(
       };
     },
     score: () =>
-      nudge?.score ?? transition?.score(model) ?? scoreOfVolatility(model, moves === "euler"),
+      nudge?.score ??
+      transition?.score(model) ??
+      scoreOfVolatility(model, moves === "euler" || isFrozen),
   };
 }
 

@@ -6,7 +6,9 @@ import { type Node, isAll, isOp } from "../expression/node.js";
 import { dependents, isJump, readsPosition } from "../expression/shape.js";
 import { groupsOf } from "../problem/diffusions/coordinates.js";
 import { transitionOf } from "../problem/diffusions/transition.js";
-import { type Model, orderOf } from "../problem/model.js";
+import { LARGEST_CORRELATED, frozen } from "../problem/diffusions/frozen.js";
+import { withJumps } from "../transform/jumps.js";
+import { type Model, eachEquation, equationsOf, isClassical, orderOf } from "../problem/model.js";
 import { withLinearTermsAbsorbed } from "../problem/absorb.js";
 import { longestMove } from "../problem/walls/images.js";
 import { givesAtWalls } from "../problem/walls/passage.js";
@@ -22,13 +24,20 @@ import { absorbingShift } from "./terms.js";
 /** In one maturity. */
 const MOST_EXACT_MOVES = 2000;
 
+const LEAST_EXACT_FIRST = ["frozen", "euler", "plain-euler", "exact"] as const;
+
 type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
 
-type Way = Pick<AskedSettings, "scheme" | "discount" | "follow">;
+type Way = Pick<AskedSettings, "scheme" | "discount" | "follow" | "moves">;
 
 /** Without a guide, `newton` follows the guide 0. */
-export function followsGuide({ guide, maturity }: Model, { scheme, follow = false }: Way): boolean {
-  return follow && maturity > 0 && (guide !== undefined || scheme === "newton");
+export function followsGuide(model: Model, { scheme, follow = false }: Way): boolean {
+  return (
+    follow &&
+    model.maturity > 0 &&
+    (model.guide !== undefined || scheme === "newton") &&
+    isClassical(model)
+  );
 }
 
 /** The model that an estimator samples. Its nodes last until the graph is reverted. */
@@ -39,8 +48,30 @@ export function modelUnder(given: Model, way: Way): Model {
   const { discount, follow } = way;
   if (followsGuide(model, way))
     return followed(model, guide?.jet() ?? jetOf(graph, graph.number(0), dimension));
-  const absorbed = (follow && withLinearTermsAbsorbed(model)) || model;
-  return withoutGuide((discount && withDiscount(absorbed)) || absorbed);
+  const absorbed = follow
+    ? eachEquation(model, (equation) => withLinearTermsAbsorbed(equation) ?? equation)
+    : model;
+  const sampled = withJumps(withoutGuide((discount && withDiscount(absorbed)) || absorbed));
+  return way.moves === "frozen" && model.maturity > 0
+    ? eachEquation(sampled, frozenIfVarying)
+    : sampled;
+}
+
+function frozenIfVarying(model: Model): Model {
+  if (model.diffusion.motion !== Motion.Steps) return model;
+  const reason = reasonNotToFreeze(model);
+  if (reason) throw new InputError("moves", `"frozen" ${reason}. Use "auto".`);
+  return frozen(model);
+}
+
+export function reasonNotToFreeze(model: Model): string | undefined {
+  if (model.walls) return "cannot go with walls, which only steps can meet under this diffusion";
+  if (model.discountRate) return "cannot go with a discount along the path, which takes steps";
+  if (!canWeighSteps(model))
+    return "needs a smooth volatility that vanishes nowhere, since it estimates D2u through σ⁻¹";
+  if (!model.diffusion.mixer.isIdentity && model.dimension > LARGEST_CORRELATED)
+    return `needs all of D2u if the noises are correlated, which is limited to dimension ${LARGEST_CORRELATED}`;
+  return undefined;
 }
 
 function needsPolynomial(scheme: Scheme | "auto"): boolean {
@@ -62,9 +93,17 @@ export function movesFor(
     );
   }
   return model.graph.temporarily(() => {
-    const chooseFor = (sampled: Model): Choice =>
-      choose(sampled, asked, Math.max(order, orderOf(sampled)));
-    if (!withDiscount(model)) return chooseFor(modelUnder(model, { follow: asked.follow }));
+    const chooseFor = (sampled: Model): Choice => {
+      const highest = Math.max(order, orderOf(sampled));
+      const choices = equationsOf(sampled).map((equation) => choose(equation, asked, highest));
+      const takesSteps = choices.some((choice) => choice.takesSteps);
+      const moves = LEAST_EXACT_FIRST.find((name) =>
+        choices.some((choice) => choice.moves === name),
+      );
+      return moves ? { moves, takesSteps } : { takesSteps };
+    };
+    if (!withDiscount(model) || (asked.moves === "frozen" && !asked.discount))
+      return chooseFor(modelUnder(model, { follow: asked.follow, moves: asked.moves }));
     const { discount = false } = asked;
     if (discount && asked.scheme === "original") {
       throw new InputError(
@@ -76,16 +115,33 @@ export function movesFor(
   });
 }
 
+/** Whether the kernel moves it exactly, with nothing to choose. */
+export function hasOwnLoops(model: Model, order: number): boolean {
+  return isSteady(model, order) && (!model.walls || meetsWallsExactly(model, order));
+}
+
+function isSteady(model: Model, order: number): boolean {
+  return (
+    model.diffusion.motion !== Motion.Steps &&
+    !model.discountRate &&
+    (order === 0 || isRegular(model))
+  );
+}
+
 function choose(model: Model, asked: AskedSettings & { scheme: Scheme }, order: number): Choice {
   const { moves = "auto", timeStep, scheme } = asked;
-  const hasOwnLoops = model.diffusion.motion !== Motion.Steps;
-  if (hasOwnLoops && !model.discountRate && (order === 0 || isRegular(model))) {
-    if (!model.walls || meetsWallsExactly(model, order)) return { takesSteps: false };
-    return { moves: "euler", takesSteps: true };
+  const varies = model.diffusion.motion === Motion.Steps;
+  if (order > 2 && !canWeighSteps(model)) {
+    throw new InputError(
+      "volatility",
+      "vanishes or jumps, but a third or fourth derivative is estimated through σ⁻¹. Give every coordinate some smooth noise.",
+    );
   }
+  if (hasOwnLoops(model, order)) return { takesSteps: false };
+  if (moves === "frozen" && varies) return { moves, takesSteps: false };
+  if (isSteady(model, order) || order > 2) return { moves: "euler", takesSteps: true };
 
-  const wantsExact =
-    hasOwnLoops || moves === "exact" || (moves === "auto" && timeStep === undefined);
+  const wantsExact = !varies || moves === "exact" || (moves === "auto" && timeStep === undefined);
   const transition = wantsExact ? transitionOf(model) : undefined;
   if (transition) {
     const takesSteps =
@@ -120,7 +176,7 @@ function meetsWallsExactly(model: Model, order: number): boolean {
 
 /** Whether every particle is a root that lives to the maturity. */
 function neverBranches(model: Model, { scheme, shift }: AskedSettings): boolean {
-  const absorbing = absorbingShift(model);
+  const absorbing = model.owners.length > 1 ? undefined : absorbingShift(model);
   const hasSource =
     !("terms" in model.expansion) ||
     model.expansion.terms.some(({ factors }) => factors.length === 0);

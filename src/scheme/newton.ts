@@ -15,11 +15,11 @@ import { payoffsOf } from "./tallies.js";
 const BOUNDS = 2;
 
 export function planNewton(planner: Planner): Plan {
-  const { model, settings, rootLayout } = planner;
+  const { model, settings, roots } = planner;
   const { graph } = model;
   const { root } = stencilsFor(settings.mirror);
   const addRoot = (payoff?: Node): Brood[] => [
-    planner.rootBrood(planner.addSpecies(rootLayout, root, Law.Immortal, [], payoff)),
+    planner.rootBrood(planner.addSpecies(roots[0], root, Law.Immortal, { branches: [] }, payoff)),
   ];
   if (model.maturity === 0) return planner.finish([addRoot()]);
   const { value, gap, magnitude } = payoffsOf(model);

@@ -4,7 +4,7 @@ import { evaluator } from "../expression/batch.js";
 import { type Jet, jetOf } from "../expression/jet.js";
 import { type Node, range } from "../expression/node.js";
 import { roundingOf } from "../expression/rounding.js";
-import type { Model } from "../problem/model.js";
+import { type Model, equationsOf, systemOf } from "../problem/model.js";
 import { placesOf } from "../problem/walls/points.js";
 import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
@@ -20,7 +20,19 @@ interface Offsets {
 /** A few units in the last place. A spline's derivatives are differences of its coefficients, and lose more. */
 const ROUNDING = { typed: 1e-15, fitted: 3e-14 };
 
-export function offsetsOf(model: Model, { points, gradient, hessian }: Target): Offsets {
+export function offsetsOf(model: Model, target: Target): Offsets {
+  const equations = equationsOf(model);
+  const all = equations.map(({ owner }) => offsetsOfUnknown(systemOf(equations, owner), target));
+  const { length } = target.points;
+  const interleaved = (key: keyof Offsets): Float64Array =>
+    new Float64Array(all.length * all[0][key].length).map((_, column) => {
+      const [point, block] = [column % length, Math.floor(column / length)];
+      return all[block % all.length][key][Math.floor(block / all.length) * length + point];
+    });
+  return { values: interleaved("values"), rounding: interleaved("rounding") };
+}
+
+function offsetsOfUnknown(model: Model, { points, gradient, hessian }: Target): Offsets {
   const { graph, dimension, maturity, guide, lift } = model;
   if (!guide && !lift) return { values: new Float64Array(), rounding: new Float64Array() };
   const places = placesOf(model, points);

@@ -4,14 +4,19 @@ import { Law } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { type Node, lookUp, range } from "../expression/node.js";
 import { type Monomial, evaluateMonomial, formsOf } from "../expression/polynomial.js";
-import { orderOf } from "../problem/model.js";
+import { equationsOf, orderOf } from "../problem/model.js";
 import { givesAtWalls } from "../problem/walls/passage.js";
 import type { Brood, Plan } from "./plan.js";
-import { Layout, type Planner } from "./planner.js";
+import type { Bearer } from "./families.js";
+import { Layout } from "./layout.js";
+import { type Planner, type Source, remembered } from "./planner.js";
 import type { PaperScheme } from "./settings.js";
 import {
   ANTITHETIC,
+  CENTRED,
   GHOST,
+  MIRRORED_SUMS,
+  PARTIAL_SUMS,
   PLAIN,
   type StencilFamily,
   TWO_STEP,
@@ -24,63 +29,118 @@ import { termsOf } from "./terms.js";
 const FAMILIES: Record<PaperScheme, StencilFamily> = {
   original: [PLAIN, PLAIN],
   ghost: [GHOST, GHOST, GHOST],
-  antithetic: [ANTITHETIC, ANTITHETIC, ANTITHETIC],
-  "two-step": [GHOST, GHOST, TWO_STEP],
-  "two-step-antithetic": [ANTITHETIC, ANTITHETIC, TWO_STEP_ANTITHETIC],
+  antithetic: [ANTITHETIC, ANTITHETIC, ANTITHETIC, ...CENTRED],
+  "two-step": [GHOST, GHOST, TWO_STEP, ...PARTIAL_SUMS],
+  "two-step-antithetic": [ANTITHETIC, ANTITHETIC, TWO_STEP_ANTITHETIC, ...MIRRORED_SUMS],
 };
 
+/** What a branching may pick: one product of one value of the particle, or none. Sources go with each. */
+interface Choice {
+  product?: { term: Monomial; channel: number };
+  sources: Node[];
+  rivals: number;
+}
+
 export function planPaperScheme(planner: Planner, scheme: PaperScheme): Plan {
-  const { model, settings, rootLayout } = planner;
-  const { graph } = model;
-  const terms = termsOf(model, planner.shiftedNonlinearity, scheme);
+  const all = planner.bearers.map((bearer) => ({
+    bearer,
+    choices: choicesOf(planner, bearer, scheme),
+  }));
+  refuseHigherDerivatives(planner, scheme);
   if (scheme === "original") refuseSecondDerivatives(planner);
   if (scheme === "original") refuseWallValues(planner);
-  const source = terms.find((term) => term.factors.length === 0);
-  const products = terms.filter((term) => term !== source);
-  const choices: (Monomial | undefined)[] =
-    products.length === 0 && source ? [undefined] : products;
-  const branches = range(choices.length);
-
-  const family = FAMILIES[scheme];
-  const addSpecies = (layout: Layout, stencils = family): number => {
-    const isGamma = scheme === "original" && layout.forms[0].formOrder > 0;
-    return planner.addSpecies(layout, stencils, isGamma ? Law.Gamma : Law.Exponential, branches);
+  let count = 0;
+  const branches = new Map(all.map(({ bearer, choices }) => [bearer, choices.map(() => count++)]));
+  const addSpecies = (source: Source, stencils = FAMILIES[scheme]): number => {
+    const isGamma = scheme === "original" && source.layout.forms[0].formOrder > 0;
+    return planner.addSpecies(source, stencils, isGamma ? Law.Gamma : Law.Exponential, {
+      branches: lookUp(branches, source.bearer),
+    });
   };
-  const children = new Map<Node, { layout: Layout; species: number }>();
-  for (const form of new Set(products.flatMap(formsOf))) {
-    const layout = new Layout([form]);
-    children.set(form, { layout, species: addSpecies(layout) });
-  }
+  const children = new Map<Source, number>();
+  for (const choice of all.flatMap(({ choices }) => choices))
+    addBranch(planner, choice, (source) => remembered(children, source, () => addSpecies(source)));
 
-  for (const term of choices) {
-    const forms = term ? formsOf(term) : [];
-    const broods: Brood[] = [];
-    const estimates = new Map<Node, Node[]>();
-    let rows = 0;
-    for (const form of new Set(forms)) {
-      const { layout, species } = lookUp(children, form);
-      const slots = forms.filter((other) => other === form).length;
-      broods.push({ species, slots, draws: settings.nesting, firstRow: rows, slotRows: form.size });
-      estimates.set(
-        form,
-        range(slots).map((slot) => planner.estimate(layout, form, rows + slot * form.size)),
-      );
-      rows += slots * form.size;
-    }
-    const nextEstimate = (form: Node): Node => lookUp(estimates, form).splice(0, 1)[0];
-    const product = term ? evaluateMonomial(graph, term, nextEstimate) : graph.number(0);
-    const addends = [graph.scale(product, choices.length), ...(source ? [source.coefficient] : [])];
-    planner.addBranch(broods, rows, graph.total(addends));
-  }
-
-  const derivatives = rootLayout.forms.slice(1);
-  if (derivatives.length > 0 && scheme !== "original") {
-    return planner.finish([[planner.rootBrood(addSpecies(rootLayout))]]);
-  }
-  // `original` gives gradients another lifetime law, so the root's gradient is a tree of its own.
-  const roots = [planner.rootBrood(addSpecies(new Layout([planner.value]), FAMILIES.original))];
-  if (derivatives.length > 0) roots.push(planner.rootBrood(addSpecies(new Layout(derivatives)), 1));
+  const roots = planner.roots.flatMap((root) => {
+    const { forms, step } = root.layout;
+    const [values, derivatives] = [false, true].map((isDerivative) => ({
+      ...root,
+      layout: new Layout(
+        forms.filter(({ formOrder }) => formOrder > 0 === isDerivative),
+        step,
+      ),
+    }));
+    if (derivatives.layout.rows === 0)
+      return [planner.rootBrood(addSpecies(values, FAMILIES.original))];
+    if (scheme !== "original") return [planner.rootBrood(addSpecies(root))];
+    // `original` gives gradients another lifetime law, so the root's gradient is a tree of its own.
+    return [
+      planner.rootBrood(addSpecies(values)),
+      planner.rootBrood(addSpecies(derivatives), step),
+    ];
+  });
   return planner.finish([roots]);
+}
+
+function choicesOf({ model: { graph } }: Planner, bearer: Bearer, scheme: PaperScheme): Choice[] {
+  const terms = bearer.integrands.map((integrand, k) =>
+    termsOf(bearer.equations[k], integrand, scheme),
+  );
+  const sources = terms.map(
+    (own) => own.find(({ factors }) => factors.length === 0)?.coefficient ?? graph.number(0),
+  );
+  const products = terms.flatMap((own, channel) =>
+    own.filter(({ factors }) => factors.length > 0).map((term) => ({ term, channel })),
+  );
+  if (products.length > 0)
+    return products.map((product) => ({ product, sources, rivals: products.length }));
+  return bearer.draws || terms.flat().length > 0 ? [{ sources, rivals: 1 }] : [];
+}
+
+function addBranch(
+  planner: Planner,
+  { product, sources, rivals }: Choice,
+  speciesOf: (source: Source) => number,
+): void {
+  const {
+    model: { graph },
+    settings,
+  } = planner;
+  const forms = product ? formsOf(product.term) : [];
+  const estimates = new Map<Node, Node[]>();
+  let rows = 0;
+  const broods = [...new Set(forms)].map((form): Brood => {
+    const [source] = planner.sourcesOf([form]);
+    const slots = forms.filter((other) => other === form).length;
+    const firstRow = (rows += slots * form.size) - slots * form.size;
+    estimates.set(
+      form,
+      range(slots).map((slot) => planner.estimate(source, form, firstRow + slot * form.size)),
+    );
+    return {
+      species: speciesOf(source),
+      slots,
+      draws: settings.nesting,
+      firstRow,
+      slotRows: form.size,
+      place: source.place,
+    };
+  });
+  const nextEstimate = (form: Node): Node => lookUp(estimates, form).splice(0, 1)[0];
+  const combine = sources.map((source, channel) =>
+    channel === product?.channel
+      ? graph.add(graph.scale(evaluateMonomial(graph, product.term, nextEstimate), rivals), source)
+      : source,
+  );
+  planner.addBranch(broods, rows, combine);
+}
+
+function refuseHigherDerivatives({ model }: Planner, scheme: PaperScheme): void {
+  if (orderOf(model) <= 2 || FAMILIES[scheme].length > 3) return;
+  throw new InputError(
+    "scheme",
+    `"${scheme}" cannot estimate a derivative above the second, which takes a draw for each order. Use "auto" or "two-step-antithetic".`,
+  );
 }
 
 function refuseSecondDerivatives({ model, target }: Planner): void {
@@ -94,7 +154,7 @@ function refuseSecondDerivatives({ model, target }: Planner): void {
 }
 
 function refuseWallValues({ model, target }: Planner): void {
-  if (!givesAtWalls(model) || highestOrder(model, target) === 0) return;
+  if (!equationsOf(model).some(givesAtWalls) || highestOrder(model, target) === 0) return;
   throw new InputError(
     "scheme",
     '"original" cannot treat the values of these walls together with Du, since its gradients have gamma lifetimes. Use "auto" or "antithetic".',

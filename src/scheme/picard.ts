@@ -8,13 +8,18 @@
 // as in the method of E, Hutzenthaler, Jentzen and Kruse. Theirs draws Vₙ and Vₙ₋₁ independently.
 // Reusing the copies cancels their noise to first order, which leaves Dₙ far smaller.
 // The root's levels are V₀, D₀, D₁, …, and a run decides how many to take.
+//
+// A mean over random variables telescopes likewise. It has no g and takes no time, so its Vₙ is made from
+// the Vₙ of the unknowns: its first term is D₀.
 import { Law, Level, Space } from "../../assembly/protocol.js";
-import { type Node, isAll, range } from "../expression/node.js";
+import { type Node, isAll, lookUp, range } from "../expression/node.js";
 import { formsIn, isForm } from "../expression/polynomial.js";
 import { power } from "../wasm/scalar.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
-import { Layout, type Planner } from "./planner.js";
+import { type Planner, type Source, remembered } from "./planner.js";
+import type { Bearer } from "./families.js";
+import { degreeIn } from "../expression/shape.js";
 
 // What the levels mean, and how many there are, is part of the checkpoint format.
 /** M. With 4, a level costs 5 times the one before, and its variance falls 8-fold even at a kink. */
@@ -23,87 +28,159 @@ const COPIES = 4;
 const MOST_LEAVES = 2e7;
 
 export function planPicard(planner: Planner): Plan {
-  const { model, settings, rootLayout } = planner;
-  const { graph } = model;
-  const f = planner.shiftedNonlinearity;
-  const stencils = stencilsFor(settings.mirror);
-  const layout = new Layout(formsIn(f));
-  const addRoot = (branches: number[]): Brood[] => [
-    planner.rootBrood(planner.addSpecies(rootLayout, stencils.root, Law.Mortal, branches)),
-  ];
-  if (isAll(f, 0)) return planner.finish([addRoot([])]);
-  if (layout.rows === 0)
-    return planner.finish([addRoot([]), addRoot([planner.addBranch([], 0, f)])]);
-
-  const fAt = (estimate: (form: Node) => Node): Node =>
-    graph.substitute(f, (node) => (isForm(node) ? estimate(node) : undefined));
-  const slot =
-    (index: number) =>
-    (form: Node): Node =>
-      planner.estimate(layout, form, index * layout.rows);
-  const slots = range(COPIES).map(slot);
-  const pooled = (form: Node): Node =>
-    graph.add(graph.average(slots.map((of) => of(form))), slot(COPIES)(form));
-  const difference = graph.subtract(fAt(pooled), graph.average(slots.map(fAt)));
-
-  const addChild = (branches: number[]): number =>
-    planner.addSpecies(layout, stencils.child, Law.Mortal, branches);
-  /** The species of g, D₀, D₁, … */
-  const species = [addChild([])];
-  /** Vₙ is the sum over k ≤ n of the mean of Mⁿ⁻ᵏ draws of species k. */
-  const broodsOf = (n: number, count: number): Brood[] =>
-    range(n + 1).map((k) => ({
-      species: species[k],
-      slots: count,
-      draws: power(COPIES, n - k) * (k === 0 ? settings.nesting : 1),
-      firstRow: 0,
-      slotRows: layout.rows,
-    }));
-
-  const levels = [addRoot([])];
-  for (let n = 0; power(COPIES + 1, n) * settings.nesting <= MOST_LEAVES; n++) {
-    const last = {
-      species: species[n],
-      slots: 1,
-      draws: 1,
-      firstRow: COPIES * layout.rows,
-      slotRows: layout.rows,
-    };
-    const branch =
-      n === 0
-        ? planner.addBranch(broodsOf(0, 1), layout.rows, fAt(slot(0)))
-        : planner.addBranch(
-            [...broodsOf(n - 1, COPIES), last],
-            (COPIES + 1) * layout.rows,
-            difference,
-          );
-    species.push(addChild([branch]));
-    levels.push(addRoot([branch]));
+  const { settings, roots } = planner;
+  const terms = new Terms(planner);
+  const levels: Brood[][] = [];
+  for (let n = 0; power(COPIES + 1, n - 1) * settings.nesting <= MOST_LEAVES; n++) {
+    const level = roots.flatMap((root) => {
+      const branches = terms.branchesOf(root.bearer, n);
+      return branches
+        ? [
+            planner.rootBrood(
+              planner.addSpecies(root, stencilsFor(settings.mirror).root, Law.Mortal, { branches }),
+            ),
+          ]
+        : [];
+    });
+    if (level.length === 0) return planner.finish(levels);
+    levels.push(level);
   }
   return planner.finish(levels, true);
 }
 
+/** The species and branches of g, D₀, D₁, …, each made when it is first needed. */
+class Terms {
+  private readonly branches = new Map<Bearer, Map<number, number>>();
+  private readonly species = new Map<Source, Map<number, number>>();
+
+  constructor(private readonly planner: Planner) {}
+
+  /** Nothing if term k is 0. */
+  branchesOf(bearer: Bearer, k: number): number[] | undefined {
+    const n = bearer.draws ? k : k - 1;
+    if (n < 0) return [];
+    const isZero =
+      n > 0
+        ? !this.sourcesOf(bearer).some((source) => this.has(source, n))
+        : !bearer.draws && bearer.integrands.every((f) => isAll(f, 0));
+    if (isZero) return undefined;
+    return [
+      remembered(
+        remembered(this.branches, bearer, () => new Map()),
+        n,
+        () => this.addBranch(bearer, n),
+      ),
+    ];
+  }
+
+  /** Vₙ is the sum over k ≤ n of the mean of Mⁿ⁻ᵏ draws of term k. */
+  broodsOf(source: Source, n: number, slots: number, firstRow: number): Brood[] {
+    const { nesting } = this.planner.settings;
+    return range(n + 1).flatMap((k) =>
+      this.broodOf(source, k, {
+        slots,
+        firstRow,
+        draws: power(COPIES, n - k) * (k === 0 ? nesting : 1),
+      }),
+    );
+  }
+
+  sourcesOf({ integrands }: Bearer): Source[] {
+    return this.planner.sourcesOf(integrands.flatMap(formsIn));
+  }
+
+  private has({ bearer }: Source, k: number): boolean {
+    return !bearer.draws || k === 0 || bearer.integrands.some(({ unknowns }) => unknowns !== 0);
+  }
+
+  private broodOf(
+    source: Source,
+    k: number,
+    shape: Pick<Brood, "slots" | "draws" | "firstRow">,
+  ): Brood[] {
+    const { planner } = this;
+    const branches = this.branchesOf(source.bearer, k);
+    if (!branches) return [];
+    const species = remembered(
+      remembered(this.species, source, () => new Map()),
+      k,
+      () =>
+        planner.addSpecies(source, stencilsFor(planner.settings.mirror).child, Law.Mortal, {
+          branches,
+        }),
+    );
+    return [{ species, ...shape, slotRows: source.layout.rows, place: source.place }];
+  }
+
+  private addBranch(bearer: Bearer, n: number): number {
+    const { planner } = this;
+    const { graph } = planner.model;
+    // In what is linear the copies cancel, and need not be drawn.
+    const isLinear =
+      planner.model.owners.length > 1 &&
+      bearer.integrands.every((f) => degreeIn(f, ({ kind }) => kind === "unknown") <= 1);
+    const copies = n === 0 || isLinear ? 0 : COPIES;
+    let rows = 0;
+    const places = new Map<Node, [Source, number]>();
+    const broods = this.sourcesOf(bearer).flatMap((source) => {
+      const { layout } = source;
+      const firstRow = (rows += (copies + 1) * layout.rows) - (copies + 1) * layout.rows;
+      for (const form of layout.forms) places.set(form, [source, firstRow]);
+      if (n === 0) return this.broodsOf(source, 0, 1, firstRow);
+      const last = this.broodOf(source, n, {
+        slots: 1,
+        draws: 1,
+        firstRow: firstRow + copies * layout.rows,
+      });
+      return [...(copies > 0 ? this.broodsOf(source, n - 1, copies, firstRow) : []), ...last];
+    });
+    const slot =
+      (index: number) =>
+      (form: Node): Node => {
+        const [source, firstRow] = lookUp(places, form);
+        return planner.estimate(source, form, firstRow + index * source.layout.rows);
+      };
+    const slots = range(copies).map(slot);
+    const pooled = (form: Node): Node =>
+      graph.add(graph.average(slots.map((of) => of(form))), slot(copies)(form));
+    const combine = bearer.integrands.map((f) => {
+      const fAt = (estimate: (form: Node) => Node): Node =>
+        graph.substitute(f, (node) => (isForm(node) ? estimate(node) : undefined));
+      if (n === 0) return fAt(slot(0));
+      if (isLinear)
+        return graph.subtract(
+          fAt(slot(0)),
+          fAt(({ size }) => graph.broadcast(graph.number(0), size)),
+        );
+      return graph.subtract(fAt(pooled), graph.average(slots.map(fAt)));
+    });
+    return planner.addBranch(broods, rows, combine);
+  }
+}
+
 /**
- * A plan whose trees are single draws of what f needs. `forms` has the rows of each form, and
- * `nonlinearity` reads those rows as further coordinates.
+ * A plan whose trees are single draws of what the model's own f needs. `forms` has the rows of each
+ * form, and `nonlinearity` reads those rows as further coordinates.
  */
 export function planDraws(planner: Planner): { plan: Plan; forms: number[][]; nonlinearity: Node } {
   const { graph, dimension, nonlinearity: f } = planner.model;
-  const layout = new Layout(formsIn(f));
-  const species = planner.addSpecies(
-    layout,
-    stencilsFor(planner.settings.mirror).child,
-    Law.Immortal,
-    [],
-  );
-  const plan = planner.finish([[{ ...planner.rootBrood(species), slotRows: layout.rows }]]);
+  const terms = new Terms(planner);
+  const firstRows = new Map<Node, number>();
+  let rows = 0;
+  const broods = planner.sourcesOf(formsIn(f)).flatMap((source) => {
+    for (const form of source.layout.forms) firstRows.set(form, rows + source.layout.rowOf(form));
+    return terms.broodsOf(source, 0, 1, (rows += source.layout.rows) - source.layout.rows);
+  });
+  const plan = planner.finish([broods.map((brood) => ({ ...brood, draws: 1, slotRows: rows }))]);
   return {
-    plan: { ...plan, rows: layout.rows },
-    forms: layout.forms.map((form) => range(form.size).map((k) => layout.rowOf(form) + k)),
-    nonlinearity: graph.substitute(f, (node) =>
-      isForm(node)
-        ? graph.input(Space.Position, dimension + layout.rowOf(node), node.size, Level.Point)
-        : undefined,
-    ),
+    plan: { ...plan, rows, points: plan.points / plan.unknowns, unknowns: 1 },
+    forms: [...firstRows].map(([form, first]) => range(form.size).map((k) => first + k)),
+    nonlinearity: graph.substitute(f, (node) => {
+      if (node.isPrivate && node.kind === "input")
+        return graph.broadcast(graph.number(0), node.size);
+      return isForm(node)
+        ? graph.input(Space.Position, dimension + lookUp(firstRows, node), node.size, Level.Point)
+        : undefined;
+    }),
   };
 }

@@ -2,6 +2,7 @@
 // assembly/tree/plan.ts holds the same records, and says what their fields mean.
 import { Law, Motion } from "../../assembly/protocol.js";
 import { LIMITS } from "../limits.js";
+import type { Draws } from "../problem/non-local.js";
 import type { Box } from "../problem/walls/box.js";
 import type { Program } from "../wasm/program.js";
 
@@ -11,6 +12,7 @@ export enum Role {
   Nonlinearity,
   Weights,
   Movement,
+  Place,
 }
 
 export interface Lifetime {
@@ -22,8 +24,10 @@ export interface Lifetime {
 
 export interface Part {
   mix: number[];
+  channel: number;
   rows: number;
   targetRow: number;
+  targetStep: number;
   weightRow: number;
 }
 
@@ -35,9 +39,14 @@ export interface Species {
   parts: Part[];
   weights?: Program;
   subtractsBirth: boolean;
-  payoff?: Program;
-  /** Indices into the plan's branches. */
+  /** An index into the plan's movements. */
+  movement: number;
+  condition: Program;
+  isPayoff: boolean;
+  draws?: Draws;
+  /** Indices into the plan's branches, and their chances unless those are equal. */
   branches: number[];
+  chances?: number[];
 }
 
 export interface Brood {
@@ -47,6 +56,7 @@ export interface Brood {
   draws: number;
   firstRow: number;
   slotRows: number;
+  place?: Program;
 }
 
 export interface Branch {
@@ -55,7 +65,15 @@ export interface Branch {
   combine: Program;
 }
 
-export type Movement =
+export interface Jumps extends Draws {
+  intensity: number;
+  program: Program;
+  multiplies: Float64Array;
+}
+
+export type Movement = Diffusing & { jumps?: Jumps[] };
+
+type Diffusing =
   | {
       motion: Motion.Constant | Motion.Lognormal;
       drift: Float64Array;
@@ -86,11 +104,14 @@ export interface Plan {
   maturity: number;
   /** positions[coordinate][point] */
   positions: Float64Array;
+  /** Each unknown at each position counts as a point, and the positions vary fastest. */
   points: number;
+  unknowns: number;
   /** What a tree returns for each point: u, then Du and D²u if they are wanted. */
   rows: number;
-  condition: Program;
-  movement: Movement;
+  movements: Movement[];
+  /** The index of each unknown's movement. */
+  movementOf: number[];
   species: Species[];
   branches: Branch[];
   /** The estimator is the sum of these independent parts. Each lists the broods at its root. */
@@ -114,9 +135,16 @@ export function hasChildren({ branches }: Pick<Plan, "branches">): boolean {
 }
 
 /** Nothing if the moves have no bias. */
-export function timeStepOf({ movement, maturity }: Plan): number | undefined {
-  const takesSteps = movement.motion === Motion.Steps && !movement.isExact && maturity > 0;
-  return takesSteps ? movement.timeStep : undefined;
+export function timeStepOf({ movements, maturity }: Plan): number | undefined {
+  const [timeStep] = movements.flatMap((one) =>
+    one.motion === Motion.Steps && !one.isExact ? [one.timeStep] : [],
+  );
+  return maturity > 0 ? timeStep : undefined;
+}
+
+/** With the movement of this unknown alone, which is what scouts follow. */
+export function planOfUnknown(plan: Plan, unknown: number): Plan {
+  return { ...plan, movements: [plan.movements[plan.movementOf[unknown]]] };
 }
 
 /** Whether a run of this plan can come to sample that level and rung. */

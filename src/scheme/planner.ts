@@ -1,50 +1,49 @@
-// What all schemes share when they write a plan: species, branches and the root.
+// What all schemes share when they write a plan: species, branches and the roots.
 import { Law, Level, Space } from "../../assembly/protocol.js";
 import { compile } from "../expression/compile.js";
-import { type Node, type Order, lookUp, range, reachable } from "../expression/node.js";
-import { readsPosition } from "../expression/shape.js";
-import type { Model } from "../problem/model.js";
+import { type Node, lookUp, range } from "../expression/node.js";
+import { type Model, equationsOf, systemOf } from "../problem/model.js";
+import type { Program } from "../wasm/program.js";
+import { type Estimator, estimatorFor } from "./estimator.js";
+import { type Bearer, bearersOf } from "./families.js";
+import { Layout } from "./layout.js";
 import { type Mover, moverOf } from "./movement.js";
-import type { Branch, Brood, Lifetime, Part, Plan, Species } from "./plan.js";
+import type { Branch, Brood, Lifetime, Movement, Plan, Species } from "./plan.js";
 import type { Settings } from "./settings.js";
-import { type StencilFamily, restrict } from "./stencils.js";
+import { PLAIN, type StencilFamily } from "./stencils.js";
 import { payoffsOf } from "./tallies.js";
 import type { Target } from "./target.js";
-import { weightsFor } from "./weights.js";
 
 /** Beyond this k·T, only early branchings count. */
 const STEEP_SHIFT = 3;
+const UNMOVED: StencilFamily = [PLAIN];
 
-/** The forms that one child estimates, and the rows in which it returns them. */
-export class Layout {
-  readonly forms: Node[];
-  readonly rows: number = 0;
-  private readonly firstRows = new Map<Node, number>();
+/** A kind of child: whom it serves, what it estimates, and where it is born unless its parent dies there. */
+export interface Source {
+  bearer: Bearer;
+  layout: Layout;
+  place?: Program;
+}
 
-  constructor(forms: Iterable<Node>) {
-    this.forms = [...new Set(forms)].toSorted((a, b) => a.formOrder - b.formOrder);
-    for (const form of this.forms) {
-      this.firstRows.set(form, this.rows);
-      this.rows += form.size;
-    }
-  }
+/** What a particle does when it dies early: indices of branches, which may still be to come, and their chances. */
+export type Fates = Pick<Species, "branches" | "chances">;
 
-  rowOf(form: Node): number {
-    return lookUp(this.firstRows, form);
-  }
+export function remembered<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
+  if (!known.has(key)) known.set(key, make());
+  return lookUp(known, key);
 }
 
 export class Planner {
-  /** u itself. */
-  readonly value: Node;
-  readonly rootLayout: Layout;
-  private readonly mover: Mover;
+  readonly bearers: Bearer[];
+  /** One for each family. */
+  readonly roots: Source[];
+  private readonly movers = new Map<Bearer, Mover>();
+  private readonly movements = new Map<string, { index: number; movement: Movement }>();
+  private readonly conditions = new Map<Bearer, Program>();
+  private readonly sources = new Map<string, Source>();
+  private readonly estimators = new Map<Source, Map<StencilFamily, Estimator>>();
   private readonly species: Species[] = [];
   private readonly branches: Branch[] = [];
-  private readonly estimators = new Map<
-    Layout,
-    Map<StencilFamily, Omit<Species, "lifetime" | "branches">>
-  >();
 
   constructor(
     readonly model: Model,
@@ -52,23 +51,47 @@ export class Planner {
     readonly target: Target,
   ) {
     const { graph, dimension } = model;
-    this.mover = moverOf(model, settings, target);
-    this.value = graph.unknown(0, 0, 1);
-    this.rootLayout = new Layout([
-      this.value,
-      ...(target.gradient ? [graph.unknown(1, 0, dimension)] : []),
-      ...range(target.hessian ? dimension : 0).map((row) => graph.unknown(2, row, dimension)),
-    ]);
+    const equations = equationsOf(model);
+    this.bearers = bearersOf(model, settings);
+    this.roots = this.bearers
+      .filter(({ draws }) => !draws)
+      .map((bearer) => {
+        this.movers.set(bearer, moverOf(systemOf(equations, bearer.owners[0]), settings, target));
+        const forms = bearer.owners.flatMap((owner) => [
+          graph.unknown(0, 0, 1, owner),
+          ...(target.gradient ? [graph.unknown(1, 0, dimension, owner)] : []),
+          ...range(target.hessian ? dimension : 0).map((row) =>
+            graph.unknown(2, row, dimension, owner),
+          ),
+        ]);
+        return { bearer, layout: new Layout(forms, equations.length) };
+      });
   }
 
-  /** f + k·u, which makes up for the discount e^(−kΔ). */
-  get shiftedNonlinearity(): Node {
-    const { graph, nonlinearity } = this.model;
-    return graph.add(nonlinearity, graph.scale(this.value, this.settings.shift));
+  /** Forms with one key can share a child. */
+  keyOf({ owner, formOrder }: Node): string {
+    const term = this.model.owners[owner];
+    const place = term && "place" in term ? term.place.id : "";
+    return `${this.bearers.indexOf(this.bearerOf(owner))} ${place} ${Math.max(formOrder, 2)}`;
+  }
+
+  /** The fewest kinds of child that estimate these forms. */
+  sourcesOf(forms: Node[]): Source[] {
+    const keys = forms.map((form) => this.keyOf(form));
+    return [...new Set(keys)].map((key) => {
+      const layout = new Layout(forms.filter((_, k) => keys[k] === key));
+      const [{ owner }] = layout.forms;
+      const term = this.model.owners[owner];
+      return remembered(this.sources, layout.forms.map(({ id }) => id).join(), () => ({
+        bearer: this.bearerOf(owner),
+        layout,
+        place: term && "place" in term ? compile([term.place]) : undefined,
+      }));
+    });
   }
 
   /** The node for what a child has returned for a form, if its rows start at `firstRow`. */
-  estimate(layout: Layout, form: Node, firstRow: number): Node {
+  estimate({ layout }: Source, form: Node, firstRow: number): Node {
     return this.model.graph.input(
       Space.Estimates,
       firstRow + layout.rowOf(form),
@@ -77,28 +100,55 @@ export class Planner {
     );
   }
 
-  /** `branches` are indices, and may name branches that are still to be added. */
   addSpecies(
-    layout: Layout,
-    family: StencilFamily,
+    source: Source,
+    stencils: StencilFamily,
     law: Law,
-    branches: number[],
+    fates: Fates,
     payoff = this.model.source && payoffsOf(this.model).value,
   ): number {
-    const lifetime = this.lifetimeOf(branches.length > 0 ? law : Law.Immortal);
-    const byFamily = this.estimators.get(layout) ?? new Map();
-    if (!byFamily.has(family)) byFamily.set(family, this.estimator(layout, family));
-    this.estimators.set(layout, byFamily);
-    const species = { ...lookUp(byFamily, family), lifetime, branches };
-    return this.species.push(payoff ? { ...species, payoff: compile([payoff]) } : species) - 1;
+    const { bearer, layout } = source;
+    const { draws } = bearer;
+    const family = draws ? this.roots[0].bearer : bearer;
+    const channelOf = ({ owner }: Node): number => bearer.owners.indexOf(this.unknownOf(owner));
+    const score = lookUp(this.movers, family).score;
+    const estimator = remembered(
+      remembered(this.estimators, source, () => new Map()),
+      stencils,
+      () =>
+        estimatorFor(this.model, {
+          layout,
+          stencils: draws ? UNMOVED : stencils,
+          channelOf,
+          score,
+        }),
+    );
+    const conditions = bearer.equations.map(({ condition }) => condition);
+    return (
+      this.species.push({
+        ...estimator,
+        ...fates,
+        draws,
+        lifetime: this.lifetimeOf(
+          bearer,
+          draws ? Law.Instant : fates.branches.length > 0 ? law : Law.Immortal,
+        ),
+        movement: this.movementFor(family, estimator.shifts.length),
+        condition: payoff
+          ? compile([payoff])
+          : remembered(this.conditions, bearer, () => compile(conditions)),
+        isPayoff: payoff !== undefined,
+      }) - 1
+    );
   }
 
-  addBranch(broods: Brood[], rows: number, combine: Node): number {
-    return this.branches.push({ broods, rows, combine: compile([combine]) }) - 1;
+  /** `combine` has a node for each value of the particle. */
+  addBranch(broods: Brood[], rows: number, combine: Node[]): number {
+    return this.branches.push({ broods, rows, combine: compile(combine) }) - 1;
   }
 
   rootBrood(species: number, firstRow = 0): Brood {
-    return { species, slots: 1, draws: 1, firstRow, slotRows: this.rootLayout.rows };
+    return { species, slots: 1, draws: 1, firstRow, slotRows: this.roots[0].layout.rows };
   }
 
   finish(levels: Brood[][], isSeries = false): Plan {
@@ -109,14 +159,19 @@ export class Planner {
     points.forEach((point, column) =>
       point.forEach((x, row) => (positions[row * points.length + column] = x)),
     );
+    const movementOf = equationsOf(model).map(({ owner }) =>
+      this.movementFor(this.bearerOf(owner), 1),
+    );
+    const unknowns = movementOf.length;
     return {
       dimension,
       maturity,
       positions,
-      points: points.length,
-      rows: this.rootLayout.rows,
-      condition: compile([model.condition]),
-      movement: this.mover.movement(),
+      points: points.length * unknowns,
+      unknowns,
+      rows: this.roots[0].layout.rows / unknowns,
+      movements: [...this.movements.values()].map(({ movement }) => movement),
+      movementOf,
       species,
       branches,
       levels,
@@ -124,9 +179,29 @@ export class Planner {
     };
   }
 
-  private lifetimeOf(law: Law): Lifetime {
-    const { scheme, rate, shape, shift, guide } = this.settings;
+  private unknownOf(owner: number): number {
+    const term = this.model.owners[owner];
+    return term && "place" in term ? term.unknown : owner;
+  }
+
+  private bearerOf(owner: number): Bearer {
+    const unknown = this.unknownOf(owner);
+    return this.bearers[this.bearers.findIndex(({ owners }) => owners.includes(unknown))];
+  }
+
+  /** One movement serves stencils of one draw and of two. */
+  private movementFor(family: Bearer, draws: number): number {
+    const most = Math.max(draws, 2);
+    return remembered(this.movements, `${family.owners[0]} ${most}`, () => ({
+      index: this.movements.size,
+      movement: lookUp(this.movers, family).movement(most),
+    })).index;
+  }
+
+  private lifetimeOf({ shift, pace }: Bearer, law: Law): Lifetime {
+    const { scheme, shape, guide } = this.settings;
     const { maturity } = this.model;
+    const rate = this.settings.rate * pace;
     if (law !== Law.Mortal) return { law, rate, shape, shift };
     // A guide's residual is roughest near the maturity, and derivative weights are largest near the birth.
     if (guide !== undefined && shift * maturity < STEEP_SHIFT)
@@ -135,48 +210,4 @@ export class Planner {
     const isUniform = scheme === "picard" || rate * maturity < 0.2;
     return { law, rate: isUniform ? 0 : rate, shape, shift };
   }
-
-  private estimator(layout: Layout, family: StencilFamily): Omit<Species, "lifetime" | "branches"> {
-    const order = layout.forms.reduce<Order>(
-      (most, form) => (form.formOrder > most ? form.formOrder : most),
-      0,
-    );
-    const terms =
-      order > 0 ? weightsFor(this.model, this.mover.score(), family[order].shifts.length) : [];
-    const outputs: Node[] = [];
-    const parts: (Omit<Part, "mix"> & { order: Order })[] = [];
-    const addPart = (mixOrder: Order, forms: Node[], weigh?: (form: Node) => Node): void => {
-      if (forms.length === 0) return;
-      const weightRow = weigh ? rowsIn(outputs) : -1;
-      parts.push({
-        order: mixOrder,
-        rows: rowsIn(forms),
-        targetRow: layout.rowOf(forms[0]),
-        weightRow,
-      });
-      if (weigh) outputs.push(...forms.map(weigh));
-    };
-    const ofOrder = (wanted: Order): Node[] =>
-      layout.forms.filter((form) => form.formOrder === wanted);
-    addPart(0, ofOrder(0));
-    for (const { formOrder, mixOrder, weigh } of terms)
-      addPart(mixOrder, ofOrder(formOrder), weigh);
-
-    const { shifts, mixes } = restrict(
-      family[order],
-      parts.map((part) => part.order),
-    );
-    return {
-      shifts,
-      order,
-      parts: parts.map(({ order: mixOrder, ...part }) => ({ ...part, mix: mixes[mixOrder] })),
-      weights: order > 0 ? compile(outputs, reachable(outputs).some(readsPosition)) : undefined,
-      // A gradient needs something of mean zero taken off. Without ghosts, that is g at birth.
-      subtractsBirth: order > 0 && shifts[0].length === 1,
-    };
-  }
-}
-
-function rowsIn(nodes: Node[]): number {
-  return nodes.reduce((rows, node) => rows + node.size, 0);
 }

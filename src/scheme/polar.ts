@@ -2,7 +2,7 @@
 // Every way is unbiased, so large cases may take a selection: they give each factor a group of children.
 import { Op } from "../../assembly/protocol.js";
 import type { Graph } from "../expression/graph.js";
-import { type Node, range } from "../expression/node.js";
+import { type Node, permutations, range } from "../expression/node.js";
 import { type Monomial, evaluateMonomial, formsOf } from "../expression/polynomial.js";
 
 type Estimate = (form: Node, child: number) => Node;
@@ -13,7 +13,8 @@ const MOST_PERMUTED = 4;
 export function polarForm(
   graph: Graph,
   monomial: Monomial,
-  children: number,
+  /** Forms with one brood share its children. */
+  broodOf: (form: Node) => { slots: number },
   estimate: Estimate,
 ): Node {
   const forms = formsOf(monomial);
@@ -25,20 +26,30 @@ export function polarForm(
   const sums = monomial.factors.flatMap((factor) => ("summand" in factor ? [factor.summand] : []));
   if (states <= MOST_STATES && sums.length <= 1) {
     // Scalar factors can move inside the one sum over entries.
-    const mean = symmetricMean(graph, powers, children, estimate);
+    const means = [...new Set(forms.map(broodOf))].map((brood) =>
+      symmetricMean(
+        graph,
+        powers.filter(({ form }) => broodOf(form) === brood),
+        brood.slots,
+        estimate,
+      ),
+    );
+    const mean = graph.product(means);
     const total = sums.reduce(
       (entries, { coefficient }) => graph.apply(Op.Dot, entries, coefficient),
       mean,
     );
     return graph.multiply(total, monomial.coefficient);
   }
-  const groups = range(forms.length).map((group) =>
-    range(children).filter((child) => child % forms.length === group),
-  );
-  const groupMean = (form: Node, group: number): Node =>
-    graph.average(groups[group].map((child) => estimate(form, child)));
+  const groupMean = (position: number, chosen: number[]): Node => {
+    const form = forms[position];
+    const kin = chosen.filter((_, other) => broodOf(forms[other]) === broodOf(form));
+    const group = kin.filter((other) => other < chosen[position]).length;
+    const children = range(broodOf(form).slots).filter((child) => child % kin.length === group);
+    return graph.average(children.map((child) => estimate(form, child)));
+  };
   const values = assignments(forms.length).map((chosen) =>
-    evaluateMonomial(graph, monomial, (form, position) => groupMean(form, chosen[position])),
+    evaluateMonomial(graph, monomial, (_, position) => groupMean(position, chosen)),
   );
   return graph.average([...new Set(values)]);
 }
@@ -85,9 +96,5 @@ function symmetricMean(
 function assignments(groups: number): number[][] {
   const all = range(groups);
   if (groups > MOST_PERMUTED) return all.map((first) => all.map((k) => (first + k) % groups));
-  return all.reduce<number[][]>(
-    (orders) =>
-      orders.flatMap((taken) => all.filter((k) => !taken.includes(k)).map((k) => [...taken, k])),
-    [[]],
-  );
+  return permutations(groups);
 }

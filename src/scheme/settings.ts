@@ -8,7 +8,7 @@ const PAPER_SCHEMES = [
 export const SCHEMES = [...PAPER_SCHEMES, "symmetric", "picard", "newton"] as const;
 export const MIRRORS = ["all", "root", "none"] as const;
 
-export const MOVES = ["exact", "euler", "plain-euler"] as const;
+export const MOVES = ["exact", "euler", "plain-euler", "frozen"] as const;
 
 export type PaperScheme = (typeof PAPER_SCHEMES)[number];
 

@@ -3,38 +3,136 @@
 //
 // The root does not leave it to chance whether it branches. Its leaf and its branching are two
 // levels, and a run gives each the samples that its variance and cost call for.
+//
+// Forms that cannot share a child get children of their own. If f is linear in those, one of them is
+// picked at random, so that a tree is a chain.
 import { Law } from "../../assembly/protocol.js";
-import { formsOf } from "../expression/polynomial.js";
+import { type Node, lookUp } from "../expression/node.js";
+import { type Monomial, formsOf } from "../expression/polynomial.js";
+import { type Bearer, weightOf } from "./families.js";
 import { stencilsFor } from "./mirror.js";
-import type { Plan } from "./plan.js";
-import { Layout, type Planner } from "./planner.js";
+import type { Brood, Plan } from "./plan.js";
+import { type Fates, type Planner, type Source, remembered } from "./planner.js";
 import { polarForm } from "./polar.js";
 import { termsOf } from "./terms.js";
 
-export function planSymmetric(planner: Planner): Plan {
-  const { model, settings, rootLayout } = planner;
-  const { graph } = model;
-  const terms = termsOf(model, planner.shiftedNonlinearity, "symmetric");
-  const stencils = stencilsFor(settings.mirror);
-  const addRoot = (law: Law, branches: number[]): Plan["levels"][number] => [
-    planner.rootBrood(planner.addSpecies(rootLayout, stencils.root, law, branches)),
-  ];
-  if (terms.length === 0) return planner.finish([addRoot(Law.Immortal, [])]);
+/** What a branching estimates: some terms for each value of the particle. */
+interface Choice {
+  terms: Monomial[][];
+  chance: number;
+}
 
-  const degree = Math.max(...terms.map((term) => formsOf(term).length));
-  const layout = new Layout(terms.flatMap(formsOf));
-  const slots = degree * settings.nesting;
-  const species = planner.addSpecies(layout, stencils.child, Law.Exponential, [0]);
-  const children = { species, slots, draws: 1, firstRow: 0, slotRows: layout.rows };
-  const polarForms = terms.map((term) =>
-    polarForm(graph, term, slots, (form, child) =>
-      planner.estimate(layout, form, child * layout.rows),
+/** A coefficient that is small at the point may be large elsewhere, so this share of the chances is spread evenly. */
+const EVEN_SHARE = 0.2;
+
+export function planSymmetric(planner: Planner): Plan {
+  const stencils = stencilsFor(planner.settings.mirror);
+  const all = planner.bearers.map((bearer) => ({ bearer, choices: choicesOf(planner, bearer) }));
+  let count = 0;
+  const fates = new Map(
+    all.map(({ bearer, choices }): [Bearer, Fates] => [
+      bearer,
+      {
+        branches: choices.map(() => count++),
+        chances: choices.length > 1 ? choices.map(({ chance }) => chance) : undefined,
+      },
+    ]),
+  );
+  const children = new Map<Source, number>();
+  const speciesOf = (source: Source): number =>
+    remembered(children, source, () =>
+      planner.addSpecies(source, stencils.child, Law.Exponential, lookUp(fates, source.bearer)),
+    );
+  for (const choice of all.flatMap(({ choices }) => choices)) addBranch(planner, choice, speciesOf);
+
+  const rootOf = (root: Source, own: Fates): Brood =>
+    planner.rootBrood(planner.addSpecies(root, stencils.root, Law.Mortal, own));
+  const leaves = planner.roots.map((root) => rootOf(root, { branches: [] }));
+  const branchers = planner.roots.flatMap((root) => {
+    const own = lookUp(fates, root.bearer);
+    return own.branches.length > 0 ? [rootOf(root, own)] : [];
+  });
+  return planner.finish(branchers.length > 0 ? [leaves, branchers] : [leaves]);
+}
+
+function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
+  const { model } = planner;
+  const terms = bearer.integrands.map((integrand, k) =>
+    termsOf(bearer.equations[k], integrand, "symmetric"),
+  );
+  const keyOf = (term: Monomial): string | undefined =>
+    formsOf(term).map((form) => planner.keyOf(form))[0];
+  const keys = [...new Set(terms.flat().flatMap((term) => keyOf(term) ?? []))];
+  if (keys.length < 2 || terms.flat().some((term) => formsOf(term).length > 1))
+    return bearer.draws || terms.flat().length > 0 ? [{ terms, chance: 1 }] : [];
+
+  const evenShare = terms.flat().some((term) => keyOf(term) && !term.coefficient.values)
+    ? EVEN_SHARE
+    : 0;
+  const weights = keys.map((key) =>
+    Math.max(
+      ...terms.map((own) =>
+        own.reduce(
+          (sum, term) => sum + (keyOf(term) === key ? weightOf(model, term.coefficient) : 0),
+          0,
+        ),
+      ),
     ),
   );
-  const branch = planner.addBranch(
-    degree > 0 ? [children] : [],
-    slots * layout.rows,
-    graph.total(polarForms),
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return keys.map((key, k) => {
+    const chance = ((1 - evenShare) * weights[k]) / total + evenShare / keys.length;
+    const chosen = (term: Monomial): Monomial[] => {
+      if (keyOf(term) !== key) return keyOf(term) === undefined ? [term] : [];
+      return [{ ...term, coefficient: model.graph.scale(term.coefficient, 1 / chance) }];
+    };
+    return { terms: terms.map((own) => own.flatMap(chosen)), chance };
+  });
+}
+
+function addBranch(
+  planner: Planner,
+  { terms }: Choice,
+  speciesOf: (source: Source) => number,
+): void {
+  const {
+    model: { graph },
+    settings,
+  } = planner;
+  let rows = 0;
+  const broods = new Map<Node, { source: Source; slots: number; brood: Brood }>();
+  for (const source of planner.sourcesOf(terms.flat().flatMap(formsOf))) {
+    const { layout, place } = source;
+    const degree = Math.max(
+      ...terms
+        .flat()
+        .map((term) => formsOf(term).filter((form) => layout.forms.includes(form)).length),
+    );
+    const slots = degree * settings.nesting;
+    const brood = {
+      species: speciesOf(source),
+      slots,
+      draws: 1,
+      firstRow: rows,
+      slotRows: layout.rows,
+      place,
+    };
+    const entry = { source, slots, brood };
+    for (const form of layout.forms) broods.set(form, entry);
+    rows += slots * layout.rows;
+  }
+  const estimate = (form: Node, child: number): Node => {
+    const { source, brood } = lookUp(broods, form);
+    return planner.estimate(source, form, brood.firstRow + child * brood.slotRows);
+  };
+  const combine = terms.map((own) =>
+    graph.total(
+      own.map((term) => polarForm(graph, term, (form) => lookUp(broods, form), estimate)),
+    ),
   );
-  return planner.finish([addRoot(Law.Immortal, []), addRoot(Law.Mortal, [branch])]);
+  planner.addBranch(
+    [...new Set(broods.values())].map(({ brood }) => brood),
+    rows,
+    combine,
+  );
 }

@@ -2,7 +2,7 @@
 import { Motion } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { type Model, orderOf } from "../problem/model.js";
+import { type Model, equationsOf, orderOf } from "../problem/model.js";
 import { checkInside } from "../problem/walls/points.js";
 
 export interface Target {
@@ -45,7 +45,9 @@ export function targetOf(
     );
   }
   const outputs =
-    points.length * (1 + Number(gradient) * dimension + Number(hessian) * dimension * dimension);
+    points.length *
+    (model.others.length + 1) *
+    (1 + Number(gradient) * dimension + Number(hessian) * dimension * dimension);
   if (outputs > LIMITS.outputs) {
     throw new InputError(
       "points",
@@ -54,7 +56,8 @@ export function targetOf(
   }
   checkInside(model, points, (k) => (points[k] === model.point ? "point" : `points[${k + 1}]`));
   const isStuck =
-    model.diffusion.motion === Motion.Lognormal && points.some((point) => point.includes(0));
+    equationsOf(model).some(({ diffusion }) => diffusion.motion === Motion.Lognormal) &&
+    points.some((point) => point.includes(0));
   if (isStuck && (derivative || orderOf(model) > 0)) {
     throw new InputError(
       "point",

@@ -28,10 +28,13 @@ export function termsOf(model: Model, nonlinearity: Node, scheme: Scheme): Monom
 }
 
 /** c in the term c·u of a polynomial f, if it is a constant. Otherwise 0. */
-export function linearCoefficient({ expansion }: Model): number {
+export function linearCoefficient({ expansion, owner }: Model): number {
   const terms = "terms" in expansion ? expansion.terms : [];
   const linear = terms.find(
-    (term) => formsOf(term).length === 1 && formsOf(term)[0].formOrder === 0,
+    (term) =>
+      formsOf(term).length === 1 &&
+      formsOf(term)[0].formOrder === 0 &&
+      formsOf(term)[0].owner === owner,
   );
   return linear?.coefficient.values?.[0] ?? 0;
 }
@@ -39,7 +42,7 @@ export function linearCoefficient({ expansion }: Model): number {
 /** The shift that leaves nothing of f but a source, if there is one. No particle then has children. */
 export function absorbingShift(model: Model): number | undefined {
   const { expansion } = model;
-  if (!("terms" in expansion)) return undefined;
+  if (!("terms" in expansion) || model.others.length > 0) return undefined;
   const shift = 0 - linearCoefficient(model);
   const withUnknowns = expansion.terms.filter((term) => term.factors.length > 0);
   return withUnknowns.length === Number(shift !== 0) ? shift : undefined;

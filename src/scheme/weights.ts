@@ -3,7 +3,7 @@
 // A form is linear in Du or D²u, so its weight is the form itself with the weight of Du or D²u
 // put in. With V = σ⁻ᵀZ for standard normals Z and a move of length h, those are V/√h, and
 // (VVᵀ − (σσᵀ)⁻¹)/h or, from two draws, (V₁V₂ᵀ + V₂V₁ᵀ)/h.
-import { DIAGONAL, type Node, type Order, range } from "../expression/node.js";
+import { DIAGONAL, type Node, type Order, permutations, range } from "../expression/node.js";
 import { diagonalMatrix } from "../expression/value.js";
 import { type Score, noiseOf } from "../problem/diffusions/move.js";
 import type { Model } from "../problem/model.js";
@@ -21,6 +21,7 @@ type Entries = (index: number) => Node;
 export function weightsFor(model: Model, score: Score, draws: number): Term[] {
   const { graph, dimension } = model;
   const { unmix, precision, inverseScale, root, square, bend, tilt } = score;
+  if (draws > 2) return higherWeightsFor(model, score, draws as Order);
   const [first, second] = range(draws).map((draw) =>
     graph.multiply(unmix(noiseOf(model, draw)), inverseScale),
   );
@@ -72,4 +73,53 @@ export function weightsFor(model: Model, score: Score, draws: number): Term[] {
     term(2, 1, (index) => graph.add(bothWays(tilt, gradient, index), bent(gradient, index))),
     term(2, 0, (index) => graph.add(outer(tilt, tilt, index), bent(tilt, index))),
   ];
+}
+
+/**
+ * With a draw for each of the n derivatives, the weight is the product of theirs, in every order. In
+ * log x, a repeated derivative is (D − 1)·D and so on, which adds terms of lower order.
+ */
+function higherWeightsFor(
+  model: Model,
+  { unmix, inverseScale, root, bend }: Score,
+  order: Order,
+): Term[] {
+  const { graph } = model;
+  const slopes = range(order).map((draw) =>
+    graph.multiply(
+      graph.multiply(unmix(noiseOf(model, draw)), inverseScale),
+      graph.divide(graph.number(Math.sqrt(order)), root),
+    ),
+  );
+  const weightOf = (coordinates: number[], mixOrder: number): Node => {
+    const subsets = range(1 << order).map((bits) => range(order).filter((k) => (bits >> k) & 1));
+    const addends = subsets
+      .filter(({ length }) => length === mixOrder)
+      .map((taken) => {
+        const others = range(order)
+          .filter((k) => !taken.includes(k))
+          .map((k) =>
+            graph.scale(
+              graph.slice(bend ?? graph.number(0), coordinates[k]),
+              coordinates.indexOf(coordinates[k]) - k,
+            ),
+          );
+        const products = permutations(mixOrder).map((draws) =>
+          graph.product(taken.map((k, at) => graph.slice(slopes[draws[at]], coordinates[k]))),
+        );
+        return graph.product([graph.average(products), ...others]);
+      });
+    return graph.total(addends);
+  };
+  return range(bend ? order : 1).map((fewer) => ({
+    formOrder: order,
+    mixOrder: (order - fewer) as Order,
+    weigh: (form) =>
+      graph.broadcast(
+        graph.substitute(form, ({ kind, index }) =>
+          kind === "unknown" ? weightOf(graph.partials[index], order - fewer) : undefined,
+        ),
+        form.size,
+      ),
+  }));
 }

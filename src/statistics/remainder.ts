@@ -116,7 +116,7 @@ export function levelRemainder(
         );
   const decay = Math.min(decayOf(ratio), slowest);
   const { size, signal, ...rest } = extrapolate(terms.slice(1), decay, decay / (1 - decay));
-  const hidden = ladder.hiddenByNoise(terms.length - 1);
+  const hidden = ladder.hiddenByNoise(terms.length - 1, column);
   return {
     size: Math.max(size, hidden),
     signal: Math.max(signal, hidden),

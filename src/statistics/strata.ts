@@ -17,7 +17,7 @@ export interface Foresight {
   /** What an error of 1 in u comes to in a column. */
   steepnessOf(column: number): number;
   /** The bias of a series that ends at this level, which its terms do not show. */
-  hiddenByNoise(level: number): number;
+  hiddenByNoise(level: number, column: number): number;
   /** This many rungs have steps too long to follow any rate. */
   unresolvedRungs: number;
   /** The factor by which the rungs shrink in the limit. */

@@ -3,7 +3,8 @@ import { Level, Space } from "../../assembly/protocol.js";
 import { InputError, RunError, quote } from "../errors.js";
 import { type Places, evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
-import type { Model } from "../problem/model.js";
+import { formsIn } from "../expression/polynomial.js";
+import { type Model, equationsOf, systemOf } from "../problem/model.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { average, finite } from "../statistics/plain.js";
 import { limitedPartsOf } from "../transform/domain.js";
@@ -16,6 +17,11 @@ import { checkWallValues } from "./walls.js";
 const SLACK = { value: 1e-9, derivative: 1e-3 };
 
 export function checkCondition(model: Model, target: Target): void {
+  const equations = equationsOf(model);
+  for (const { owner } of equations) checkEquation(systemOf(equations, owner), target);
+}
+
+function checkEquation(model: Model, target: Target): void {
   const { graph, obstacle, condition, conditionField, dimension } = model;
   const parts = limitedPartsOf(model).filter(
     ({ args }) => args[0].unknowns === 1 || dimension <= LARGEST_DIFFERENCED,
@@ -63,7 +69,11 @@ export function domainTest(
   { points }: Target,
 ): (point: number, values: number[]) => string | undefined {
   const { graph, dimension, maturity, scope, lift = graph.number(0) } = model;
-  const parts = limitedPartsOf(model).filter(({ args }) => args[0].unknowns === 1);
+  const parts = limitedPartsOf(model).filter(({ args }) =>
+    formsIn(args[0]).every(
+      ({ code, kind, owner }) => kind === "unknown" && code === 0 && owner === model.owner,
+    ),
+  );
   const tests = parts.map((part) => {
     const argument = graph.substitute(part.args[0], ({ kind }) =>
       kind === "unknown"

@@ -3,9 +3,9 @@ import { Op } from "../../assembly/protocol.js";
 import { derivativesOf } from "../expression/differentiate.js";
 import { DIAGONAL, type Node, isAll } from "../expression/node.js";
 import { dependents, marginOf, readsPosition } from "../expression/shape.js";
-import type { Model } from "../problem/model.js";
+import { type Model, orderOf } from "../problem/model.js";
 import { canHide, mayBeIllPosed } from "../problem/structure.js";
-import { modelUnder } from "../scheme/moves.js";
+import { followsGuide, modelUnder } from "../scheme/moves.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, finite, spreadOf } from "../statistics/plain.js";
@@ -13,7 +13,9 @@ import type { Surprise } from "../statistics/unseen.js";
 import { continued } from "../transform/domain.js";
 import { withoutGuide } from "../transform/guide.js";
 import { exp } from "../wasm/scalar.js";
-import { illPosedPlace, illPosedPlaceOfGuide } from "./parabolicity.js";
+import { withJumps } from "../transform/jumps.js";
+import { coupledOf, reachOfCoupling } from "./coupling.js";
+import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
 import { type Reach, reachOf } from "./reach.js";
 import { BOLDNESS, type Party, type Scouts, plainScouts } from "./scouts.js";
 import { spikesOf } from "./spikes.js";
@@ -73,11 +75,21 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
   const [ofLeaf = NO_REACH, ofLoss = NO_REACH] = weighsAtWalls(sampled)
     ? reachesAtWalls(scouts, moving, forcing, parties)
     : [];
+  // What particles do by jumping, their scouts do too.
+  const [coupled] = coupledOf(
+    withJumps(sampled),
+    model.graph.number(average(finite(scouts.evaluator([sampled.condition])(ends)[0])) || 0),
+  );
+  const ofCoupling =
+    coupled && canHide(moving, [coupled])
+      ? reachOfCoupling(scouts, asWeighed(moving, coupled), parties)
+      : NO_REACH;
   const atEnds = [
     ...scaled(ofCondition.surprises, exp(-decay)),
     ...scaled(ofLeaf.surprises, exp(-decay)),
   ];
   const onTheWay = [
+    ...scaled(ofCoupling.surprises, maturity * meanDiscount),
     ...scaled(ofLoss.surprises, maturity * meanDiscount),
     ...scaled(ofForcing.surprises, (maturity * meanDiscount) / visits, visits),
     ...scaled(spikesOf(scouts, forcing, parties.slice(0, NEARER_PARTIES), span), meanDiscount),
@@ -95,6 +107,7 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
       ofCondition.varies ||
       ofForcing.varies ||
       ofLeaf.varies ||
+      ofCoupling.varies ||
       (model.guide !== undefined && new Set(scouts.evaluator([model.condition])(ends)[0]).size > 1),
     isLight: (ofCondition.isLight && ofForcing.isLight) || (!!model.guide?.fit && isDataLight()),
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
@@ -146,8 +159,10 @@ function illPosedAt(
     ? plainScouts(model, point).sendAll(4 * refinement, BOLDNESS.slice(0, NEARER_PARTIES))
     : [];
   // The bound of `newton` holds whatever its paths follow.
-  const jet = settings.follow && settings.scheme !== "newton" ? model.guide?.jet() : undefined;
+  const jet =
+    followsGuide(model, settings) && settings.scheme !== "newton" ? model.guide?.jet() : undefined;
   const place =
+    (orderOf(model) > 3 ? illPosedPlaceOfFourth(scouts, parties[0].ends) : undefined) ??
     illPosedPlace(scouts, [...parties.slice(0, NEARER_PARTIES), ...plain]) ??
     (jet && illPosedPlaceOfGuide(scouts, jet, parties[0].along));
   return place && model.scope.describePlace(place.remaining, place.x);

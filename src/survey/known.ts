@@ -3,18 +3,23 @@ import { Level, Op, Space } from "../../assembly/protocol.js";
 import type { Places, Rows } from "../expression/batch.js";
 import { embed } from "../expression/differentiate.js";
 import { DIAGONAL, type Node } from "../expression/node.js";
+import { equationsOf } from "../problem/model.js";
 import type { Scouts } from "./scouts.js";
 
 /** The derivatives of g cost 2d evaluations of it. */
 export const LARGEST_DIFFERENCED = 200;
 
-/** D²u is taken to be diagonal. */
+/** D²u is taken to be diagonal. Of other unknowns only the values are known. */
 export function withConditionAsUnknown(scouts: Scouts, node: Node, places: Places): Rows {
   const { graph, dimension, condition } = scouts.model;
   const jetRows = (row: number, size: number): Node =>
     graph.input(Space.Position, dimension + row, size, Level.Point);
-  const withJet = graph.substitute(node, ({ kind, code, index }) => {
+  const withJet = graph.substitute(node, ({ kind, code, index, owner, size }) => {
     if (kind !== "unknown") return undefined;
+    if (owner !== scouts.model.owner || code > 2) {
+      const other = code === 0 ? equationsOf(scouts.model)[owner] : undefined;
+      return other?.condition ?? graph.broadcast(graph.number(NaN), size);
+    }
     if (code < 2) return code === 0 ? jetRows(0, 1) : jetRows(1, dimension);
     const curvatures = jetRows(1 + dimension, dimension);
     return index === DIAGONAL

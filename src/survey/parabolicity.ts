@@ -1,4 +1,5 @@
 // Checks that the second derivatives in f leave the equation parabolic, wherever paths go.
+import { Op } from "../../assembly/protocol.js";
 import { type Places, type Rows, pick } from "../expression/batch.js";
 import { derivativesOf, embed } from "../expression/differentiate.js";
 import type { Jet } from "../expression/jet.js";
@@ -45,6 +46,27 @@ export function illPosedPlace(scouts: Scouts, parties: Party[]): Place | undefin
   return firstNegative(withConditionAsUnknown(scouts, total, places), places);
 }
 
+/** A place where f rises with a fourth derivative by one coordinate, which no diffusion makes up for. */
+export function illPosedPlaceOfFourth(scouts: Scouts, places: Places): Place | undefined {
+  const { graph, nonlinearity, owner } = scouts.model;
+  const isPure = (node: Node): boolean =>
+    node.kind === "unknown" &&
+    node.code === 4 &&
+    node.owner === owner &&
+    new Set(graph.partials[node.index]).size === 1;
+  const slopes = [...derivativesOf(graph, nonlinearity, isPure).values()];
+  if (slopes.length === 0) return undefined;
+  const [largest] = withConditionAsUnknown(
+    scouts,
+    graph.apply(Op.Largest, graph.concat(slopes)),
+    places,
+  );
+  const at = largest.findIndex((slope) => slope > 0);
+  return at < 0
+    ? undefined
+    : { remaining: places.remaining[at], x: places.x.map((row) => row[at]) };
+}
+
 /** The same at the guide, whose covariance the particles could not follow there. */
 export function illPosedPlaceOfGuide(scouts: Scouts, jet: Jet, places: Places): Place | undefined {
   const { model } = scouts;
@@ -67,13 +89,17 @@ function firstNegative(rows: Rows, { remaining, x }: Places): Place | undefined 
 }
 
 /** Symmetric matrices in row-major order, or their diagonals. */
-function secondOrderOf({ graph, dimension, nonlinearity, diffusion }: Model): {
+function secondOrderOf({ graph, dimension, nonlinearity, diffusion, owner }: Model): {
   ofDiffusion: Node;
   ofNonlinearity: Node;
 } {
   const byRow = new Map(
     [
-      ...derivativesOf(graph, nonlinearity, ({ kind, code }) => kind === "unknown" && code === 2),
+      ...derivativesOf(
+        graph,
+        nonlinearity,
+        (node) => node.kind === "unknown" && node.code === 2 && node.owner === owner,
+      ),
     ].map(([{ index }, derivative]) => [index, derivative]),
   );
   const entry = (row: number, column: number): Node =>

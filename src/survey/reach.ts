@@ -34,7 +34,7 @@ function normalTail(z: number): number {
 }
 
 /** Its inverse within 0.003, by formula 26.2.22 of Abramowitz and Stegun. */
-function normalQuantile(chance: number): number {
+export function normalQuantile(chance: number): number {
   const root = Math.sqrt(-2 * log(Math.min(chance, 0.5)));
   return root - (2.30753 + 0.27061 * root) / (1 + (0.99229 + 0.04481 * root) * root);
 }

@@ -3,7 +3,7 @@
 import { type Places, type Rows, evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
 import { type Walk, walk } from "../kernel/glimpse.js";
-import type { Model } from "../problem/model.js";
+import { type Model, equationsOf } from "../problem/model.js";
 import { positionOf } from "../problem/diffusions/move.js";
 import { isInside } from "../problem/walls/geometry.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
@@ -94,24 +94,35 @@ export class Scouts {
   }
 
   /** f as a function of t and x alone: u is the mean of g at these places, and its derivatives are 0. */
-  forcing(ends: Places, { graph, condition, nonlinearity } = this.model): Node {
-    const value = average(finite(this.evaluator([condition])(ends)[0])) || 0;
-    return graph.substitute(nonlinearity, ({ kind, code, size }) =>
-      kind === "unknown" ? graph.broadcast(graph.number(code === 0 ? value : 0), size) : undefined,
-    );
+  forcing(ends: Places, model = this.model): Node {
+    const { graph, owners } = model;
+    const conditions = equationsOf(model).map(({ condition }) => condition);
+    return graph.substitute(model.nonlinearity, ({ kind, code, size, owner }) => {
+      if (kind !== "unknown") return undefined;
+      const condition = conditions[owners[owner] ? model.owner : owner];
+      const value = (code === 0 && average(finite(this.evaluator([condition])(ends)[0]))) || 0;
+      return graph.broadcast(graph.number(value), size);
+    });
   }
 }
 
-/** Scouts that move by the drift and volatility alone, as they are typed. */
-export function plainScouts(model: Model, point: Float64Array): Scouts {
+/** The equation on its own, with its diffusion and its walls and nothing else. */
+export function withoutTerms(model: Model): Model {
   const nonlinearity = model.graph.number(0);
-  const bare = {
+  const alone = { owner: 0, others: [], owners: [undefined] };
+  return {
     ...model,
+    ...alone,
     nonlinearity,
     expansion: { terms: [] },
     guide: undefined,
     obstacle: undefined,
   };
+}
+
+/** Scouts that move by the drift and volatility alone, as they are typed. */
+export function plainScouts(model: Model, point: Float64Array): Scouts {
+  const bare = withoutTerms(model);
   const target = { points: [point], gradient: false, hessian: false };
   const planner = new Planner(bare, untunedSettings(bare, {}), target);
   return new Scouts(model, planner.finish([]), point);

@@ -3,7 +3,7 @@
 import { breathe } from "../executors/in-thread.js";
 import { spreadOver } from "../expression/node.js";
 import { ACCURACY } from "../problem/diffusions/time-cells.js";
-import { type Model, orderOf } from "../problem/model.js";
+import { type Model, equationsOf, orderOf, systemOf } from "../problem/model.js";
 import {
   canHide,
   hasStakeInWalls,
@@ -13,12 +13,13 @@ import {
 import { valuesOnWalls } from "../problem/walls/points.js";
 import { isRegular, modelUnder } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
-import { type Plan, timeStepOf } from "../scheme/plan.js";
+import { type Plan, planOfUnknown, timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import type { Foresight } from "../statistics/strata.js";
 import { withoutGuide } from "../transform/guide.js";
 import { domainTest } from "./admissible.js";
+import { coupledOf } from "./coupling.js";
 import { type Findings, findingsOf } from "./findings.js";
 import { saturationOf } from "./saturation.js";
 import { Scouts } from "./scouts.js";
@@ -56,11 +57,15 @@ export async function halvingsFor(
   isOver: () => boolean,
 ): Promise<number> {
   let most = 0;
-  for (const k of timeStepOf(plan) ? spreadOver(target.points.length, 3) : []) {
-    most = Math.max(
-      most,
-      await halvingsToResolve(new Scouts(model, plan, target.points[k]), settings, isOver),
-    );
+  for (const owner of new Set(
+    plan.movementOf.map((movement) => plan.movementOf.indexOf(movement)),
+  )) {
+    const [seen, own] = [systemOf(equationsOf(model), owner), planOfUnknown(plan, owner)];
+    for (const k of timeStepOf(own) ? spreadOver(target.points.length, 3) : [])
+      most = Math.max(
+        most,
+        await halvingsToResolve(new Scouts(seen, own, target.points[k]), settings, isOver),
+      );
   }
   return most;
 }
@@ -68,11 +73,60 @@ export async function halvingsFor(
 /** Once `isOver` says so it cuts corners, since no tree will be grown. */
 export async function surveyOf(subject: Subject, isOver: () => boolean): Promise<Survey> {
   const { model, settings, target, plan } = subject;
-  const { graph } = model;
   const halvings = await halvingsFor(subject, isOver);
+  const equations = equationsOf(model);
+  const parts: Part[] = [];
+  for (const { owner } of equations) {
+    const own = { ...subject, model: systemOf(equations, owner), plan: planOfUnknown(plan, owner) };
+    parts.push(await surveyOfUnknown(own, halvings, isOver));
+  }
+  const positions = target.points.length;
+  const partOf = (column: number): Part => parts[Math.floor((column % plan.points) / positions)];
+  const at = (point: number): Findings => partOf(point).at(point % positions);
+  const steepnessOf = (column: number): number =>
+    steepnessOfRow(target, at(column % plan.points).spreads, Math.floor(column / plan.points));
+  return {
+    canHide: parts.some((part) => part.canHide),
+    at,
+    undefinedFor: (point, values) => partOf(point).undefinedFor(point % positions, values),
+    steepnessOf,
+    surprisesIn(level, column) {
+      const { surprises } = at(column % plan.points);
+      const factor = steepnessOf(column);
+      return (surprises[level] ?? []).map(({ size, chance }) => ({ size: factor * size, chance }));
+    },
+    hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
+    offsets: offsetsOf(model, target),
+    known: new Map(
+      equations.flatMap((equation) =>
+        Array.from(
+          valuesOnWalls(equation, target.points),
+          ([point, value]) => [equation.owner * positions + point, value] as const,
+        ),
+      ),
+    ),
+    precision: settings.moves === "exact" ? ACCURACY : 0,
+    unresolvedRungs: halvings,
+    // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
+    rungDecay: parts.some(({ jumps }) => jumps) || model.obstacle ? Math.SQRT1_2 : 0.5,
+  };
+}
+
+interface Part extends Pick<Survey, "canHide" | "at" | "undefinedFor"> {
+  hiddenByNoise(level: number): number;
+  /** Whether a coefficient does. */
+  jumps: boolean;
+}
+
+async function surveyOfUnknown(
+  { model, settings, target, plan }: Subject,
+  halvings: number,
+  isOver: () => boolean,
+): Promise<Part> {
+  const { graph } = model;
   const refinement = halvings < Infinity ? 2 ** halvings : 1;
   const canItHide = (of: Model): boolean =>
-    canHide(of, [of.condition, of.nonlinearity]) || hasStakeInWalls(of);
+    canHide(of, [of.condition, of.nonlinearity, ...coupledOf(of)]) || hasStakeInWalls(of);
   const { hides, hasRareValues, jumps } = graph.temporarily(() => {
     const { diffusion } = modelUnder(model, settings);
     return {
@@ -108,27 +162,14 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
   const middle = new Scouts(model, plan, middlePoint(target));
   const canSaturate =
     plan.isSeries && !("terms" in model.expansion) && model.maturity > 0 && !isOver();
-  const steepnessOf = (column: number): number =>
-    steepnessOfRow(target, at(column % plan.points).spreads, Math.floor(column / plan.points));
   return {
     canHide: hides,
     at,
     undefinedFor: domainTest(model, target),
-    steepnessOf,
-    surprisesIn(level, column) {
-      const { surprises } = at(column % plan.points);
-      const factor = steepnessOf(column);
-      return (surprises[level] ?? []).map(({ size, chance }) => ({ size: factor * size, chance }));
-    },
     hiddenByNoise: canSaturate
       ? graph.temporarily(() => saturationOf(middle, settings, middle.send({ refinement }).along))
       : () => 0,
-    offsets: offsetsOf(model, target),
-    known: valuesOnWalls(model, target.points),
-    precision: settings.moves === "exact" ? ACCURACY : 0,
-    unresolvedRungs: halvings,
-    // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
-    rungDecay: jumps || model.obstacle ? Math.SQRT1_2 : 0.5,
+    jumps,
   };
 }
 

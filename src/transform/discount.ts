@@ -1,12 +1,13 @@
 // Takes a term −r(t, x)·u out of f. Paths then discount by e^(−∫r), and no particle branches for it.
 import { type Monomial, expand, formsOf } from "../expression/polynomial.js";
 import { dependsOn } from "../expression/shape.js";
-import type { Model } from "../problem/model.js";
+import { type Model, isClassical } from "../problem/model.js";
 import { takeTerms } from "../problem/addends.js";
 
 /** Nothing unless r varies, since the shift treats a constant one. */
 export function withDiscount(model: Model): Model | undefined {
   const { graph } = model;
+  if (!isClassical(model)) return undefined;
   const split = takeTerms(graph, model.nonlinearity, isVaryingRate);
   if (!split) return undefined;
   const { taken, rest: nonlinearity } = split;

@@ -4,7 +4,7 @@ import { Op } from "../../assembly/protocol.js";
 import { type Node, isOp, reachable } from "../expression/node.js";
 import { expand } from "../expression/polynomial.js";
 import { rewritten } from "../expression/rewrite.js";
-import type { Model } from "../problem/model.js";
+import { type Model, eachEquation } from "../problem/model.js";
 
 /** The least argument that a logarithm or a negative power is given. */
 const TINY = 1e-30;
@@ -33,9 +33,21 @@ export function limitedPartsOf({ nonlinearity }: Model): Node[] {
 /** Outside its range, a root is 0, and a logarithm or a negative power is mirrored. A quotient by 0 is 0. */
 export function continued(model: Model): Model {
   const { graph } = model;
-  const nonlinearity = rewritten(
+  const owners = model.owners.map((term) =>
+    term && "body" in term ? { body: continuationOf(model, term.body) } : term,
+  );
+  return eachEquation(model, (equation) => {
+    const nonlinearity = continuationOf(model, equation.nonlinearity);
+    const expansion =
+      nonlinearity === equation.nonlinearity ? equation.expansion : expand(graph, nonlinearity);
+    return { ...equation, owners, nonlinearity, expansion };
+  });
+}
+
+function continuationOf({ graph }: Model, root: Node): Node {
+  return rewritten(
     graph,
-    model.nonlinearity,
+    root,
     (node) => isPole(node) || floorOf(node) !== undefined,
     (node, [argument, ...others]) => {
       const floor = floorOf(node);
@@ -48,6 +60,4 @@ export function continued(model: Model): Model {
       return graph.apply(node.code, graph.select(isInside, size, graph.number(floor)), ...others);
     },
   );
-  if (nonlinearity === model.nonlinearity) return model;
-  return { ...model, nonlinearity, expansion: expand(graph, nonlinearity) };
 }

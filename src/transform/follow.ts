@@ -69,7 +69,7 @@ export function followed(model: Model, jet: Jet): Model {
         )
       : graph.subtract(
           graph.subtract(
-            shiftedBy(awayFromPoles(model, jet), jet),
+            shiftedBy(awayFromPoles(model, jet), [jet]),
             atJet(model, model.nonlinearity, jet),
           ),
           linearPart(model, taken),

@@ -1,9 +1,10 @@
 // Where the search for settings starts, and the steps that it can take.
-import { formsOf } from "../expression/polynomial.js";
+import { expand, formsOf } from "../expression/polynomial.js";
 import { LIMITS } from "../limits.js";
 import { nonlinearityAt, numberAt } from "../problem/evaluate.js";
-import { type Model, orderOf } from "../problem/model.js";
+import { type Model, integrandsOf, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
+import { intensitiesOf } from "../scheme/families.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { followsGuide, modelUnder } from "../scheme/moves.js";
 import { MIRRORS, type Settings } from "../scheme/settings.js";
@@ -33,6 +34,8 @@ export class Candidates {
   /** c in the term c·u of f, if it is a constant. */
   private readonly linear: number;
   private readonly absorbingShift?: number;
+  /** The rate at which a tree is the Markov chain of a linear equation. */
+  private readonly intensity?: number;
   /** At the point. */
   private readonly discountRate: number;
 
@@ -43,7 +46,13 @@ export class Candidates {
   ) {
     model.graph.revert();
     const sampled = modelUnder(model, asked);
-    const terms = "terms" in sampled.expansion ? sampled.expansion.terms : [];
+    const terms = integrandsOf(sampled).flatMap((integrand) => {
+      const expansion =
+        integrand === sampled.nonlinearity ? sampled.expansion : expand(model.graph, integrand);
+      return "terms" in expansion ? expansion.terms : [];
+    });
+    const intensities = intensitiesOf(sampled);
+    this.intensity = intensities && Math.max(...intensities);
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
     this.hasDerivatives = orderOf(sampled) > 0;
     this.multipliesDerivatives = terms.some(
@@ -71,6 +80,10 @@ export class Candidates {
     if (scheme === "picard")
       return this.complete(base, { mirror, nesting: hasDerivatives ? 2 * averaging : 1 });
     if (scheme !== "symmetric") return base;
+    if (this.intensity) {
+      const chain = this.complete(base, { mirror, rate: Math.max(this.intensity, base.rate) });
+      return { ...chain, shift: asked.shift ?? 0 - this.linear };
+    }
     const nesting =
       asked.nesting ??
       (this.hasQuadraticForm ? averaging : this.multipliesDerivatives && !model.guide ? 2 : 1);
@@ -97,13 +110,9 @@ export class Candidates {
    */
   shifted(from: Settings, value: number): Settings[] {
     const { model } = this;
-    const zeros = new Float64Array(model.dimension);
-    const f = (u: number): number =>
-      nonlinearityAt(modelUnder(model, this.asked), model.maturity / 2, model.point, {
-        value: u,
-        gradient: zeros,
-        hessian: () => zeros,
-      });
+    const sampled = modelUnder(model, this.asked);
+    const f = (own: number): number =>
+      nonlinearityAt(sampled, model.maturity / 2, { own, others: value });
     const step = 0.05 * Math.abs(value) || 1e-3;
     const slope = (f(value + step) - f(value - step)) / (2 * step);
     const ratio = (f(value) - f(0)) / value;
@@ -196,7 +205,7 @@ export class Candidates {
     const nesting = asked.nesting ?? Math.min(wanted.nesting, mostNesting);
     // Below this rate, branchings under the root would be too rare to show their variance.
     const slowest = 0.15 / (nesting * degree * model.maturity);
-    const fastest = LIMITS.rateTimesMaturity / (4 * model.maturity);
+    const fastest = LIMITS.rateTimesMaturity / ((this.intensity ? 1.01 : 4) * model.maturity);
     return {
       ...wanted,
       nesting,

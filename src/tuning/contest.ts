@@ -8,7 +8,7 @@ import { type Movement, chooseMovement } from "./movement.js";
 import { rankOf, workOf } from "./rank.js";
 import { type Rehearsal, rehearse } from "./rehearsal.js";
 import { SAFE_MARGIN, type Score, TOO_LARGE } from "./score.js";
-import { type Way, waysToUseGuide } from "./ways.js";
+import { FROZEN, type Way, mayFreeze, waysToUseGuide } from "./ways.js";
 
 interface Entry {
   contender: Contender;
@@ -22,6 +22,7 @@ interface Entry {
 const LEAST_GAIN = 2;
 /** Another way is tried only if the run would take this much work without it. */
 const WORTH_A_TRIAL = 3e7;
+const WORTH_FREEZING = 2e8;
 /** A way that loses by this factor is not tried with later guides. */
 const OUTCLASSED = 30;
 /** What it adds to the cost of Picard levels that they may never settle. */
@@ -68,6 +69,9 @@ export class Contest {
     entry.score = isDoubtful
       ? { ...score, figure, cost, margin: Math.min(score.margin, 1) }
       : score;
+    if (this.needed < WORTH_FREEZING || !mayFreeze(model, this.task.asked)) return;
+    const rival = await this.trial(model, FROZEN);
+    if (rival && rival.score.margin >= SAFE_MARGIN) this.entries.push(rival);
   }
 
   /** `mayGoOn` is asked before each way but the first. */
@@ -135,7 +139,7 @@ export class Contest {
     const asked = { ...this.task.asked, ...way };
     const follows = way.follow ?? false;
     try {
-      const known = this.movements.get(follows);
+      const known = way.moves ? undefined : this.movements.get(follows);
       const { movement, isResolved } = known
         ? { movement: known, isResolved: true }
         : await chooseMovement({ ...this.task, model, asked });
@@ -143,12 +147,12 @@ export class Contest {
       const contender = contenderOf({ ...this.task, model, asked: { ...asked, ...movement } });
       const score = await contender.search.open(1);
       this.spent += contender.search.spent;
-      if (score.cost < Infinity) this.movements.set(follows, movement);
+      if (score.cost < Infinity && !way.moves) this.movements.set(follows, movement);
       const isSeries = contender.search.settings.scheme === "picard";
       return {
         contender,
         way,
-        score: taught(isSeries ? score : hopeful(score), this.lessons.get(way)),
+        score: taught(isSeries || way === FROZEN ? score : hopeful(score), this.lessons.get(way)),
       };
     } catch (error) {
       // What is wrong with the problem itself, the run will meet again.

@@ -1,6 +1,6 @@
 // Decides how fine a guide to fit. A fit that fails only costs time.
 import { InputError } from "../errors.js";
-import { Fitter, workOfOpening } from "../guide/fitter.js";
+import { Fitter, canFit, workOfOpening } from "../guide/fitter.js";
 import { guidedBy, nameOfFit } from "../problem/guided.js";
 import type { Fit, Model } from "../problem/model.js";
 import { FEWEST_TREES, HOPELESS_MARGIN, demandsOf } from "./budget.js";
@@ -103,7 +103,9 @@ export async function replayFit(
 ): Promise<Model> {
   const isOver = (): boolean => interruption.reason !== undefined;
   const fitter =
-    model.maturity > 0 ? await Fitter.open(model, { points: target.points, isOver }) : undefined;
+    model.maturity > 0 && canFit(model)
+      ? await Fitter.open(model, { points: target.points, isOver })
+      : undefined;
   let fit: Fit | undefined;
   for (let made = 0; made < fineness; made++) fit = await fitter?.next();
   if (fit || isOver()) return guidedBy(model, nameOfFit(fineness), fit);

@@ -1,5 +1,5 @@
 // Settles how particles move, before any pilot: whether they discount on the way, and their first step.
-import { type Model, orderOf } from "../problem/model.js";
+import { type Model, equationsOf, orderOf, systemOf } from "../problem/model.js";
 import type { Interruption } from "../sampling/interruption.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
@@ -64,16 +64,23 @@ export async function chooseMovement(
 /** Whether to move f's linear terms into the diffusion, with no guide. */
 export function isAbsorbingCheaper({ model, asked, target }: Task): boolean {
   const orders = model.graph.temporarily(() => {
-    const absorbed = withLinearTermsAbsorbed(model);
-    // Where f has other terms in D²u, the noise that it would take away is what keeps those in check.
-    const isOfUse =
-      absorbed &&
-      (orderOf(absorbed) < 2 ||
-        !isRegular(model) ||
-        absorbed.diffusion.scale === model.diffusion.scale);
-    return isOfUse ? [orderOf(model), orderOf(absorbed)] : undefined;
+    const equations = equationsOf(model);
+    const changed = equations.map((equation) => {
+      const absorbed = withLinearTermsAbsorbed(equation);
+      // Where f has other terms in D²u, the noise that it would take away is what keeps those in check.
+      const isOfUse =
+        absorbed &&
+        (orderOf(absorbed) !== 2 ||
+          !isRegular(equation) ||
+          absorbed.diffusion.scale === equation.diffusion.scale);
+      return isOfUse ? absorbed : equation;
+    });
+    return changed.some((equation, k) => equation !== equations[k])
+      ? [orderOf(model), orderOf(systemOf(changed))]
+      : undefined;
   });
   if (!orders || asked.moves === "exact" || asked.moves === "plain-euler") return false;
+  if (!equationsOf(model).every(isRegular) && orders[0] > 2) return true;
   const takesSteps = (follow: boolean): boolean =>
     untunedSettings(model, { ...asked, follow }, target).timeStep !== undefined;
   return orders[1] < orders[0] || takesSteps(false) || !takesSteps(true);

@@ -16,6 +16,7 @@ import {
   varianceOf,
   workPerTree,
 } from "../statistics/summary.js";
+import { factorsOf } from "../statistics/units.js";
 import { type Score, TOO_LARGE, scoreOf } from "./score.js";
 
 const OVERFLOWED: Score = { ...TOO_LARGE, isTooLarge: false };
@@ -55,11 +56,18 @@ export class Pilots {
     );
     this.spent += OVERHEAD;
     if (all.every((summary) => typeof summary !== "string")) {
-      const scores = range(plan.points).map((point) =>
-        scoreOf(plan, all, point, this.offsets[point]),
+      const own = range(plan.points).map((point) => scoreOf(plan, all, point, this.offsets[point]));
+      const factors = factorsOf(
+        own.map(({ solution }) => solution),
+        plan.unknowns,
       );
+      const scores = own.map((score, point) => inLargerUnits(score, factors[point]));
       return {
         ...scores.reduce((hardest, score) => (score.figure > hardest.figure ? score : hardest)),
+        ...(plan.unknowns > 1 && {
+          value: own[0].value,
+          margin: Math.min(...own.map(({ margin }) => margin)),
+        }),
         bound: Math.max(...scores.map(({ bound }) => bound)),
       };
     }
@@ -131,4 +139,15 @@ export class Pilots {
       ? summary
       : "overflowed";
   }
+}
+
+function inLargerUnits(score: Score, factor: number): Score {
+  const { figure, cost, solution, guess } = score;
+  return {
+    ...score,
+    figure: figure * factor * factor,
+    cost: cost * factor * factor,
+    solution: solution * factor,
+    guess: guess * factor,
+  };
 }

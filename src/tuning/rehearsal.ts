@@ -45,13 +45,19 @@ export async function rehearse(
     const isBlind = objections.some(({ code }) => code === "no-noise");
     if (isBlind || (isShort && schedule.trees > AMPLE_TREES)) return undefined;
     const isDoubted = objections.length > Number(isShort);
-    const { error, wanted } = accuracyOf(schedule, stop);
-    const bound = boundOf(strata, ladder, hardestPoint).signal;
-    const effort = strata.reduce(
-      (sum, { summary }) =>
-        sum + Math.sqrt(varianceOf(summary, hardestPoint) * workPerTree(summary)),
-      0,
+    const accuracy = accuracyOf(schedule, stop);
+    const { factors } = schedule;
+    const [error, wanted] = [accuracy.error, accuracy.wanted].map(
+      (size) => size * factors[accuracy.point],
     );
+    const bound = boundOf(strata, ladder, hardestPoint).signal;
+    const effort =
+      factors[hardestPoint] *
+      strata.reduce(
+        (sum, { summary }) =>
+          sum + Math.sqrt(varianceOf(summary, hardestPoint) * workPerTree(summary)),
+        0,
+      );
     // Much of a short run's error is doubt, which falls like 1/work and not like its root.
     const unbounded = Math.sqrt(Math.max(error * error - bound * bound, 0));
     const figure = Math.min(

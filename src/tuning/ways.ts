@@ -1,18 +1,48 @@
 // The ways in which a guide can be used, with the likeliest to win first.
 import { formsOf } from "../expression/polynomial.js";
 import { dependents, isJump, marginOf } from "../expression/shape.js";
-import { type Model, orderOf } from "../problem/model.js";
+import { type Model, equationsOf, isClassical, isPolynomial, orderOf } from "../problem/model.js";
+import { Motion } from "../../assembly/protocol.js";
+import { transitionOf } from "../problem/diffusions/transition.js";
+import { reasonNotToFreeze } from "../scheme/moves.js";
 import type { AskedSettings } from "../scheme/asked.js";
 
-export type Way = Pick<AskedSettings, "scheme" | "follow">;
+export type Way = Pick<AskedSettings, "scheme" | "follow" | "moves">;
 
 const BRANCHING: Way = { follow: false };
 const FOLLOWING: Way = { follow: true };
 const NEWTON: Way = { scheme: "newton", follow: true };
 
+export const FROZEN: Way = { follow: false, moves: "frozen" };
+
+/** Whether pilots are to try frozen coefficients in place of Euler steps. */
+export function mayFreeze(
+  model: Model,
+  { scheme = "auto", moves = "auto", timeStep, follow, discount }: AskedSettings,
+): boolean {
+  if (
+    scheme !== "auto" ||
+    moves !== "auto" ||
+    timeStep !== undefined ||
+    follow ||
+    discount ||
+    model.obstacle
+  )
+    return false;
+  return model.graph.temporarily(() => {
+    const varying = equationsOf(model).filter(({ diffusion }) => diffusion.motion === Motion.Steps);
+    return (
+      varying.some((one) => !transitionOf(one)) &&
+      !varying.some(reasonNotToFreeze) &&
+      isPolynomial(model)
+    );
+  });
+}
+
 export function waysToUseGuide(model: Model, asked: AskedSettings): Way[] {
   const { scheme = "auto", follow, shift = 0, moves = "auto" } = asked;
   if (scheme !== "auto" || model.obstacle) return [{}];
+  if (!isClassical(model)) return [follow ? {} : BRANCHING];
   const canFollow = shift === 0 && (moves === "auto" || moves === "euler");
   if (!(follow ?? canFollow)) return [BRANCHING];
   const ways = waysFor(model);

@@ -27,7 +27,11 @@ interface Exports {
   createStencil: Numbers<Address>;
   createPart: Numbers<Address>;
   createSpecies: Numbers<Address>;
-  setPayoff(species: Address, payoff: Address): void;
+  setLife: Numbers<void>;
+  setLeaf: Numbers<void>;
+  setBranches: Numbers<void>;
+  createJumps: Numbers<Address>;
+  saveMovement(jumps: Address): Address;
   createBrood: Numbers<Address>;
   createBranch: Numbers<Address>;
   useExactMotion: Numbers<void>;

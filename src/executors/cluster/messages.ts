@@ -30,7 +30,7 @@ export const CALL = z.object({
 const FAULT = z.discriminatedUnion("kind", [
   z.object({
     kind: z.literal("not-finite"),
-    role: z.literal([Role.Condition, Role.Nonlinearity, Role.Weights, Role.Movement]),
+    role: z.literal([Role.Condition, Role.Nonlinearity, Role.Weights, Role.Movement, Role.Place]),
     remaining: STORED_NUMBER,
     x: z.optional(STORED_NUMBERS),
     largestEstimate: STORED_NUMBER,

@@ -13,6 +13,8 @@ import {
 export interface Context {
   graph: Graph;
   dimension: number;
+  /** Whether the node is u itself, or another unknown of a system. */
+  isUnknown(node: Node): boolean;
 }
 
 export interface Builtin {

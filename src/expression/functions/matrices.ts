@@ -182,9 +182,10 @@ function lowerFactor(entries: Float64Array): Float64Array | undefined {
     : undefined;
 }
 
-function laplacian({ graph, dimension }: Context, [arg]: Value[]): Value {
-  if (arg.shape === "scalar" && arg.node === graph.unknown(0, 0, 1))
-    return scalar(graph.apply(Op.Sum, graph.unknown(2, DIAGONAL, dimension)));
+function laplacian(context: Context, [arg]: Value[]): Value {
+  const { graph, dimension } = context;
+  if (arg.shape === "scalar" && context.isUnknown(arg.node))
+    return scalar(graph.apply(Op.Sum, graph.unknown(2, DIAGONAL, dimension, arg.node.owner)));
   throw new ShapeError("takes only u itself. Expand it by the chain rule, in u, Du and Δu.");
 }
 

@@ -7,7 +7,7 @@ import { type Node, isAll, range } from "../../expression/node.js";
 import { factorsOf } from "../../expression/shape.js";
 import { sizeOf } from "../../expression/value.js";
 import { LIMITS } from "../../limits.js";
-import type { Problem, ProblemValue } from "../problem.js";
+import type { ProblemValue } from "../problem.js";
 import { nodesOf, readValue, readVector } from "../read.js";
 import type { Scope } from "../scope.js";
 import { noiseOf } from "./covariance.js";
@@ -34,22 +34,24 @@ export interface Diffusion {
 
 type Volatility = Pick<Diffusion, "scale" | "mixer"> & { nodes: Node[] };
 
-export function readDiffusion(scope: Scope, problem: Problem): Diffusion {
-  const drift = readVector(scope, "drift", problem.drift ?? 0, "t and x");
-  const { scale, mixer, nodes } = readVolatility(scope, problem);
+/** What was typed, and its name for messages. */
+export interface Given {
+  field: string;
+  input?: ProblemValue;
+}
+
+type Fields = Record<"drift" | "volatility" | "correlation", Given>;
+
+export function readDiffusion(scope: Scope, fields: Fields): Diffusion {
+  const drift = readVector(scope, fields.drift.field, fields.drift.input ?? 0, "t and x");
+  const { scale, mixer, nodes } = readVolatility(scope, fields);
   const sources = [
-    { field: "drift", nodes: [drift] },
-    { field: "volatility", nodes },
+    { ...fields.drift, nodes: [drift] },
+    { ...fields.volatility, nodes },
   ];
-  for (const { field, nodes: parts } of sources) {
-    if (parts.some((part) => part.values?.some((entry) => !Number.isFinite(entry)))) {
-      readValue(
-        scope,
-        field,
-        (field === "drift" ? problem.drift : problem.volatility) ?? 0,
-        "nothing",
-      );
-    }
+  for (const { field, input = 0, nodes: parts } of sources) {
+    if (parts.some((part) => part.values?.some((entry) => !Number.isFinite(entry))))
+      readValue(scope, field, input, "nothing");
   }
   return classified(scope, { drift, scale, mixer, sources }, nodes.length > 1);
 }
@@ -83,19 +85,21 @@ export function classified(
   return { motion: Motion.Lognormal, ...general, exact: { drift: logDrift, scale: volatilities } };
 }
 
-function readVolatility(scope: Scope, problem: Problem): Volatility {
+function readVolatility(
+  scope: Scope,
+  { volatility: { field, input = 1 }, correlation }: Fields,
+): Volatility {
   const { graph, dimension } = scope;
-  const value = readValue(scope, "volatility", problem.volatility ?? 1, "t and x");
-  const typed = nodesOf(scope, "volatility", value);
+  const value = readValue(scope, field, input, "t and x");
+  const typed = nodesOf(scope, field, value);
   const columns = value.shape === "matrix" ? sizeOf(value, dimension)[1] : dimension;
-  if (columns > dimension && problem.correlation === undefined)
-    return withFewerNoises(scope, typed);
+  if (columns > dimension && correlation.input === undefined) return withFewerNoises(scope, typed);
   const nodes = columns < dimension ? typed.map((row) => embed(graph, row, 0, dimension)) : typed;
   if (nodes.length === 1 && columns === dimension)
-    return { scale: nodes[0], mixer: readCorrelation(scope, problem.correlation), nodes };
-  if (problem.correlation !== undefined) {
+    return { scale: nodes[0], mixer: readCorrelation(scope, correlation), nodes };
+  if (correlation.input !== undefined) {
     throw new InputError(
-      "correlation",
+      correlation.field,
       "cannot go with a volatility matrix, which has its own. Make the volatility a vector.",
     );
   }
@@ -108,7 +112,7 @@ function readVolatility(scope: Scope, problem: Problem): Volatility {
   }
   if (!nodes.every((row) => row.values) && dimension > LIMITS.variableMatrixDimension) {
     throw new InputError(
-      "volatility",
+      field,
       `is a matrix that varies, which is limited to dimension ${LIMITS.variableMatrixDimension}. ` +
         'Give a vector of volatilities and a constant "correlation".',
     );
@@ -159,19 +163,16 @@ function withoutCommonFactor(graph: Graph, row: Node): { common: Node; rest: Nod
   return { common: graph.product(common), rest: graph.concat(rest) };
 }
 
-function readCorrelation(scope: Scope, input: ProblemValue | undefined): Mixer {
+function readCorrelation(scope: Scope, { field, input }: Given): Mixer {
   const { graph, dimension } = scope;
-  const value = readValue(scope, "correlation", input ?? 0, "nothing");
+  const value = readValue(scope, field, input ?? 0, "nothing");
   if (value.shape === "matrix")
     return correlationMixer(
       graph,
       range(dimension).map((k) => value.row(k)),
     );
   if (value.node.size > 1) {
-    throw new InputError(
-      "correlation",
-      "is a vector. Give one number for all pairs, or a list of rows.",
-    );
+    throw new InputError(field, "is a vector. Give one number for all pairs, or a list of rows.");
   }
   const correlation = value.node.values?.[0] ?? 0;
   const mixer = uniformCorrelationMixer(graph, dimension, correlation);

@@ -7,7 +7,7 @@ import { type Node, isAll } from "../../expression/node.js";
 import { readsTime } from "../../expression/shape.js";
 import { movedTo, positionOf } from "../diffusions/move.js";
 import { numberAt } from "../evaluate.js";
-import type { Model } from "../model.js";
+import { type Model, eachEquation, equationsOf } from "../model.js";
 import { roughnessOf } from "../roughness.js";
 import { subtracted } from "../subtract.js";
 import { givesAtWalls } from "./passage.js";
@@ -18,15 +18,27 @@ const MOST_ENTANGLED = 20;
 
 export function lifted(model: Model): Model {
   const { graph, dimension, walls = [] } = model;
-  const slabs = givesAtWalls(model) && !model.obstacle && model.maturity > 0 && slabsOf(model);
-  const lift = slabs && candidatesFor(model, slabs).find((node) => serves(model, slabs, node));
-  if (!lift) return model;
-  const atMaturity = (): Node =>
-    graph.substitute(lift, (part) => (readsTime(part) ? graph.number(0) : undefined));
-  return {
-    ...subtracted(model, jetOf(graph, lift, dimension), atMaturity, [...walls.keys()]),
-    lift,
-  };
+  const lifts = equationsOf(model).map((equation) => {
+    const slabs =
+      givesAtWalls(equation) && !model.obstacle && model.maturity > 0 && slabsOf(equation);
+    return slabs
+      ? candidatesFor(equation, slabs).find((node) => serves(equation, slabs, node))
+      : undefined;
+  });
+  if (!lifts.some(Boolean)) return model;
+  const all = equationsOf(model).map((equation, k) => {
+    const lift = lifts[k] ?? graph.number(0);
+    return {
+      jet: jetOf(graph, lift, dimension),
+      atMaturity: (): Node =>
+        graph.substitute(lift, (part) => (readsTime(part) ? graph.number(0) : undefined)),
+      metWalls: [...walls.keys()].filter((at) => lifts[k] ?? !equation.walls?.[at].value),
+    };
+  });
+  return eachEquation(subtracted(model, all), (equation) => ({
+    ...equation,
+    lift: lifts[equation.owner] ?? graph.number(0),
+  }));
 }
 
 function valuedEndsOf({ low, high }: Slab): End[] {

@@ -15,6 +15,7 @@ import { positionOf } from "../diffusions/move.js";
 import type { Model, Wall } from "../model.js";
 import type { Boundary } from "../problem.js";
 import { readScalar, readValue } from "../read.js";
+import { valueFor } from "../schema.js";
 
 type Sides = Pick<Wall, "greater" | "less">;
 
@@ -40,10 +41,14 @@ function tooMany(field: string): InputError {
   );
 }
 
-function wallsOf(model: Model, field: string, { inside, value }: Boundary): Wall[] {
+function wallsOf(model: Model, field: string, { inside, value: values }: Boundary): Wall[] {
+  const name = model.problem.unknowns?.[model.owner];
+  const value = valueFor(values, name);
   const { graph, scope, obstacle, diffusion } = model;
   const given =
-    value === undefined ? undefined : readScalar(scope, `${field}.value`, value, "t and x");
+    value === undefined
+      ? undefined
+      : readScalar(scope, `${field}.value${value === values ? "" : `.${name}`}`, value, "t and x");
   const sides = inequalitiesOf(model, `${field}.inside`, inside);
   const parts = [
     ...sides.flatMap(({ greater, less }) => [greater, less]),
