@@ -12,7 +12,7 @@ import type { Branch, Brood, Lifetime, Movement, Plan, Species } from "./plan.js
 import type { Settings } from "./settings.js";
 import { PLAIN, type StencilFamily } from "./stencils.js";
 import { payoffsOf } from "./tallies.js";
-import type { Target } from "./target.js";
+import { type Target, middlePoint } from "./target.js";
 
 /** Beyond this k·T, only early branchings count. */
 const STEEP_SHIFT = 3;
@@ -52,7 +52,7 @@ export class Planner {
   ) {
     const { graph, dimension } = model;
     const equations = equationsOf(model);
-    this.bearers = bearersOf(model, settings);
+    this.bearers = bearersOf(model, middlePoint(target), settings);
     this.roots = this.bearers
       .filter(({ draws }) => !draws)
       .map((bearer) => {

@@ -9,11 +9,12 @@
 import { Law } from "../../assembly/protocol.js";
 import { type Node, lookUp } from "../expression/node.js";
 import { type Monomial, formsOf } from "../expression/polynomial.js";
-import { type Bearer, weightOf } from "./families.js";
+import { type Bearer, weightsOf } from "./families.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
 import { type Fates, type Planner, type Source, remembered } from "./planner.js";
 import { polarForm } from "./polar.js";
+import { middlePoint } from "./target.js";
 import { termsOf } from "./terms.js";
 
 /** What a branching estimates: some terms for each value of the particle. */
@@ -22,8 +23,9 @@ interface Choice {
   chance: number;
 }
 
-/** A coefficient that is small at the point may be large elsewhere, so this share of the chances is spread evenly. */
-const EVEN_SHARE = 0.2;
+/** Under a guide, products are of second order in its error, and need no more than to be seen. */
+const PRODUCTS = "products";
+const CHANCE_OF_PRODUCTS = 0.06;
 
 export function planSymmetric(planner: Planner): Plan {
   const stencils = stencilsFor(planner.settings.mirror);
@@ -56,38 +58,46 @@ export function planSymmetric(planner: Planner): Plan {
 }
 
 function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
-  const { model } = planner;
+  const { model, settings, target } = planner;
   const terms = bearer.integrands.map((integrand, k) =>
     termsOf(bearer.equations[k], integrand, "symmetric"),
   );
-  const keyOf = (term: Monomial): string | undefined =>
-    formsOf(term).map((form) => planner.keyOf(form))[0];
+  const keyOf = (term: Monomial): string | undefined => {
+    const [form, other] = formsOf(term);
+    return other ? PRODUCTS : form && planner.keyOf(form);
+  };
   const keys = [...new Set(terms.flat().flatMap((term) => keyOf(term) ?? []))];
-  if (keys.length < 2 || terms.flat().some((term) => formsOf(term).length > 1))
+  const areProductsMinor = settings.guide !== undefined && model.owners.length > 1;
+  if (keys.length < 2 || (keys.includes(PRODUCTS) && !areProductsMinor))
     return bearer.draws || terms.flat().length > 0 ? [{ terms, chance: 1 }] : [];
 
-  const evenShare = terms.flat().some((term) => keyOf(term) && !term.coefficient.values)
-    ? EVEN_SHARE
-    : 0;
-  const weights = keys.map((key) =>
-    Math.max(
-      ...terms.map((own) =>
-        own.reduce(
-          (sum, term) => sum + (keyOf(term) === key ? weightOf(model, term.coefficient) : 0),
-          0,
-        ),
+  const linear = keys.filter((key) => key !== PRODUCTS);
+  const weights = linear.map((key) => {
+    const own = terms.map((some) =>
+      weightsOf(
+        model,
+        middlePoint(target),
+        some.filter((term) => keyOf(term) === key),
       ),
-    ),
-  );
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return keys.map((key, k) => {
-    const chance = ((1 - evenShare) * weights[k]) / total + evenShare / keys.length;
+    );
+    return Math.max(...own.map(sumOf));
+  });
+  const left = keys.includes(PRODUCTS) ? 1 - CHANCE_OF_PRODUCTS : 1;
+  return keys.map((key) => {
+    const chance =
+      key === PRODUCTS
+        ? CHANCE_OF_PRODUCTS
+        : (left * weights[linear.indexOf(key)]) / sumOf(weights);
     const chosen = (term: Monomial): Monomial[] => {
       if (keyOf(term) !== key) return keyOf(term) === undefined ? [term] : [];
       return [{ ...term, coefficient: model.graph.scale(term.coefficient, 1 / chance) }];
     };
     return { terms: terms.map((own) => own.flatMap(chosen)), chance };
   });
+}
+
+function sumOf(numbers: number[]): number {
+  return numbers.reduce((sum, number) => sum + number, 0);
 }
 
 function addBranch(

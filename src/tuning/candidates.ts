@@ -8,7 +8,7 @@ import { intensitiesOf } from "../scheme/families.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { followsGuide, modelUnder } from "../scheme/moves.js";
 import { MIRRORS, type Settings } from "../scheme/settings.js";
-import type { Target } from "../scheme/target.js";
+import { type Target, middlePoint } from "../scheme/target.js";
 import { absorbingShift, linearCoefficient } from "../scheme/terms.js";
 
 /** Changes one aspect of a candidate, by a `stride` of about 1 or less. */
@@ -51,7 +51,7 @@ export class Candidates {
         integrand === sampled.nonlinearity ? sampled.expansion : expand(model.graph, integrand);
       return "terms" in expansion ? expansion.terms : [];
     });
-    const intensities = intensitiesOf(sampled);
+    const intensities = intensitiesOf(sampled, middlePoint(target), model.guide !== undefined);
     this.intensity = intensities && Math.max(...intensities);
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
     this.hasDerivatives = orderOf(sampled) > 0;

@@ -5,12 +5,14 @@ import {
   type TailFit,
   diagnose,
   fitTail,
+  nearestWatched,
 } from "../statistics/diagnostics.js";
 import {
   type Summary,
   chanceBranchings,
   meanOf,
   varianceOf,
+  watchedColumns,
   workPerTree,
 } from "../statistics/summary.js";
 import { largestDeviations } from "../statistics/tails.js";
@@ -83,7 +85,9 @@ export function scoreOf(plan: Plan, levels: Summary[], point: number, guess?: nu
   const value = sum((level, k) => (k === plan.boundLevel ? 0 : meanOf(level, point)));
   const fit = diagnose([last], plan, point);
   // The run will look further out than the pilot's usual fit does.
-  const outermost = largestDeviations(last.tails[point], meanOf(last, point), last.trees).subarray(
+  const watched = nearestWatched(plan, point);
+  const tail = last.tails[watchedColumns(plan).indexOf(watched)];
+  const outermost = largestDeviations(tail, meanOf(last, watched), last.trees).subarray(
     0,
     1 + Math.max(40, Math.ceil(last.trees / 200)),
   );
