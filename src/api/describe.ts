@@ -6,13 +6,14 @@ import { transitionOf } from "../problem/diffusions/transition.js";
 import { checkInside } from "../problem/walls/points.js";
 import { slabsOf } from "../problem/walls/slabs.js";
 import { readAsTyped } from "../problem/read-model.js";
-import type { Model } from "../problem/model.js";
+import { isRecord } from "../fields.js";
+import { type Model, equationsOf, isPolynomial } from "../problem/model.js";
 import { valueFor } from "../problem/schema.js";
 import type { Problem } from "../problem/problem.js";
 
 /** A problem as the library understands it. All of it is plain text. */
 export interface Description {
-  /** The PDE with its own terms, and its condition. What it does not spell out is among the symbols. */
+  /** The PDE with its own terms, and its condition. What it does not spell out is among the symbols. A system has a line for each unknown. */
   equation: string;
   /** What a solve estimates, such as `u(0, x) at x = 0.5`. */
   answer: string;
@@ -37,45 +38,94 @@ const MOTIONS = {
 export function describe(problem: Problem): Description {
   const model = readAsTyped(problem);
   if (model.problem.point !== undefined) checkInside(model, [model.point], () => "point");
-  const { dimension, maturity, conditionField } = model;
-  const { nonlinearity = 0, drift = 0, volatility = 1, correlation, define = {} } = model.problem;
-  const { obstacle } = model.problem;
-  const equation = valueFor(model.problem.equation, model.problem.unknowns?.[0]);
-  const isInitial = conditionField === "initial";
+  const { dimension, maturity, conditionField, problem: given } = model;
+  const equations = equationsOf(model);
   const point = Array.from(model.point);
-  const textOf = (value: unknown, field = "problem"): string => textIn(model, field, value);
-  const where = obstacle === undefined ? "" : " where u > h,  u ≥ h";
-  const isSplit = equation === undefined;
-  const symbols = [
-    ["f", isSplit ? nonlinearity : undefined],
-    ["g", isInitial ? model.problem.initial : model.problem.terminal],
-    ["h", obstacle],
-    ["μ", isSplit ? drift : undefined],
-    ["σ", isSplit ? volatility : undefined],
-    ["ρ", correlation],
-    ...Object.entries(define),
-  ] as const;
-  const walls = [model.problem.boundary ?? []].flat().map(({ inside, value }, k, all) => ({
-    name: all.length > 1 ? `wall ${k + 1}` : "wall",
-    text: `the edge of ${textOf(inside)}, with ${value === undefined ? "no flux" : `u = ${textOf(value)}`}`,
-  }));
-  const own = isSplit
-    ? assembled(model)
-    : textOf(equation, "equation") + (equation.includes("=") ? "" : " = 0");
+  const place = textIn(model, "point", point.every((x) => x === point[0]) ? point[0] : point);
+  const named = [...Object.entries(given.random ?? {}), ...Object.entries(given.define ?? {})];
   return {
-    equation: `${typeset(own)}${where},  u(${isInitial ? 0 : "T"}, ·) = g`,
-    answer: `u(${isInitial ? "T" : "0"}, x) at x = ${textOf(point.every((x) => x === point[0]) ? point[0] : point)}`,
+    equation: equations.map(equationOf).join("\n"),
+    answer: `${nameOf(model)}(${conditionField === "initial" ? "T" : "0"}, x) at x = ${place}`,
     symbols: [
-      ...symbols.flatMap(([name, value]) =>
-        value === undefined ? [] : [{ name, text: textOf(value, name) }],
-      ),
-      ...walls,
+      ...fieldsOf(model),
+      ...named.map(([name, value]) => ({ name, text: textIn(model, name, value) })),
+      ...wallsOf(model),
     ],
-    notes: [noteOnNonlinearity(model), noteOnMoves(model), ...model.scope.notes],
+    notes: [
+      ...new Set([noteOnNonlinearity(model), ...equations.map(noteOnMoves)]),
+      ...model.scope.notes,
+    ],
     dimension,
     maturity,
     point,
   };
+}
+
+function nameOf({ scope, owner }: Model): string {
+  return scope.unknowns[owner];
+}
+
+/** Such as g, or g[fox] where each unknown has its own. */
+function symbolFor({ problem, owner }: Model, symbol: string, field: unknown): string {
+  return isRecord(field) ? `${symbol}[${problem.unknowns?.[owner]}]` : symbol;
+}
+
+function equationOf(model: Model): string {
+  const { problem, conditionField, owner } = model;
+  const typed = valueFor(problem.equation, problem.unknowns?.[owner]);
+  const own =
+    typed === undefined
+      ? assembled(model)
+      : textIn(model, "equation", typed) + (typed.includes("=") ? "" : " = 0");
+  const where = problem.obstacle === undefined ? "" : " where u > h,  u ≥ h";
+  const g = symbolFor(model, "g", problem.initial ?? problem.terminal);
+  return `${typeset(own)}${where},  ${nameOf(model)}(${conditionField === "initial" ? 0 : "T"}, ·) = ${g}`;
+}
+
+function fieldsOf(model: Model): Description["symbols"] {
+  const {
+    nonlinearity = 0,
+    drift = 0,
+    volatility = 1,
+    correlation,
+    equation,
+    obstacle,
+    initial,
+    terminal,
+  } = model.problem;
+  const isSplit = equation === undefined;
+  const fields = {
+    f: isSplit ? nonlinearity : undefined,
+    g: initial ?? terminal,
+    h: obstacle,
+    μ: isSplit ? drift : undefined,
+    σ: isSplit ? volatility : undefined,
+    ρ: correlation,
+  };
+  return Object.entries(fields).flatMap(([symbol, field]) => {
+    const entries = isRecord(field)
+      ? Object.entries(field).map(([name, value]) => [`${symbol}[${name}]`, value] as const)
+      : [[symbol, field] as const];
+    return entries.flatMap(([name, value]) =>
+      value === undefined ? [] : [{ name, text: textIn(model, symbol, value) }],
+    );
+  });
+}
+
+function wallsOf(model: Model): Description["symbols"] {
+  const { boundary = [], unknowns = ["u"] } = model.problem;
+  return [boundary].flat().map(({ inside, value }, k, all) => {
+    const conditions = unknowns.map((name) => {
+      const own = valueFor(value, name);
+      return own === undefined
+        ? `no flux${unknowns.length > 1 ? ` of ${name}` : ""}`
+        : `${name} = ${textIn(model, "value", own)}`;
+    });
+    return {
+      name: all.length > 1 ? `wall ${k + 1}` : "wall",
+      text: `the edge of ${textIn(model, "inside", inside)}, with ${conditions.join(", ")}`,
+    };
+  });
 }
 
 function textIn(model: Model, field: string, value: unknown): string {
@@ -87,26 +137,34 @@ function textIn(model: Model, field: string, value: unknown): string {
 }
 
 /** The terms that the problem has. One that is long, or that varies, keeps its symbol. */
-function assembled({ problem, diffusion, nonlinearity, scope, conditionField }: Model): string {
+function assembled(model: Model): string {
+  const { problem, diffusion, nonlinearity, scope, conditionField, owner } = model;
+  const u = nameOf(model);
   const { scale, drift, mixer } = diffusion;
   const isUniform = mixer.isIdentity && scale.values && isAll(scale, scale.values[0]);
   const diffusivity =
     isUniform && scale.values
       ? Number(((scale.values[0] * scale.values[0]) / 2).toPrecision(6))
       : undefined;
-  const general = `½ ${problem.correlation === undefined ? "σσᵀ" : "σρσᵀ"} : D²u`;
-  const f = printAsAddend(scope.parse("nonlinearity", String(problem.nonlinearity ?? 0)));
+  const general = `½ ${problem.correlation === undefined ? "σσᵀ" : "σρσᵀ"} : D²${u}`;
+  const f = printAsAddend(
+    scope.parse(
+      "nonlinearity",
+      String(valueFor(problem.nonlinearity, problem.unknowns?.[owner]) ?? 0),
+    ),
+  );
   const terms = [
     diffusivity === undefined
       ? general
-      : diffusivity > 0 && `${{ 0.5: "½ ", 1: "" }[diffusivity] ?? `${diffusivity} `}Δu`,
-    !isAll(drift, 0) && "μ · Du",
-    !isAll(nonlinearity, 0) && (f.length > LONGEST_TERM ? "f" : f),
+      : diffusivity > 0 && `${{ 0.5: "½ ", 1: "" }[diffusivity] ?? `${diffusivity} `}Δ${u}`,
+    !isAll(drift, 0) && `μ · D${u}`,
+    !isAll(nonlinearity, 0) &&
+      (f.length > LONGEST_TERM ? symbolFor(model, "f", problem.nonlinearity) : f),
   ].filter(Boolean);
   const text =
     conditionField === "initial"
-      ? `∂ₜu = ${terms.join(" + ") || 0}`
-      : `${["∂ₜu", ...terms].join(" + ")} = 0`;
+      ? `∂ₜ${u} = ${terms.join(" + ") || 0}`
+      : `${[`∂ₜ${u}`, ...terms].join(" + ")} = 0`;
   return text.replace(" + -", " - ");
 }
 
@@ -122,8 +180,18 @@ function noteOnMoves(model: Model): string {
     : "The drift or volatility varies, so moves take Euler steps.";
 }
 
-function noteOnNonlinearity({ nonlinearity, expansion }: Model): string {
-  const names = ["u", "Du", "D²u"].filter((_, order) => nonlinearity.unknowns & (1 << order));
+function noteOnNonlinearity(model: Model): string {
+  const { nonlinearity, expansion, owners, others } = model;
+  if (owners.length > 1) {
+    const kinds = [
+      others.length > 0 && `a system of ${others.length + 1} unknowns`,
+      owners.some(Boolean) && "non-local",
+    ];
+    return `This is ${kinds.filter(Boolean).join(", and ")}. f is ${isPolynomial(model) ? "a" : "not a"} polynomial.`;
+  }
+  const names = ["u", "Du", "D²u", "D³u", "D⁴u"].filter(
+    (_, order) => nonlinearity.unknowns & (1 << order),
+  );
   const unknowns = names.join(", ").replace(/, (?=[^,]*$)/, " and ");
   if (names.length === 0) return "f does not depend on u, so the equation is linear.";
   if ("obstacle" in expansion) return `f is not a polynomial in ${unknowns}.`;

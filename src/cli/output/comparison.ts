@@ -3,9 +3,10 @@ import type { Comparison } from "../../api/compare.js";
 import type { Problem } from "../../problem/problem.js";
 import { equationReport } from "./equation.js";
 import { csv, paragraphs, table } from "./layout.js";
-import { count, duration, errorText, short, valueText } from "./numbers.js";
+import { count, duration, errorText, short, valueText, withError } from "./numbers.js";
 import { logLogPlot } from "./plot.js";
 import { resultCells } from "./points.js";
+import { unknownsOf } from "./result.js";
 import { warningsReport } from "./warnings.js";
 
 const COLUMNS: Record<string, (row: Comparison) => string> = {
@@ -31,9 +32,53 @@ export function comparisonReport(problem: Problem, rows: Comparison[]): string {
     heading,
     `${answer}:`,
     table([Object.keys(COLUMNS), ...cells]),
+    othersReport(rows),
+    ...coincidences(rows).map(
+      (labels) =>
+        `${labels.join(" and ")} are one estimator on this problem, so their curves coincide.`,
+    ),
     "Efficiency is variance × seconds per tree. Lower is better, among the reliable rows.",
     warningsReport(rows, (k) => rows[k].label),
   );
+}
+
+/** The unknowns of a system after the first. */
+function othersReport(rows: Comparison[]): string {
+  const names = unknownsOf(rows[0])
+    .map(([name]) => name)
+    .slice(1);
+  const cells = rows.map((row) => [
+    row.label,
+    ...unknownsOf(row)
+      .slice(1)
+      .map(([, own]) => withError(own)),
+  ]);
+  return names.length > 0 ? table([["variant", ...names], ...cells]) : "";
+}
+
+/** Variants that have drawn the same trees agree in every bit, as far as both have come. */
+function twinsOf(rows: Comparison[]): Comparison[][] {
+  const groups: Comparison[][] = [];
+  for (const row of rows) {
+    const [first] = row.convergence;
+    const twins = groups.find(
+      ([
+        {
+          convergence: [other],
+        },
+      ]) =>
+        first?.stdError > 0 && other?.value === first.value && other.stdError === first.stdError,
+    );
+    if (twins) twins.push(row);
+    else groups.push([row]);
+  }
+  return groups;
+}
+
+function coincidences(rows: Comparison[]): string[][] {
+  return twinsOf(rows)
+    .filter(({ length }) => length > 1)
+    .map((twins) => twins.map(({ label }) => label));
 }
 
 export function comparisonCsv(rows: Comparison[]): string {
@@ -51,10 +96,12 @@ export function comparisonPlot(problem: Problem, rows: Comparison[]): string {
     title: String(problem.name ?? "Error against samples"),
     xLabel: "Samples",
     yLabel: "Standard error",
-    series: rows.map(({ label, reliable, convergence }) => ({
-      label: reliable ? label : `${label} (not reliable)`,
-      isDashed: !reliable,
-      points: convergence.map(({ samples, stdError }) => ({ x: samples, y: stdError })),
-    })),
+    series: twinsOf(rows)
+      .map((twins) => ({ ...twins[0], label: twins.map(({ label }) => label).join(" = ") }))
+      .map(({ label, reliable, convergence }) => ({
+        label: reliable ? label : `${label} (not reliable)`,
+        isDashed: !reliable,
+        points: convergence.map(({ samples, stdError }) => ({ x: samples, y: stdError })),
+      })),
   });
 }

@@ -15,7 +15,7 @@ export function equationReport(problem: Problem): { heading: string; answer: str
   const { equation, symbols, notes, dimension, maturity, answer } = describe(problem);
   const labels = [problem.name, problem.description].filter(Boolean).map(String);
   const lines = [
-    clipped(equation),
+    ...equation.split("\n").map(clipped),
     `d = ${dimension},  T = ${maturity}`,
     ...symbols.map(({ name, text }) => `${name} = ${clipped(text)}`),
   ];

@@ -1,5 +1,5 @@
 // The readable report of a solve.
-import type { Derivative, Result } from "../../api/result.js";
+import type { Derivative, Result, UnknownResult } from "../../api/result.js";
 import { printable } from "../../errors.js";
 import type { Problem } from "../../problem/problem.js";
 import type { StopReason } from "../../sampling/stop.js";
@@ -31,19 +31,41 @@ export function resultReport(problem: Problem, result: Result): string {
   const hasEstimate = result.samples > 0;
   // The ± alone would flatter a result whose bias is the larger error.
   const caveat = result.bias > result.stdError ? ", and a larger bias" : "";
-  const quality = [
+  const errors = [
     ["95 % interval", intervalText(result)],
     ["bias", result.bias === 0 ? "none" : `about ${errorText(result.bias)}, within the interval`],
+  ];
+  const quality = [
+    ...(result.unknowns ? [] : errors),
     ["reliable", result.reliable ? "yes" : "NO: see the warnings"],
     ...guideRows(result),
   ];
   return paragraphs(
     heading,
-    `${answer}:  ${hasEstimate ? withError(result) + caveat : "no estimate, since no tree had finished"}`,
-    hasEstimate ? derivativesReport(derivativesOf(result)) : "",
+    hasEstimate && result.unknowns
+      ? `${answer.replace(/^[^(]*/, "At ").replace(" at x", " with x")}:\n${unknownsReport(result.unknowns)}`
+      : `${answer}:  ${hasEstimate ? withError(result) + caveat : "no estimate, since no tree had finished"}`,
+    ...(hasEstimate
+      ? unknownsOf(result).map(([name, own]) => derivativesReport(derivativesOf(own, name)))
+      : []),
     table([...(hasEstimate ? quality : []), ...runRows(result)], 2),
     warningsReport([result]),
   );
+}
+
+/** A problem that is no system has the one unknown u. */
+export function unknownsOf(result: Result): [name: string, UnknownResult][] {
+  return Object.entries(result.unknowns ?? { u: result });
+}
+
+function unknownsReport(unknowns: Record<string, UnknownResult>): string {
+  const rows = Object.entries(unknowns).map(([name, own]) => [
+    name,
+    withError(own),
+    errorText(own.bias),
+    intervalText(own),
+  ]);
+  return table([["unknown", "value", "bias", "95 % interval"], ...rows]);
 }
 
 function guideRows({ guide, value, stdError, bias }: Result): string[][] {
@@ -83,7 +105,7 @@ export function runRows(result: Result): string[][] {
 }
 
 /** The entries of the gradient, then those of the Hessian on and above its diagonal. */
-export function derivativesOf({ gradient, hessian }: Result): Entry[] {
+export function derivativesOf({ gradient, hessian }: UnknownResult, unknown: string): Entry[] {
   const entries = (of: Derivative<number[]>, name: (k: number) => string): Entry[] =>
     of.value.map((value, k) => ({
       name: name(k + 1),
@@ -93,14 +115,14 @@ export function derivativesOf({ gradient, hessian }: Result): Entry[] {
     }));
   const second = hessian?.value.flatMap((value, row) => {
     const whole = { value, stdError: hessian.stdError[row], bias: hessian.bias[row] };
-    return entries(whole, (k) => `D2u[${row + 1},${k}]`).slice(row);
+    return entries(whole, (k) => `D2${unknown}[${row + 1},${k}]`).slice(row);
   });
-  return [...(gradient ? entries(gradient, (k) => `Du[${k}]`) : []), ...(second ?? [])];
+  return [...(gradient ? entries(gradient, (k) => `D${unknown}[${k}]`) : []), ...(second ?? [])];
 }
 
 function derivativesReport(entries: Entry[]): string {
-  const sections = ["Du", "D2u"].map((symbol) => {
-    const all = entries.filter(({ name }) => name.startsWith(symbol));
+  const sections = [false, true].map((isSecond) => {
+    const all = entries.filter(({ name }) => name.includes(",") === isSecond);
     if (all.length === 0) return "";
     const rows = all.slice(0, SHOWN_ENTRIES).map((entry) => {
       const bias = entry.bias === 0 ? "" : `bias about ${errorText(entry.bias)}`;
