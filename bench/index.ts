@@ -7,6 +7,7 @@ import { benchConcurrency } from "./concurrency.js";
 import { benchFootprint } from "./footprint.js";
 import { benchGuide } from "./guide.js";
 import { benchParts } from "./parts.js";
+import { benchPlayground } from "./playground.js";
 import { benchCoefficients, benchDimension, benchThreads } from "./scaling.js";
 import { benchWalls } from "./walls.js";
 
@@ -22,6 +23,7 @@ const SECTIONS = new Map<string, () => unknown>([
   ["footprint", benchFootprint],
   ["concurrency", benchConcurrency],
   ["browser", benchBrowser],
+  ["playground", benchPlayground],
 ]);
 
 const wanted = process.argv.slice(2);

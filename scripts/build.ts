@@ -1,7 +1,9 @@
 // Builds dist/. With --names, the kernel keeps its function names for a profiler.
+// --no-types leaves out the type declarations and the playground.
 import { execFileSync } from "node:child_process";
 import { readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, type Plugin, build } from "esbuild";
+import { build as buildSite } from "vite";
 import { generate } from "./generate.js";
 import { leanLoader, survivesWebpack } from "./patches.js";
 import { problemSchema } from "./problem-schema.js";
@@ -70,6 +72,7 @@ if (!process.argv.includes("--no-types")) {
     stdio: "inherit",
   });
   pruneTypes("dist/types");
+  await buildSite({ root: "playground", logLevel: "warn" });
 }
 
 writeFileSync("dist/schema.json", `${JSON.stringify(problemSchema(), undefined, 2)}\n`);

@@ -1,13 +1,25 @@
-// A draft in the fragment of a URL, which a browser never sends to the host. Gzip keeps the link
+// A draft and its view in the fragment of a URL, which a browser never sends to the host. Gzip keeps the link
 // short, and its checksum tells a damaged link from a different problem.
-import { BLANK, type Draft, KEYS, SCHEMES } from "./form/draft.js";
+import { BLANK, type Draft, SCHEMES, isMapping } from "./form/draft.js";
+import { BLANK_VIEW, type View } from "./view.js";
 
-const PREFIX = "#v1=";
+export interface Shared {
+  draft: Draft;
+  view: View;
+}
+
+/** Format 1 holds a draft's fields alone. Format 2 holds `{ draft, view }`. Blank fields are left out. */
+const PREFIX = "#v2=";
 const MOST_BYTES = 2 ** 22;
+const CHOICES = new Map<string, readonly string[]>([
+  ["given", ["terminal", "initial"]],
+  ["form", ["whole", "split"]],
+  ["scheme", SCHEMES],
+]);
 
-export async function fragmentOf(draft: Draft): Promise<string> {
-  const entries = KEYS.filter((key) => draft[key] !== BLANK[key]).map((key) => [key, draft[key]]);
-  const text = new Blob([JSON.stringify(Object.fromEntries(entries))]);
+export async function fragmentOf({ draft, view }: Shared): Promise<string> {
+  const content = { draft: changesTo(BLANK, draft), view: changesTo(BLANK_VIEW, view) };
+  const text = new Blob([JSON.stringify(content)]);
   const packed = new Response(text.stream().pipeThrough(new CompressionStream("gzip")));
   const bytes = new Uint8Array(await packed.arrayBuffer());
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
@@ -15,14 +27,17 @@ export async function fragmentOf(draft: Draft): Promise<string> {
 }
 
 /** Nothing if the fragment is damaged. */
-export async function draftFrom(fragment: string): Promise<Draft | undefined> {
-  if (!fragment.startsWith(PREFIX)) return undefined;
+export async function sharedIn(fragment: string): Promise<Shared | undefined> {
+  if (!/^#v[12]=/.test(fragment)) return undefined;
   try {
     const base64 = fragment.slice(PREFIX.length).replaceAll("-", "+").replaceAll("_", "/");
     const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
     const text = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
     const fields: unknown = await new Response(text.pipeThrough(sizeLimit())).json();
-    return isPartOfDraft(fields) ? { ...BLANK, ...fields } : undefined;
+    if (!isMapping(fields)) return undefined;
+    const { draft, view } = fragment.startsWith(PREFIX) ? fields : fromFormat1(fields);
+    if (!isPartOf(BLANK, draft) || !isPartOf(BLANK_VIEW, view)) return undefined;
+    return { draft: { ...BLANK, ...draft }, view: { ...BLANK_VIEW, ...view } };
   } catch {
     return undefined;
   }
@@ -39,11 +54,20 @@ function sizeLimit(): TransformStream<Uint8Array, Uint8Array> {
   });
 }
 
-function isPartOfDraft(fields: unknown): fields is Partial<Draft> {
-  if (typeof fields !== "object" || fields === null) return false;
-  return Object.entries(fields).every(([key, text]) => {
-    if (key === "given") return text === "terminal" || text === "initial";
-    if (key === "scheme") return SCHEMES.includes(text);
-    return Object.hasOwn(BLANK, key) && typeof text === "string";
-  });
+function fromFormat1(fields: Record<string, unknown>): Record<string, unknown> {
+  return { draft: { form: fields.equation ? "whole" : "split", ...fields }, view: {} };
+}
+
+function changesTo(blank: Record<string, string>, fields: Record<string, string>): object {
+  return Object.fromEntries(Object.entries(fields).filter(([key, text]) => text !== blank[key]));
+}
+
+function isPartOf<Whole extends object>(blank: Whole, fields: unknown): fields is Partial<Whole> {
+  if (!isMapping(fields)) return false;
+  return Object.entries(fields).every(
+    ([key, text]) =>
+      Object.hasOwn(blank, key) &&
+      typeof text === "string" &&
+      (CHOICES.get(key)?.includes(text) ?? true),
+  );
 }

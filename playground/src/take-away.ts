@@ -1,17 +1,24 @@
 // Ways to take work out of the page: files, the clipboard and code.
 import type { Problem } from "branchpde";
 import { element, find } from "./dom.js";
-import type { Task } from "./form/draft.js";
+import type { Task } from "./form/task.js";
 
 const TOAST_MILLISECONDS = 4000;
 const DOWNLOAD_MILLISECONDS = 60_000;
 let toastTimer: number | undefined;
 
-export function download({ name }: Problem, suffix: string, content: unknown): void {
+export function jsonOf(content: unknown): string {
+  return `${JSON.stringify(content, null, 2)}\n`;
+}
+
+/** `suffix` follows the problem's name, and has the file's extension. */
+export function download({ name }: Problem, suffix: string, text: string): void {
   const words = name?.toLowerCase().match(/[\p{L}\d]+/gu) ?? ["problem"];
-  const file = new Blob([`${JSON.stringify(content, null, 2)}\n`], { type: "application/json" });
+  const file = new Blob([text], {
+    type: suffix.endsWith(".csv") ? "text/csv" : "application/json",
+  });
   const href = URL.createObjectURL(file);
-  element("a", { href, download: `${words.join("-").slice(0, 60)}${suffix}.json` }).click();
+  element("a", { href, download: `${words.join("-").slice(0, 60)}${suffix}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
 }
 

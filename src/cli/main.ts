@@ -5,6 +5,7 @@ import { addWorkerCommand, withoutPassword } from "./cluster.js";
 import { addCompareCommand } from "./compare.js";
 import { EXIT, reportFailure } from "./exit.js";
 import { note, watchStreams } from "./output/terminal.js";
+import { addPlaygroundCommand } from "./playground.js";
 import { addSolveCommand } from "./solve.js";
 import { withUsageAdvice } from "./usage-advice.js";
 
@@ -35,6 +36,7 @@ const program = new Command("branchpde")
 addSolveCommand(program);
 addCompareCommand(program);
 addWorkerCommand(program);
+addPlaygroundCommand(program);
 for (const command of program.commands) command.optionsGroup("Options:").version(manifest.version);
 
 watchStreams();

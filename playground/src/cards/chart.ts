@@ -21,7 +21,14 @@ export class Chart {
 
   draw(options: Plot.PlotOptions | undefined): void {
     this.options = options;
+    delete this.box.dataset.note;
     this.render();
+  }
+
+  /** Puts words in the plot's place. */
+  say(text: string): void {
+    this.draw(undefined);
+    this.box.dataset.note = text;
   }
 
   private render(): void {

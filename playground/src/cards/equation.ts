@@ -1,35 +1,52 @@
-// The PDE as the library understood it.
-import { type Child, caption, element, facts, find } from "../dom.js";
-import { rounded } from "../format.js";
-import type { Job } from "./card.js";
+// The PDE as the library understood it, typeset.
+import { caption, element, find } from "../dom.js";
+import type { Job } from "../form/check.js";
+import { mathOf } from "../math.js";
+import { texOf } from "../tex.js";
 
 const card = find("#equation");
+const WALL = /^the edge of (.*?), with (.*)$/;
+const CONDITION = /^(.*),  (.*)·\) = (.*)$/;
+let shown = "";
 
 export function showEquation({ problem, description }: Job): void {
-  const { equation, symbols, notes, dimension, maturity } = description;
-  const parts = equation.split(/(?<=,) {2}/).map((part) => element("span", {}, ...typeset(part)));
+  const { equation, symbols, notes } = description;
   card.dataset.state = "done";
-  card.replaceChildren(
-    element("h2", {}, problem.name ?? "Your equation"),
-    element("p", { class: "formula" }, ...parts),
-    facts("symbols", [
-      ...symbols.map(({ name, text }) => [name, text] as const),
-      ["d", String(dimension)],
-      ["T", rounded(maturity, 10)],
-    ]),
-    caption([problem.description ?? "", ...notes].join(" ")),
-  );
-}
+  find("h2", card).textContent = problem.name ?? "Your equation";
+  find(".about", card).textContent = [problem.description ?? "", ...notes].join(" ");
+  const key = JSON.stringify([equation, symbols]);
+  if (key === shown) return;
+  shown = key;
 
-export function outdateEquation(): void {
-  card.dataset.state = "stale";
-  if (!card.hasChildNodes()) card.append(caption("The equation appears here once it can be read."));
-}
-
-/** Few fonts have these two characters. */
-function typeset(text: string): Child[] {
-  return text.split(/([ₜᵀ])/).map((piece) => {
-    if (piece === "ₜ") return element("sub", {}, "t");
-    return piece === "ᵀ" ? element("sup", {}, "T") : piece;
+  const math = (text: string): HTMLElement => mathOf(texOf(text, problem.unknowns));
+  const rest = new Set(symbols);
+  const lines = equation.split("\n").map((line) => CONDITION.exec(line) ?? [line, line]);
+  const conditions = lines.map(([, , left, name]) => {
+    const g = symbols.find((symbol) => symbol.name === name);
+    if (g) rest.delete(g);
+    return element("p", { class: "condition" }, math(`${left}x) = ${g?.text ?? name}`));
   });
+  const formulas = lines.map(([, pde]) => element("p", { class: "formula" }, math(pde)));
+  find(".formulas", card).replaceChildren(...formulas, ...conditions);
+
+  const chips = [...rest].map(({ name, text }) => {
+    const wall = WALL.exec(text);
+    if (wall) return element("li", {}, math(wall[1]), `, with ${wall[2]} on the wall`);
+    const relation = Object.hasOwn(problem.random ?? {}, name) ? "\\sim" : "=";
+    const [left, right] = [name, text].map((side) => texOf(side, problem.unknowns));
+    return element("li", {}, mathOf(`${left} ${relation} ${right}`));
+  });
+  find(".symbols", card).replaceChildren(...chips);
+}
+
+/** `isBlank` says that nothing of the problem before is left. */
+export function outdateEquation(isBlank: boolean): void {
+  card.dataset.state = isBlank ? "empty" : "stale";
+  if (!isBlank) return;
+  shown = "";
+  find("h2", card).textContent = "Your equation";
+  find(".formulas", card).replaceChildren(
+    caption("The equation appears here once it can be read."),
+  );
+  for (const part of [".symbols", ".about"]) find(part, card).replaceChildren();
 }

@@ -1,112 +1,80 @@
-// u along a line through the point.
-import * as Plot from "@observablehq/plot";
-import { type Description, type Result, solveAt } from "branchpde";
-import { caption, find } from "../dom.js";
-import { count, duration, rounded, totalError, withError } from "../format.js";
-import { Card, type Job, type Signals, warningList } from "./card.js";
-import { DANGER, seriesColour } from "./chart.js";
+// u along a line through the point: estimates with error bars, over the sketch.
+import { InputError, describe, solveAt } from "branchpde";
+import { type Axis, moved, rangeAround, spaced } from "../axes.js";
+import type { Job } from "../form/check.js";
+import { count, duration } from "../format.js";
+import { offer, rangeIn } from "../view.js";
+import { type Figure, barPlot, conclude, optionsForPlot, unknownOf } from "./bars.js";
+import { Card, type Signals } from "./card.js";
 
-const POINTS = 41;
+const POINTS = 13;
 const LISTED_COORDINATES = 20;
-/** A picture needs less accuracy than a number does. */
-const STOP_RULES = { relativeTolerance: 3e-3, timeLimit: 5 };
-const TOGETHER = "together";
 
 export const lineCard = new Card("#line");
-const direction = find<HTMLSelectElement>("#line-direction");
-const ends = [find<HTMLInputElement>("#line-from"), find<HTMLInputElement>("#line-to")];
+let curve: Figure["curve"];
+let last: { job: Job; figure: Figure } | undefined;
 
-/** Fits the controls to a problem, and keeps what the user chose where it still applies. */
-export function offerLines({ dimension, point }: Description): void {
-  const chosen = direction.value;
-  const coordinates = Array.from(
-    { length: Math.min(dimension, LISTED_COORDINATES) },
-    (_, k) => new Option(`x[${k + 1}]`, String(k)),
-  );
-  const together = dimension > 1 ? [new Option("all of x", TOGETHER)] : [];
-  direction.replaceChildren(...together, ...coordinates);
-  direction.value = chosen;
-  if (direction.selectedIndex < 0) direction.selectedIndex = 0;
-
-  const centre = point[axis()];
-  // A price stays positive this way.
-  const reach = Math.abs(centre) >= 1 ? Math.abs(centre) / 2 : 1;
-  for (const [k, end] of [centre - reach, centre + reach].entries()) {
-    ends[k].placeholder = String(Number(end.toPrecision(3)));
-  }
+export function coordinateChoices(dimension: number): [string, string][] {
+  const length = Math.min(dimension, LISTED_COORDINATES);
+  return Array.from({ length }, (_, k) => [String(k + 1), `x[${k + 1}]`]);
 }
 
-export function resetLine(): void {
-  direction.replaceChildren();
-  for (const input of ends) input.value = "";
+/** Fits the controls to a problem, and reads them. */
+export function lineOf({ description: { dimension, point } }: Job): Axis {
+  const choices = coordinateChoices(dimension);
+  // Coordinates that start apart may be of different kinds, such as a price and its variance.
+  const place = point.every((x) => x === point[0]) ? 0 : choices.length;
+  if (dimension > 1) choices.splice(place, 0, ["together", "all of x"]);
+  const direction = offer("direction", choices);
+  const isTogether = direction === "together";
+  const coordinate = isTogether ? 0 : Number(direction) - 1;
+  const label = isTogether ? "x[1], with the others in step" : `x[${direction}]`;
+  const range = rangeIn(["from", "to"], rangeAround(point[coordinate]));
+  return { label, coordinate, isTogether, range };
+}
+
+export function forgetLine(): void {
+  curve = last = undefined;
+}
+
+/** Draws the sketch at once. The bars before it fade until their successors come. */
+export function showCurve(job: Job, { label, range }: Axis, sketched: Figure["curve"]): void {
+  curve = sketched;
+  if (!curve) return;
+  const isSameLine = last?.figure.label === label && String(last.figure.range) === String(range);
+  const bars = last && isSameLine ? last.figure.bars : [];
+  const isOld = last?.job !== job;
+  lineCard.markOld(false);
+  lineCard.chart.draw(barPlot({ label, name: unknownOf(job), range, bars, curve, isOld }));
 }
 
 export async function plotLine(job: Job, signals: Signals): Promise<void> {
-  const { point } = job.description;
-  const moved = axis();
-  const isTogether = direction.value === TOGETHER;
-  const positions = readPositions();
-  const points = positions.map((position) =>
-    point.map((x, k) => (isTogether || k === moved ? x + position - point[moved] : x)),
-  );
-  const { samples: _samples, tolerance: _tolerance, ...settings } = job.options;
-  const results = await solveAt(job.problem, points, { ...settings, ...STOP_RULES, ...signals });
+  const line = lineOf(job);
+  const pointAt = (x: number): number[] => moved(job.description.point, line, x);
+  const positions = spaced(line.range, POINTS).filter((x) => isInside(job, pointAt(x)));
+  if (positions.length === 0) {
+    throw new Error('This line lies beyond the walls. Move "from" and "to" inside them.');
+  }
+  const options = { ...optionsForPlot(job), ...signals };
+  const results = await solveAt(job.problem, positions.map(pointAt), options);
   signals.signal.throwIfAborted();
 
-  const doubtful = results.filter(({ reliable }) => !reliable);
-  if (doubtful.length === 0) lineCard.setState("reliable", "Reliable");
-  else lineCard.setState("unreliable", `${doubtful.length} of ${POINTS} not reliable`);
-  const label = isTogether ? "x[1], with the others in step" : `x[${moved + 1}]`;
-  lineCard.chart.draw(linePlot(label, positions, results));
-  const [{ samples, seconds }] = results;
-  const crosses = doubtful.length > 0 ? " Do not use the points with a cross." : "";
-  lineCard.summary.replaceChildren(
-    caption(
-      `${count(samples)} trees in ${duration(seconds)}. The band is the 95 % interval.${crosses}`,
-    ),
-    warningList(doubtful[0]?.warnings ?? []),
-  );
-}
-
-function axis(): number {
-  return direction.value === TOGETHER ? 0 : Number(direction.value);
-}
-
-function readPositions(): number[] {
-  const [from, to] = ends.map(({ value, placeholder }) =>
-    Number((value.trim() || placeholder).replace("−", "-")),
-  );
-  if (!Number.isFinite(to - from) || from === to) {
-    throw new Error('"from" and "to" must be two different numbers, such as -1 and 2.5.');
-  }
-  return Array.from({ length: POINTS }, (_, k) => from + ((to - from) * k) / (POINTS - 1));
-}
-
-function linePlot(label: string, positions: number[], results: Result[]): Plot.PlotOptions {
-  const rows = results.map((result, k) => {
-    const { value, interval, reliable } = result;
-    const [low, high] = interval;
-    const x = positions[k];
-    return {
-      x,
-      value,
-      low,
-      high,
-      reliable,
-      tip: `${withError(value, totalError(result))} at ${rounded(x, 4)}`,
-    };
-  });
-  const doubtful = rows.filter(({ reliable }) => !reliable);
-  const colour = seriesColour(0);
-  return {
-    ariaLabel: `u against ${label}`,
-    x: { label, ticks: 5 },
-    y: { label: "u", ticks: 5, tickFormat: (y: number) => rounded(y, 8) },
-    marks: [
-      Plot.areaY(rows, { x: "x", y1: "low", y2: "high", fill: colour, fillOpacity: 0.18 }),
-      Plot.line(rows, { x: "x", y: "value", stroke: colour, strokeWidth: 2 }),
-      Plot.dot(doubtful, { x: "x", y: "value", symbol: "times", stroke: DANGER, r: 4 }),
-      Plot.tip(rows, Plot.pointerX({ x: "x", y: "value", title: "tip" })),
-    ],
+  const bars = results.map((result, k) => ({ x: positions[k], result }));
+  last = {
+    job,
+    figure: { label: line.label, name: unknownOf(job), range: line.range, bars, curve },
   };
+  const [{ samples, seconds }] = results;
+  const cost = `${count(samples)} trees in ${duration(seconds)}.`;
+  conclude(lineCard, job, last.figure, curve ? `The curve is approximate. ${cost}` : cost);
+}
+
+function isInside({ problem }: Job, point: number[]): boolean {
+  try {
+    if (problem.boundary) describe({ ...problem, point });
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
 }

@@ -4,7 +4,8 @@ import { type Comparison, InputError, type Progress, compare, sampleTree } from 
 import { type Child, caption, element, find, swatch } from "../dom.js";
 import { SCHEMES } from "../form/draft.js";
 import { count, rounded, totalError, withError } from "../format.js";
-import { Card, type Job, type Signals } from "./card.js";
+import type { Job } from "../form/check.js";
+import { Card, type Signals } from "./card.js";
 import { logAxis, seriesColour } from "./chart.js";
 
 type Entrant = (typeof SCHEMES)[number];
@@ -44,6 +45,7 @@ export async function race(job: Job, signals: Signals): Promise<void> {
     tracks[variant].points.push(progress);
     show();
   };
+  raceCard.markOld(false);
   show();
   const { seed, timeStep } = job.options;
   const options = { seed, timeStep, timeLimit: SECONDS_EACH, onProgress, ...signals };

@@ -2,7 +2,8 @@
 import * as Plot from "@observablehq/plot";
 import { type Tree, sampleTree } from "branchpde";
 import { caption, element, swatch } from "../dom.js";
-import { Card, type Job } from "./card.js";
+import type { Job } from "../form/check.js";
+import { Card } from "./card.js";
 import { seriesColour } from "./chart.js";
 
 interface Life {

@@ -1,7 +1,8 @@
 // One labelled input that can show a mistake in place.
 import { element } from "../dom.js";
-import type { Key, Mistake } from "./draft.js";
+import type { Key } from "./draft.js";
 import type { FieldLook } from "./fields.js";
+import type { Mistake } from "./task.js";
 
 /** A longer text does not fit a narrow field, which then takes a whole row. */
 const CHARACTERS_PER_COLUMN = 6;
@@ -15,7 +16,7 @@ export class Field {
 
   constructor(
     key: Key,
-    private readonly look: FieldLook,
+    readonly look: FieldLook,
   ) {
     const { label, symbol, placeholder = "", choices } = look;
     const id = `field-${key}`;
@@ -42,21 +43,30 @@ export class Field {
     this.fit();
   }
 
-  showMistake(mistake: Mistake | undefined): void {
+  showMistakes(mistakes: Mistake[]): void {
     const text = this.input.value;
-    this.input.setAttribute("aria-invalid", String(mistake !== undefined));
-    this.message.textContent = mistake?.message ?? "";
-    if (mistake) this.lastInRow().after(this.message);
+    this.input.setAttribute("aria-invalid", String(mistakes.length > 0));
+    // Fields share a row, so a message says whose it is.
+    this.message.textContent = mistakes
+      .map(({ message }) => `${this.look.label}: ${message}`)
+      .join("\n");
+    if (mistakes.length > 0) this.lastInRow().after(this.message);
     else this.message.remove();
-    if (!mistake?.span) return this.mirror.replaceChildren(text);
-    const { start, end } = mistake.span;
-    const marked = element("mark", {}, text.slice(start, end) || " ");
-    this.mirror.replaceChildren(text.slice(0, start), marked, text.slice(end));
+    const spans = mistakes.flatMap(({ span }) => span ?? []).toSorted((a, b) => a.start - b.start);
+    let done = 0;
+    this.mirror.replaceChildren();
+    for (const { start, end } of spans) {
+      if (start < done) continue;
+      const marked = element("mark", {}, text.slice(start, end) || " ");
+      this.mirror.append(text.slice(done, start), marked);
+      done = end;
+    }
+    this.mirror.append(text.slice(done));
   }
 
   private fit(): void {
     const { columns = 6 } = this.look;
-    const fits = this.input.value.length <= CHARACTERS_PER_COLUMN * columns;
+    const fits = this.look.choices || this.input.value.length <= CHARACTERS_PER_COLUMN * columns;
     this.root.style.gridColumn = `span ${fits ? columns : 6}`;
   }
 
