@@ -28,7 +28,7 @@ export class Runs {
   /** Cancels the cards' runs. What they show stays until it is replaced. */
   outdate(cards = ALL): void {
     this.turn++;
-    const interrupted = LIVE.filter(({ isRunning }) => isRunning);
+    const interrupted = ALL.filter(({ isRunning }) => isRunning);
     for (const card of [...cards, ...interrupted]) {
       card.outdate();
       this.due.add(card);
@@ -51,7 +51,7 @@ export class Runs {
 
   /** Brings the cards up to date. One that is `asked` for goes first, and at once. */
   async refresh(job: Job, asked?: Card): Promise<void> {
-    if (asked) this.outdate([asked, ...(raceCard.isRunning ? [raceCard] : [])]);
+    if (asked) this.outdate([asked]);
     const turn = ++this.turn;
     const isWanted = (): boolean => turn === this.turn;
     parameterOf(job);

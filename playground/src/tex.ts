@@ -83,7 +83,8 @@ export function texOf(text: string, unknowns: readonly string[] = ["u"]): string
     if (next !== "[" && !RAISED.has(next)) return base;
     tokens.pop();
     const suffix = next === "[" ? `_{${sequence("]")}}` : `^{${RAISED.get(next)}}`;
-    return withSuffixes({ tex: `{${base.tex}}${suffix}` });
+    const tex = next === "[" ? base.tex : asBase(base);
+    return withSuffixes({ tex: `{${tex}}${suffix}` });
   };
 
   return sequence();
@@ -91,7 +92,7 @@ export function texOf(text: string, unknowns: readonly string[] = ["u"]): string
 
 /** Powers bind first, then quotients. The printed text has brackets wherever that could mislead. */
 function joined(atoms: Atom[]): string {
-  const powers = combined(atoms, ["^", ".^"], (a, b) => `{${a.tex}}^{${b.bare ?? b.tex}}`);
+  const powers = combined(atoms, ["^", ".^"], (a, b) => `{${asBase(a)}}^{${b.bare ?? b.tex}}`);
   const all = combined(powers, ["/"], (a, b) => `\\frac{${a.bare ?? a.tex}}{${b.bare ?? b.tex}}`);
   const needsSign = (k: number): boolean => /^\{*(\d|\\frac)/.test(all[k + 1]?.tex ?? "");
   return all
@@ -108,6 +109,11 @@ function combined(atoms: Atom[], operators: string[], write: (a: Atom, b: Atom) 
     } else done.push(atom);
   }
   return done;
+}
+
+/** Du² would read as the derivative of a square. */
+function asBase({ tex }: Atom): string {
+  return /^(D.|\\partial|\\(Delta|nabla) .)/.test(tex) ? `(${tex})` : tex;
 }
 
 function fenced(open: string, inner: string, close: string): string {

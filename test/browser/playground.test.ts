@@ -1,96 +1,84 @@
-// Drives the built playground, served below a sub-path, as a user would.
+// Typing problems into the playground, and taking them in and out of it.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { parse } from "yaml";
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
 import { solve } from "../../dist/index.js";
-import { launchChromium, serve, skipsWithoutChromium } from "../support/browser.js";
-import { bitsOf, watchedPage } from "./watch.js";
+import { skipsWithoutChromium } from "../support/browser.js";
+import {
+  copied,
+  downloaded,
+  expectNear,
+  numbersIn,
+  rowsOf,
+  shownEstimate,
+  stateOnceDone,
+  type,
+  usePlayground,
+} from "./playground-page.js";
+import { bitsOf } from "./watch.js";
 
-/** With a constant g this is u' = −u² backwards from g, so u = g/(1 + g·T) = 2/3. */
+/** With a constant g this is u' = −k·u² from g, so u = g/(1 + k·g·T) = 2/3. */
 const RICCATI = {
-  nonlinearity: "-k*u^2",
+  equation: "u_t = Δu - k*u^2",
   condition: "1",
   dimension: "3",
   maturity: "0.5",
-  volatility: "1",
   define: "k = 1",
 };
-
-async function type(page, fields) {
-  await page.locator("#options").evaluate((details) => (details.open = true));
-  for (const [key, text] of Object.entries(fields)) await page.fill(`#field-${key}`, text);
-}
-
-async function stateOnceDone(page, card) {
-  const done = page.locator(`${card}:not([data-state=running], [data-state=empty])`);
-  return done.getAttribute("data-state");
-}
-
-async function press(page, card) {
-  await page.click(`${card} .run`);
-  return stateOnceDone(page, card);
-}
-
-async function shownEstimate(page) {
-  const text = await page.textContent("#estimate .figure");
-  return text.replaceAll("−", "-").split("±").map(Number);
-}
-
-async function downloaded(page, button) {
-  const [file] = await Promise.all([page.waitForEvent("download"), page.click(button)]);
-  return JSON.parse(readFileSync(await file.path(), "utf8"));
-}
-
-async function copied(page, button, toast) {
-  await page.click(button);
-  await page.getByText(toast).waitFor();
-  return page.evaluate(() => navigator.clipboard.readText());
-}
+/** u = cos(x[1])·exp(−a·t). */
+const HEAT = {
+  equation: "u_t = a*Δu",
+  condition: "cos(x[1])",
+  dimension: "2",
+  point: "0.5",
+  define: "a = 0.5",
+};
+const heat = (t, x, a = 0.5) => Math.cos(x) * Math.exp(-a * t);
 
 describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => {
-  let folder, browser, site;
-  beforeAll(async () => {
-    browser = await launchChromium();
-    folder = mkdtempSync(join(tmpdir(), "branchpde-playground-"));
-    const build = ["build", "playground", "--outDir", join(folder, "some/path"), "-l", "error"];
-    execFileSync(process.execPath, ["node_modules/vite/bin/vite.js", ...build]);
-    site = await serve({ folder });
-  });
-  afterAll(async () => {
-    await Promise.all([browser?.close(), site?.close()]);
-    if (folder) rmSync(folder, { recursive: true });
-  });
+  const open = usePlayground();
 
-  /** Every test also checks that nothing was thrown, and that no other host was asked. */
-  async function open(address = `${site.origin}/some/path/`, options = {}) {
-    const permissions = ["clipboard-read", "clipboard-write"];
-    const { page, errors, requests } = await watchedPage(browser, { permissions, ...options });
-    onTestFinished(async () => {
-      const violations = await page.evaluate(() => window.violations);
-      await page.close();
-      const foreign = requests.filter((url) => new URL(url).origin !== site.origin);
-      expect({ errors, violations, foreign }).toEqual({ errors: [], violations: [], foreign: [] });
-    });
-    await page.goto(address);
+  async function typed(fields) {
+    const page = await open();
+    await page.selectOption("#example", "blank");
+    await type(page, fields);
     return page;
   }
 
-  test("solves a typed equation, and gives the same result as files and as code", async () => {
-    const page = await open();
-    await type(page, { ...RICCATI, tolerance: "2e-3" });
-    await page.keyboard.press("Enter");
-    expect(await stateOnceDone(page, "#estimate")).toBe("reliable");
-    const [value, error] = await shownEstimate(page);
-    expect(error).toBeLessThanOrEqual(2e-3);
-    expect(Math.abs(value - 2 / 3)).toBeLessThanOrEqual(4 * error + 1e-6);
-    expect(await page.textContent("#equation")).toContain("polynomial of degree 2 in u");
-    expect(await page.locator("#estimate svg [aria-label=area] path").count()).toBe(1);
+  async function expectHeatMap(page, exact) {
+    const cells = await rowsOf(page, "#heat");
+    expect(cells.length).toBeGreaterThan(300);
+    expect(Math.max(...cells.map(([x, y, u]) => Math.abs(u - exact(x, y))))).toBeLessThan(0.02);
+  }
 
-    const problem = await downloaded(page, "#download-problem");
-    const { result } = await downloaded(page, "#download-result");
+  test("opens on one line, and draws every plot without a click", async () => {
+    const page = await open();
+    expect(await page.inputValue("#field-equation")).toBe("u_t + Δu + u - u^3 = 0");
+    expect(await page.isVisible("#field-nonlinearity")).toBe(false);
+    expect(await page.textContent(".formula msup")).toBe("u3");
+    expect(await page.textContent(".condition mfrac")).toContain("0.4");
+    expectNear(await shownEstimate(page), 0.0527814, 1e-4);
+    expect(await page.textContent(".known b")).toBe("0.0527814");
+    expect(await stateOnceDone(page, "#sweep")).toBe("reliable");
+    expect(await page.textContent("#heat .status")).toBe("Approximate");
+    expect(await page.locator("#heat image").count()).toBe(1);
+    expect(await page.locator("#line [aria-label=rule] line").count()).toBe(13);
+    expect(await page.getAttribute("#field-timeLimit", "placeholder")).toBe("10");
+    expect(await page.getAttribute("#field-nesting", "placeholder")).toMatch(/^\d+$/);
+
+    await type(page, { maturity: "0.2" });
+    await shownEstimate(page);
+    expect(await page.locator(".known").count()).toBe(0);
+  });
+
+  test("solves a typed equation, and gives the same result as files and as code", async () => {
+    const page = await typed({ ...RICCATI, tolerance: "2e-3" });
+    expect(await stateOnceDone(page, "#estimate")).toBe("reliable");
+    expectNear(await shownEstimate(page), 2 / 3, 2e-3);
+    expect(await page.textContent("#equation")).toContain("polynomial of degree 2 in u");
+
+    const problem = JSON.parse(await downloaded(page, "#download-problem"));
+    const { result } = JSON.parse(await downloaded(page, "#download-result"));
     expect(bitsOf(result)).toEqual(bitsOf(await solve(problem, { tolerance: 2e-3 })));
     const input = await copied(page, "#copy-code", "Code copied.");
     const printed = execFileSync(process.execPath, ["--input-type=module"], {
@@ -99,31 +87,126 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
     });
     expect(String(printed)).toBe(`${result.value} ${result.stdError} true\n`);
 
-    await type(page, { maturity: "1" });
+    await type(page, { form: "split", nonlinearity: "-2*k*u^2" });
+    expectNear(await shownEstimate(page), 1 / 2, 2e-3);
+    await type(page, { maturity: "1 +" });
     expect(await page.textContent("#estimate .status")).toBe("Out of date");
     expect(await page.isDisabled("#download-result")).toBe(true);
   });
 
-  test("plots u along a line, a race and a tree", async () => {
+  test("follows a slider, and never empties a plot on the way", async () => {
+    const page = await typed(HEAT);
+    await stateOnceDone(page, "#sweep");
+    await expectHeatMap(page, (x, t) => heat(t, x));
+    const names = page.locator("#sliders input");
+    expect(await names.evaluateAll((all) => all.map(({ name }) => name))).toEqual(["T", "d", "a"]);
+    await page.evaluate(() => {
+      const parts = ["#heat image", "#line svg", "#sweep svg", ".figure", ".formula math"];
+      window.gaps = [];
+      new MutationObserver(() =>
+        window.gaps.push(...parts.filter((part) => !document.querySelector(part))),
+      ).observe(document.body, { childList: true, subtree: true });
+    });
+
+    for (const value of ["0.6", "0.7", "0.9"]) await page.fill("#sliders [name=a]", value);
+    expect(await page.inputValue("#field-define")).toBe("a = 0.9");
+    expectNear(await shownEstimate(page), heat(1, 0.5, 0.9), 1e-3);
+    await stateOnceDone(page, "#sweep");
+    await expectHeatMap(page, (x, t) => heat(t, x, 0.9));
+    expect(await page.evaluate(() => window.gaps)).toEqual([]);
+  });
+
+  test("plots over two coordinates, along a line and against a parameter", async () => {
+    const page = await typed({ ...HEAT, condition: "cos(x[1] - 2*x[2])", define: "a = 0.1" });
+    const exact = (x, y, a = 0.1) => heat(5, x - 2 * y, a);
+    await page.selectOption("#view-direction", "x[1]");
+    await page.selectOption("#view-across", "x[2]");
+    await page.selectOption("#view-parameter", "a");
+    await page.fill("#view-parameterTo", "0.4");
+    const sweep = await rowsOf(page, "#sweep");
+    expect([sweep[0][0], sweep.at(-1)[0]]).toEqual([0.05, 0.4]);
+    for (const [a, ...estimate] of sweep) expectNear(estimate, exact(0.5, 0.5, a), 0.01);
+    for (const [x, ...estimate] of await rowsOf(page, "#line"))
+      expectNear(estimate, exact(x, 0.5), 0.01);
+    const cells = await rowsOf(page, "#heat");
+    const near = cells.filter(([x, y]) => Math.hypot(x - 0.5, y - 0.5) < 0.6);
+    expect(Math.max(...near.map(([x, y, u]) => Math.abs(u - exact(x, y))))).toBeLessThan(0.02);
+
+    await page.fill("#view-from", "one");
+    await page.locator("#line .alert", { hasText: "two different numbers" }).waitFor();
+  });
+
+  test("shows the delta and gamma of a call", async () => {
+    const page = await open();
+    await page.selectOption("#example", "black-scholes");
+    await page.getByLabel("Gradient").check();
+    await page.getByLabel("Hessian").check();
+    await stateOnceDone(page, "#estimate");
+    // N(d₁) and φ(d₁)/(σ·x), with d₁ = 0.35.
+    expectNear(await numbersIn(page, '[data-entry="Du[1]"] span'), 0.636831, 0.01);
+    expectNear(await numbersIn(page, '[data-entry="D2u[1,1]"] span'), 0.018762, 0.002);
+    expect(await downloaded(page, "#estimate .csv")).toMatch(/\r\n"D2u\[1,1\]",0\.01/);
+  });
+
+  test("takes walls, and keeps the line inside them", async () => {
+    const page = await typed({
+      equation: "u_t = 0.1*u_xx",
+      condition: "sin(pi*x/2)",
+      point: "0.5",
+      boundary: "x > 0: 0\nx < 1: reflect",
+    });
+    const exact = (x) => Math.sin((Math.PI * x) / 2) * Math.exp((-0.1 * Math.PI ** 2) / 4);
+    expectNear(await shownEstimate(page), exact(0.5), 1e-3);
+    const line = await rowsOf(page, "#line");
+    expect(line).toHaveLength(7);
+    for (const [x, ...estimate] of line) expectNear(estimate, exact(x), 0.01);
+    const cells = await rowsOf(page, "#heat");
+    expect(cells.filter(([x, , u]) => Number.isNaN(u) !== (x < 0 || x > 1))).toEqual([]);
+  });
+
+  test("takes an obstacle", async () => {
+    // Without it, u would fall to 1/e.
+    const page = await typed({ equation: "u_t = u_xx - u", condition: "1", obstacle: "0.8" });
+    expect((await shownEstimate(page))[0]).toBeCloseTo(0.8, 1);
+  });
+
+  test("takes a system", async () => {
+    const page = await typed({
+      unknowns: "p, q",
+      equation: "p: p_t = Δp - q\nq: q_t = Δq + p",
+      condition: "p: 1\nq: 0",
+    });
+    expectNear(await shownEstimate(page), Math.cos(1), 0.01);
+    expectNear(await numbersIn(page, ".facts div:has(dt:text-is('q')) dd"), Math.sin(1), 0.01);
+    expect(await page.locator(".formula").count()).toBe(2);
+  });
+
+  test("takes random variables, and says that they have no heat map", async () => {
+    const page = await typed({
+      equation: "u_t = 0.5*u_xx + expect(u(x + J)) - u",
+      condition: "cos(x)",
+      random: "J = normal(0, 1)",
+      tolerance: "3e-3",
+    });
+    expectNear(await shownEstimate(page), Math.exp(Math.exp(-0.5) - 1.5), 3e-3);
+    expect(await page.getAttribute("#heat .chart", "data-note")).toContain("non-local");
+    expect(await stateOnceDone(page, "#line")).toBe("reliable");
+  });
+
+  test("shows a warning on notation beside a reliable result", async () => {
+    const define = "A = [[1, 0.5], [0.5, 1]]";
+    const page = await typed({ ...HEAT, equation: "u_t = trace(A*D2u)", define });
+    expect(await stateOnceDone(page, "#estimate")).toBe("reliable");
+    expect(await page.textContent("#estimate .warnings")).toContain("A @ D2u");
+  });
+
+  test("runs a race, and draws trees", async () => {
     const page = await open();
     await page.selectOption("#example", "paper-a");
-    await page.keyboard.press("Escape");
-    await page.selectOption("#line-direction", "x[2]");
-    await page.fill("#line-from", "-3");
-    expect(await press(page, "#line")).toMatch(/reliable/);
-    await page.hover("#line svg");
-    const tip = await page.textContent("#line [aria-label=tip] text");
-    const [value, error, x] = tip
-      .replaceAll("−", "-")
-      .match(/-?[\d.]+/g)
-      .map(Number);
-    const exact = Math.cos(1.5 + x) * Math.exp(0.2);
-    expect(error).toBeLessThan(0.05);
-    expect(Math.abs(value - exact)).toBeLessThan(4 * error + 2e-3);
-
     await page.getByLabel("auto", { exact: true }).uncheck();
     await page.getByLabel("original", { exact: true }).uncheck();
-    expect(await press(page, "#race")).toBe("done");
+    await page.click("#race .run");
+    expect(await stateOnceDone(page, "#race")).toBe("done");
     expect(await page.locator("#race tbody th").allTextContents()).toEqual(["ghost", "antithetic"]);
     expect(await page.locator("#race svg [aria-label=line] path").count()).toBe(2);
 
@@ -138,66 +221,74 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
     );
   });
 
-  test("stops a long run, and keeps the estimate so far", async () => {
-    const page = await open();
-    await type(page, { ...RICCATI, samples: "1e13" });
-    await page.selectOption("#field-scheme", "antithetic");
-    await page.click("#estimate .run");
-    await page.locator("#estimate .facts", { hasText: /\d[KM] in/ }).waitFor();
+  test("cancels a long run on an edit, and keeps its estimate on Stop", async () => {
+    const page = await typed({ samples: "1e13", scheme: "antithetic", ...RICCATI });
+    const isUnderWay = page.locator("#estimate:not([data-old]) .facts", { hasText: /\d[KM] in/ });
+    await isUnderWay.waitFor();
+    await type(page, { define: "k = 0.5" });
+    await isUnderWay.waitFor();
     await page.getByRole("button", { name: "Stop" }).click();
-    await stateOnceDone(page, "#estimate");
-    expect(await page.textContent("#estimate .facts")).toContain("stopped by you");
-    const [value, error] = await shownEstimate(page);
-    expect(error).toBeLessThan(0.05);
-    expect(Math.abs(value - 2 / 3)).toBeLessThanOrEqual(5 * error + 1e-6);
+    expectNear(await shownEstimate(page), 0.8, 0.05);
+    expect(await page.textContent("#estimate .facts")).toContain("stopped early");
   });
 
-  test("underlines a mistake where it is, and takes Solve there", async () => {
-    const page = await open();
-    for (const [key, text, marked, message] of [
-      ["nonlinearity", "u - coss(u)", "coss", 'Did you mean "cos"?'],
-      ["define", "a = 1\n  b = 2*a + q", "q", 'Unknown name "q"'],
-      ["define", "a = 1\na = 2", "a = 2", "defined twice"],
-      ["tolerance", "-1", undefined, "must be a number above 0"],
-    ]) {
-      await type(page, { [key]: text });
-      await page.locator(`#field-${key}-error`, { hasText: message }).waitFor();
-      const marks = await page.locator("mark").allTextContents();
-      expect(marks).toEqual(marked ? [expect.stringContaining(marked)] : []);
-      await page.click("#estimate .run");
-      expect(await page.evaluate(() => document.activeElement.id)).toBe(`field-${key}`);
-      await type(page, { [key]: "" });
-      await page.locator(".mistake").waitFor({ state: "detached" });
-    }
+  test("underlines the mistakes of all fields at once, under the page's labels", async () => {
+    const page = await typed({
+      equation: "u_t = Δu - coss(u)",
+      condition: "x + w",
+      maturity: "-1",
+      define: "a = 1\n  b = 2*a + q\na = 2",
+      boundary: "x > -1: 0\nx < 1: z",
+      random: "J = gauss(0, 1)",
+      tolerance: "-1",
+    });
+    await page.locator("#field-tolerance-error").waitFor();
+    const messages = await page.locator(".mistake").allTextContents();
+    expect(messages.map((text) => text.split(":")[0]).join()).toBe(
+      "Equation,Condition,Maturity,Definitions,Walls,Random variables,Tolerance",
+    );
+    expect(messages[0]).toContain('Did you mean "cos"?');
+    expect(messages[1]).toContain('go in "Definitions"');
+    const marks = await page.locator("mark").allTextContents();
+    expect(marks).toEqual(["coss(u)", "w", "q", "a = 2", "z", "gauss(0, 1)"]);
+    await page.click("#estimate .run");
+    expect(await page.evaluate(() => document.activeElement.ariaInvalid)).toBe("true");
+
+    await type(page, { ...RICCATI, boundary: "", random: "", tolerance: "" });
+    await stateOnceDone(page, "#estimate");
+    expect(await page.locator(".mistake, mark").count()).toBe(0);
   });
 
   test("marks an unreliable result, and reports a failed run", async () => {
-    const page = await open();
-    await type(page, { ...RICCATI, nonlinearity: "u^2", maturity: "2", samples: "2000" });
-    await page.selectOption("#field-scheme", "ghost");
-    expect(await press(page, "#estimate")).toBe("unreliable");
+    const blowUp = { equation: "u_t = Δu + u^2", maturity: "2", samples: "2000", scheme: "ghost" };
+    const page = await typed({ ...RICCATI, ...blowUp });
+    expect(await stateOnceDone(page, "#estimate")).toBe("unreliable");
     expect(await page.textContent("#estimate .status")).toBe("Not reliable");
     expect(await page.locator("#estimate .warnings li").count()).toBeGreaterThan(0);
 
     await type(page, { condition: "log(x[1])" });
-    expect(await press(page, "#estimate")).toBe("failed");
+    expect(await stateOnceDone(page, "#estimate")).toBe("failed");
     expect(await page.textContent("#estimate .alert")).toContain("log(x[1])");
   });
 
-  test("reopens a shared link, and says so when one is damaged", async () => {
-    const page = await open();
-    const fields = { ...RICCATI, name: "Riccati – ½", seed: "12", samples: "5000" };
-    await type(page, fields);
-    await press(page, "#estimate");
+  test("restores the plots of a shared link, and says so when one is damaged", async () => {
+    const fields = { ...HEAT, name: "Heat – ½", seed: "12", samples: "5000" };
+    const page = await typed(fields);
+    await page.getByLabel("Gradient").check();
+    await page.selectOption("#view-across", "x[2]");
+    await page.selectOption("#view-parameter", "a");
+    await page.fill("#view-from", "0");
+    await stateOnceDone(page, "#sweep");
     const link = await copied(page, "#share", "Link copied.");
 
     const reopened = await open(link);
-    await reopened.getByRole("heading", { name: fields.name }).waitFor();
+    await stateOnceDone(reopened, "#sweep");
     for (const [key, text] of Object.entries(fields)) {
       expect(await reopened.inputValue(`#field-${key}`)).toBe(text);
     }
-    await press(reopened, "#estimate");
-    expect(await shownEstimate(reopened)).toEqual(await shownEstimate(page));
+    for (const card of ["#estimate", "#line", "#sweep", "#heat"]) {
+      expect(await rowsOf(reopened, card), card).toEqual(await rowsOf(page, card));
+    }
 
     const changed = `${link.slice(0, -40)}${link.at(-40) === "A" ? "B" : "A"}${link.slice(-39)}`;
     for (const damaged of [link.slice(0, -5), changed, link.replace(/#.*/, "#%%")]) {
@@ -208,22 +299,51 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
     }
   });
 
-  test("opens and solves the stored links of format 1", async () => {
-    const links = JSON.parse(readFileSync("test/fixtures/links-v1.json", "utf8"));
+  test.for([
     // u' = u²/2 from 0.8 reaches 1 at t = 1/2, and the heat flow damps a cosine by exp(−T/2).
-    for (const [k, exact] of [1, Math.exp(-0.5)].entries()) {
+    [1, [1, Math.exp(-0.5)]],
+    // A rotation by one radian, and a constant that decays at the rate ½ whatever the jumps.
+    [2, [Math.cos(1), Math.exp(-0.5)]],
+  ])("opens and solves the stored links of format %i", async ([format, values]) => {
+    const links = JSON.parse(readFileSync(`test/fixtures/links-v${format}.json`, "utf8"));
+    for (const [k, exact] of values.entries()) {
       const { description, ...fields } = links[k].fields;
-      const page = await open(`${site.origin}/some/path/${links[k].fragment}`);
-      await page.waitForFunction(() => document.querySelector("#field-condition")?.value);
+      const page = await open(links[k].fragment);
+      expectNear(await shownEstimate(page), exact, 0.011);
       for (const [key, text] of Object.entries(fields)) {
         expect(await page.inputValue(`#field-${key}`)).toBe(text);
       }
+      for (const [key, text] of Object.entries(links[k].view ?? {})) {
+        const control = page.locator(`#view-${key}`);
+        if (text === "on") expect(await control.isChecked()).toBe(true);
+        else expect(await control.inputValue()).toBe(text);
+      }
       if (description) await page.getByText(description).waitFor();
-      await press(page, "#estimate");
-      const [value, error] = await shownEstimate(page);
-      expect(error).toBeLessThan(0.011);
-      expect(Math.abs(value - exact)).toBeLessThan(4 * error);
     }
+  });
+
+  test("imports a file, and keeps the form if it cannot", async () => {
+    const page = await open();
+    await page.setInputFiles("#file", "examples/double-barrier.yaml");
+    await page.getByRole("heading", { name: "Double barrier" }).waitFor();
+    expectNear(await shownEstimate(page), 4.78899, 0.01);
+    for (const [text, reason] of [
+      ["dimension: 1\nmaturity: 1\nterminal: x\nvolatilty: 2", "volatility"],
+      ["{ dimension: [", "neither JSON nor YAML"],
+      ["", "no fields"],
+    ]) {
+      const file = { name: "mine.yaml", mimeType: "text/plain", buffer: Buffer.from(text) };
+      await page.setInputFiles("#file", file);
+      await page.locator("#page-error", { hasText: reason }).waitFor();
+      expect(await page.inputValue("#field-boundary")).toBe("x > 80: 2\nx < 130: 5");
+    }
+  });
+
+  test("links to a manual that it carries", async () => {
+    const page = await open();
+    await page.goto(await page.getByRole("link", { name: "Docs" }).evaluate(({ href }) => href));
+    await page.locator("a[href='docs/problems.html']").first().click();
+    await page.locator("h2#expressions").waitFor();
   });
 
   test("keeps markup as text, typed or from a link", async () => {
@@ -232,28 +352,12 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
     await type(page, { name: markup });
     await page.getByRole("heading", { name: markup }).waitFor();
     expect(await page.textContent("#code-text")).toContain(JSON.stringify(markup));
-    await type(page, { nonlinearity: markup, define: `${markup} = 1` });
+    await type(page, { equation: markup, define: `${markup} = 1` });
     const reopened = await open(await copied(page, "#share", "Link copied."));
     for (const shown of [page, reopened]) {
       await shown.locator("#field-define-error").waitFor();
-      expect(await shown.textContent("[data-key=nonlinearity] .mirror")).toBe(markup);
+      expect(await shown.textContent("[data-key=equation] .mirror")).toBe(markup);
       expect(await shown.locator("#planted, main img").count()).toBe(0);
-    }
-  });
-
-  test("offers every example unchanged, and fits a phone", async () => {
-    const viewport = { width: 360, height: 700 };
-    const page = await open(undefined, { viewport, hasTouch: true });
-    const files = readdirSync("examples").filter((name) => /\.(yaml|json)$/.test(name));
-    for (const file of files) {
-      await page.selectOption("#example", file.replace(/\.\w+$/, ""));
-      await page.keyboard.press("Escape");
-      const scheme = file.startsWith("american") ? "newton" : "picard";
-      const options = { scheme, guide: "none", samples: 20, threads: 1 };
-      const original = await solve(parse(readFileSync(`examples/${file}`, "utf8")), options);
-      const offered = await solve(await downloaded(page, "#download-problem"), options);
-      expect(offered.value, file).toBeCloseTo(original.value, 9);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth), file).toBe(360);
     }
   });
 });

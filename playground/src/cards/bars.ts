@@ -26,7 +26,7 @@ export interface Figure {
 /** A picture needs less accuracy than a number does. */
 export function optionsForPlot({ options }: Job): Options {
   const { samples: _samples, tolerance: _tolerance, ...settings } = options;
-  return { ...settings, relativeTolerance: 5e-3, timeLimit: 20 };
+  return { ...settings, relativeTolerance: 1e-2, timeLimit: 20 };
 }
 
 export function unknownOf({ problem }: Job): string {

@@ -44,6 +44,11 @@ export class Card {
     return this.running !== undefined;
   }
 
+  /** Whether it shows estimates for the problem as it is. */
+  get hasVerdict(): boolean {
+    return this.root.dataset.state?.endsWith("reliable") ?? false;
+  }
+
   setState(state: State, status = ""): void {
     this.root.dataset.state = state;
     find(".status", this.root).textContent = status;

@@ -26,14 +26,21 @@ export function showEquation({ problem, description }: Job): void {
     if (g) rest.delete(g);
     return element("p", { class: "condition" }, math(`${left}x) = ${g?.text ?? name}`));
   });
-  const formulas = lines.map(([, pde]) => element("p", { class: "formula" }, math(pde)));
+  // Bold tells the split form's μ, σ and ρ from definitions called mu, sigma and rho.
+  const withFields = (text: string): string => {
+    const tex = texOf(text, problem.unknowns);
+    return problem.equation === undefined ? tex.replace(/[μσρ]/g, "\\boldsymbol{$&}") : tex;
+  };
+  const formulas = lines.map(([, pde]) =>
+    element("p", { class: "formula" }, mathOf(withFields(pde))),
+  );
   find(".formulas", card).replaceChildren(...formulas, ...conditions);
 
   const chips = [...rest].map(({ name, text }) => {
     const wall = WALL.exec(text);
     if (wall) return element("li", {}, math(wall[1]), `, with ${wall[2]} on the wall`);
     const relation = Object.hasOwn(problem.random ?? {}, name) ? "\\sim" : "=";
-    const [left, right] = [name, text].map((side) => texOf(side, problem.unknowns));
+    const [left, right] = [name, text].map(withFields);
     return element("li", {}, mathOf(`${left} ${relation} ${right}`));
   });
   find(".symbols", card).replaceChildren(...chips);

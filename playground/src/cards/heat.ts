@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { type Axis, middles, rangeAround } from "../axes.js";
 import { caption, element } from "../dom.js";
 import type { Job } from "../form/check.js";
-import { rounded } from "../format.js";
+import { rounded, toErrorDigits } from "../format.js";
 import type { Picture, Request } from "../sketch/messages.js";
 import { Sketcher } from "../sketch/sketcher.js";
 import { offer } from "../view.js";
@@ -41,6 +41,8 @@ export async function drawHeat(job: Job, detail: "coarse" | "fine"): Promise<voi
     const across = acrossOf(job, along);
     const request = { problem, point, time, along, across, ...(isFine ? FINE : COARSE) };
     newest = request;
+    // The label stays, or it would blink at every step of a slider.
+    if (heatCard.summary.hasChildNodes()) heatCard.setState("running", "Approximate");
     const reply = await sketcher.ask(request);
     if (!reply || asked !== era) return;
     if (reply.failure) throw new Error(reply.failure);
@@ -91,7 +93,7 @@ function show(job: Job, request: Request, { cells }: Picture): void {
       }),
     ],
   });
-  const [low, high] = domain.map((end) => rounded(end, 3));
+  const [low, high] = domain.map((end) => toErrorDigits(end, (domain[1] - domain[0]) / 10));
   const when = across.coordinate === undefined ? "" : ` at t = ${rounded(time, 6)}`;
   heatCard.summary.replaceChildren(
     element("p", { class: "scale" }, low, element("span", { class: "ramp" }), high),

@@ -1,6 +1,6 @@
 // u along a line through the point: estimates with error bars, over the sketch.
-import { InputError, describe, solveAt } from "branchpde";
-import { type Axis, moved, rangeAround, spaced } from "../axes.js";
+import { InputError, type Result, describe, solveAt } from "branchpde";
+import { type Axis, middles, moved, rangeAround } from "../axes.js";
 import type { Job } from "../form/check.js";
 import { count, duration } from "../format.js";
 import { offer, rangeIn } from "../view.js";
@@ -12,7 +12,7 @@ const LISTED_COORDINATES = 20;
 
 export const lineCard = new Card("#line");
 let curve: Figure["curve"];
-let last: { job: Job; figure: Figure } | undefined;
+let last: Figure | undefined;
 
 export function coordinateChoices(dimension: number): [string, string][] {
   const length = Math.min(dimension, LISTED_COORDINATES);
@@ -20,10 +20,11 @@ export function coordinateChoices(dimension: number): [string, string][] {
 }
 
 /** Fits the controls to a problem, and reads them. */
-export function lineOf({ description: { dimension, point } }: Job): Axis {
+export function lineOf({ problem, description: { dimension, point } }: Job): Axis {
   const choices = coordinateChoices(dimension);
   // Coordinates that start apart may be of different kinds, such as a price and its variance.
-  const place = point.every((x) => x === point[0]) ? 0 : choices.length;
+  // Between walls, moving all of them leads into a corner.
+  const place = !problem.boundary && point.every((x) => x === point[0]) ? 0 : choices.length;
   if (dimension > 1) choices.splice(place, 0, ["together", "all of x"]);
   const direction = offer("direction", choices);
   const isTogether = direction === "together";
@@ -41,9 +42,9 @@ export function forgetLine(): void {
 export function showCurve(job: Job, { label, range }: Axis, sketched: Figure["curve"]): void {
   curve = sketched;
   if (!curve) return;
-  const isSameLine = last?.figure.label === label && String(last.figure.range) === String(range);
-  const bars = last && isSameLine ? last.figure.bars : [];
-  const isOld = last?.job !== job;
+  const isSameLine = last?.label === label && String(last.range) === String(range);
+  const bars = last && isSameLine ? last.bars : [];
+  const isOld = !lineCard.hasVerdict;
   lineCard.markOld(false);
   lineCard.chart.draw(barPlot({ label, name: unknownOf(job), range, bars, curve, isOld }));
 }
@@ -51,22 +52,29 @@ export function showCurve(job: Job, { label, range }: Axis, sketched: Figure["cu
 export async function plotLine(job: Job, signals: Signals): Promise<void> {
   const line = lineOf(job);
   const pointAt = (x: number): number[] => moved(job.description.point, line, x);
-  const positions = spaced(line.range, POINTS).filter((x) => isInside(job, pointAt(x)));
+  // Middles keep clear of round numbers, where walls and singular points tend to be.
+  const positions = middles(line.range, POINTS).filter((x) => isInside(job, pointAt(x)));
   if (positions.length === 0) {
     throw new Error('This line lies beyond the walls. Move "from" and "to" inside them.');
   }
-  const options = { ...optionsForPlot(job), ...signals };
-  const results = await solveAt(job.problem, positions.map(pointAt), options);
+  const results = await settled(job, positions.map(pointAt), signals);
   signals.signal.throwIfAborted();
 
   const bars = results.map((result, k) => ({ x: positions[k], result }));
-  last = {
-    job,
-    figure: { label: line.label, name: unknownOf(job), range: line.range, bars, curve },
-  };
+  last = { label: line.label, name: unknownOf(job), range: line.range, bars, curve };
   const [{ samples, seconds }] = results;
   const cost = `${count(samples)} trees in ${duration(seconds)}.`;
-  conclude(lineCard, job, last.figure, curve ? `The curve is approximate. ${cost}` : cost);
+  conclude(lineCard, job, last, curve ? `The curve is approximate. ${cost}` : cost);
+}
+
+/** A run waits only a while for its doubtful points, so those get one longer try. */
+async function settled(job: Job, points: number[][], signals: Signals): Promise<Result[]> {
+  const { relativeTolerance, ...options } = { ...optionsForPlot(job), ...signals };
+  const first = await solveAt(job.problem, points, { ...options, relativeTolerance });
+  const doubts = (results: Result[]): number => results.filter(({ reliable }) => !reliable).length;
+  if (doubts(first) === 0 || first[0].stopReason !== "tolerance") return first;
+  const second = await solveAt(job.problem, points, { ...options, samples: 3 * first[0].samples });
+  return doubts(second) <= doubts(first) ? second : first;
 }
 
 function isInside({ problem }: Job, point: number[]): boolean {
