@@ -73,6 +73,19 @@ function tallyOf(
   };
 }
 
+/** Each unknown of a system counts as a run. */
+function tallyOfCase({ unknowns, ...reference }: Case, results: Result[]): Tally {
+  if (!unknowns) return tallyOf(reference, results);
+  return combine(
+    Object.entries(unknowns).map(([name, value]) =>
+      tallyOf(
+        { ...reference, value },
+        results.map((result) => ({ ...result, ...result.unknowns?.[name] })),
+      ),
+    ),
+  );
+}
+
 function combine(tallies: Tally[]): Tally {
   const sum = (key: keyof Tally): number => tallies.reduce((total, tally) => total + tally[key], 0);
   const largestMiss = Math.max(...tallies.map((tally) => tally.largestMiss));
@@ -119,7 +132,7 @@ async function calibrate(title: string, group: Group): Promise<void> {
   for (const [name, options] of chosen) {
     const results = await solveForEachSeed(caseNamed(name), options, group.shareOfSeeds);
     const tailIndex = median(results.map(({ diagnostics }) => diagnostics.tailIndex));
-    const tally = tallyOf(caseNamed(name), results);
+    const tally = tallyOfCase(caseNamed(name), results);
     tallies.push(tally);
     rows.push([
       name,

@@ -154,6 +154,24 @@ export const GROUPS: Record<string, Group> = {
     leastReliable: 0.95,
     shareOfSeeds: 0.15,
   },
+  "Systems, non-local terms and third derivatives": {
+    pairs: [
+      ...pairsOf(["system", "non-local"], DEFAULT),
+      ...pairsOf(["third-order"], { relativeTolerance: 3e-3 }),
+      ["burgers-local-volatility-d4", { moves: "frozen", tolerance: 3e-3, ...UNGUIDED }],
+    ],
+    leastReliable: 0.95,
+    shareOfSeeds: 0.5,
+  },
+  "More systems and non-local terms": {
+    pairs: pairsOf(["more-systems", "more-non-local"], { relativeTolerance: 0.01 }),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.15,
+  },
+  "More higher derivatives": {
+    pairs: pairsOf(["more-orders"], { relativeTolerance: 0.02 }, { timeLimit: 1 }),
+    shareOfSeeds: 0.15,
+  },
   "Hard traps": {
     pairs: pairsOf(["hard-trap"], { relativeTolerance: 1e-3 }, { timeLimit: 1 }),
     isStrict: true,

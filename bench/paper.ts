@@ -44,7 +44,7 @@ function experiment(
     title,
     problem,
     truth: truth ?? undefined,
-    variants: [...variants, "auto"],
+    variants: [...variants, { scheme: "auto", guide: "none" }, "auto"],
   };
 }
 
@@ -62,6 +62,32 @@ function gradientExperiment(name: string, variants: Variant[]): Experiment {
 }
 
 const EULER = caseNamed("burgers-local-volatility-d4");
+/** The solution is cos(Σx)·e^(0.2(T − t)) at any maturity, under a volatility that varies by a third. */
+function frozenExperiment(maturity: number): Experiment {
+  const problem = {
+    dimension: 4,
+    maturity,
+    point: 0.5,
+    volatility: "s",
+    terminal: "cos(sum(x))",
+    nonlinearity: "(0.2 + 2*s^2)*exact + 0.1*(u*mean(Du) + exact*sin(sum(x))*growth)",
+    define: {
+      s: "0.5*(1 + sin(sum(x))/3)",
+      growth: "exp(0.2*(T - t))",
+      exact: "cos(sum(x))*growth",
+    },
+  };
+  return {
+    file: `frozen-t${maturity}`,
+    title: `Frozen coefficients or Euler steps, T = ${maturity}`,
+    problem,
+    truth: Math.cos(2) * Math.exp(0.2 * maturity),
+    variants: (["antithetic", "symmetric"] as const).flatMap((scheme) =>
+      (["euler", "frozen"] as const).map((moves) => ({ scheme, moves })),
+    ),
+  };
+}
+
 const EXPERIMENTS: Experiment[] = [
   experiment("A", 4, 1, nested(SEMILINEAR, [1, 2])),
   experiment("A", 4, 2, [...nested(SEMILINEAR, [1, 2]), { scheme: "ghost", nesting: 4 }]),
@@ -88,11 +114,13 @@ const EXPERIMENTS: Experiment[] = [
       [0.2, 0.05, 0.0125].map((timeStep) => ({ scheme, timeStep })),
     ),
   },
+  ...[0.5, 1, 2, 3].map(frozenExperiment),
 ];
 
 function cellsOf(row: Comparison, { truth }: Experiment): Cell[] {
   const value = row.gradient?.value[0] ?? row.value;
-  const stdError = row.gradient?.stdError[0] ?? row.stdError;
+  const stdError =
+    row.gradient?.stdError[0] ?? Math.hypot(row.stdError, row.settings.refine ? row.bias : 0);
   const variance = row.samples * stdError ** 2;
   const error = truth === undefined ? "" : short(value - truth, 2);
   const efficiency = short(1e6 * variance * row.secondsPerTree, 2);

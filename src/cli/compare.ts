@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 import { compare } from "../api/compare.js";
 import { type Options, checkOptions } from "../api/options.js";
-import { InputError, quote } from "../errors.js";
+import { InputError } from "../errors.js";
 import type { Model } from "../problem/model.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { makePlan } from "../scheme/schemes.js";
@@ -12,7 +12,7 @@ import { EXIT, isSound } from "./exit.js";
 import { type SharedFlags, addSharedFlags, optionsOf } from "./flags.js";
 import { type Source, withProblem } from "./input/source.js";
 import { comparisonCsv, comparisonPlot, comparisonReport } from "./output/comparison.js";
-import { OutputFile } from "./output/file.js";
+import { plotFileFor } from "./output/file.js";
 import { print, printJson } from "./output/terminal.js";
 import { noteWarnings } from "./output/warnings.js";
 import { watched } from "./watch.js";
@@ -59,11 +59,7 @@ async function runCompare({ problem, model, path }: Source, flags: CompareFlags)
   const options = optionsOf(others);
   const schemes = choicesOf("scheme", scheme ?? schemesFor(model, options));
   const variants = cross(cross(schemes, choicesOf("nesting", nesting)), choicesOf("rate", rate));
-  if (plot !== undefined && !/\.svg$/i.test(plot)) {
-    throw new InputError("--plot", `${quote(plot)} would hold an SVG. End its name in .svg.`);
-  }
-  const plotFile = plot === undefined ? undefined : new OutputFile("--plot", plot, path);
-  plotFile?.rehearse();
+  const plotFile = plotFileFor(plot, path);
 
   const rows = await watched(({ stopSignal, onProgress }) =>
     compare(problem, variants, {

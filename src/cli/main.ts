@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { addWorkerCommand, withoutPassword } from "./cluster.js";
 import { addCompareCommand } from "./compare.js";
+import { addExamplesCommand } from "./examples.js";
 import { EXIT, reportFailure } from "./exit.js";
 import { note, watchStreams } from "./output/terminal.js";
 import { addSolveCommand } from "./solve.js";
@@ -17,6 +18,7 @@ A problem file is JSON or YAML. This one is ∂ₜu + Δu + u - u³ = 0 in 100 d
   nonlinearity: u - u^3
 
 Examples:
+  branchpde examples allen-cahn > problem.yaml
   branchpde solve problem.yaml --tolerance 1e-4
   branchpde compare problem.yaml --plot errors.svg
   branchpde solve --help`;
@@ -34,6 +36,7 @@ const program = new Command("branchpde")
   .exitOverride();
 addSolveCommand(program);
 addCompareCommand(program);
+addExamplesCommand(program);
 addWorkerCommand(program);
 for (const command of program.commands) command.optionsGroup("Options:").version(manifest.version);
 

@@ -45,6 +45,9 @@ describe("a resumed run gives the bits of an uninterrupted one", () => {
     ["flat walls", caseNamed("hot-plate").problem, { guide: "none" }],
     ["a fit that meets walls", caseNamed("burgers-interval").problem, { guide: "auto:1" }],
     ["steps toward a wall", caseNamed("heston-barrier").problem, { scheme: "symmetric" }],
+    ["a guided system", caseNamed("predator-prey-d5").problem, { guide: "auto:1" }, atThreePoints],
+    ["a non-local term", caseNamed("conserved-allen-cahn").problem, { scheme: "symmetric" }],
+    ["a third derivative", caseNamed("kdv-burgers").problem, { scheme: "symmetric" }],
     ["JavaScript functions", WITH_FUNCTIONS, { scheme: "antithetic" }],
     ["solveAt", A.problem, { scheme: "antithetic", gradient: true }, atThreePoints],
   ])("with %s", async ([, problem, settings, run = solve]) => {

@@ -21,6 +21,12 @@ const DIFFUSIONS = {
   },
   walled: { volatility: 0.6, boundary: { inside: "0 < x < 2", value: 0 } },
   "walled Euler": { volatility: 0.6, boundary: { inside: "|x| < 2.5", value: 0 } },
+  coupled: {
+    unknowns: ["u", "v", "w"],
+    volatility: { u: 0.6, v: 0.6, w: 0.5 },
+    random: { J: "normal(0, 0.2)" },
+    define: { coupling: "0.2*v*w + 0.1*expect(u(x + J)^2)" },
+  },
   Euler: { drift: "0.2*t - 0.1*x", volatility: "0.6 + 0.1*sin(x + t)" },
 };
 const SCHEMES = ["original", "ghost", "antithetic", "two-step", "two-step-antithetic"];
@@ -42,7 +48,7 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) 
       dimension: 3,
       maturity: 1,
       terminal: "cos(sum(x))",
-      nonlinearity: `sin(t + x[2]) + 0.1*exp(t)*u*dot(x, Du) + 0.05*dot(Du, Du)${curvature}`,
+      nonlinearity: `sin(t + x[2]) + 0.1*exp(t)*u*dot(x, Du) + 0.05*dot(Du, Du)${curvature}${diffusion.define ? " + coupling" : ""}`,
       ...diffusion,
     });
     const settings = untunedSettings(model, { scheme, rate: 0.8, nesting: 1, mirror: "all" });

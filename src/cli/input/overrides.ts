@@ -16,7 +16,11 @@ const SYMBOLS = new Map(
 );
 
 /** Changes `fields`. Gives the fields that were set, such as `maturity` and `define.r`. */
-export function applyOverrides(fields: Fields, assignments: readonly string[]): Set<string> {
+export function applyOverrides(
+  fields: Fields,
+  assignments: readonly string[],
+  flag = "--set",
+): Set<string> {
   const defineKey = keyFor(fields, "define");
   const given = fields[defineKey] ?? {};
   const define = new Map(Object.entries(isRecord(given) ? given : {}));
@@ -28,7 +32,7 @@ export function applyOverrides(fields: Fields, assignments: readonly string[]): 
     if (!name) {
       throw new InputError("--set", `${quote(assignment)} is not name=value, such as maturity=2.`);
     }
-    const field = fieldFor(name, [...define.keys()]);
+    const field = fieldFor(flag, name, [...define.keys()]);
     const value = LABELS.includes(field) ? text : readFlagValue(`--set ${name}`, text);
     if (field.startsWith("define.")) define.set(field.slice("define.".length), value);
     else fields[keyFor(fields, field)] = value;
@@ -40,7 +44,7 @@ export function applyOverrides(fields: Fields, assignments: readonly string[]): 
   for (const name of define.keys()) {
     if (inFile.includes(name) || isUsed(name, fields)) continue;
     const hint = didYouMean(name, inFile) || " Use it in one, or leave it out.";
-    throw new InputError(`--set define.${name}`, `is new, and no expression uses it.${hint}`);
+    throw new InputError(`${flag} define.${name}`, `is new, and no expression uses it.${hint}`);
   }
   return changed;
 }
@@ -50,17 +54,17 @@ function keyFor(fields: Fields, field: string): string {
   return Object.keys(fields).find((key) => key.toLowerCase() === field) ?? field;
 }
 
-function fieldFor(name: string, defined: string[]): string {
+function fieldFor(flag: string, name: string, defined: string[]): string {
   const bare = name.replace(/^define\./i, "");
   const entry = defined.find((key) => plainName(key) === plainName(bare));
   if (bare !== name) return `define.${entry ?? bare}`;
   if (entry !== undefined && !SETTABLE.includes(name)) return `define.${entry}`;
   if (entry !== undefined) {
-    note(`note: --set ${name} replaces the field. The definition is --set define.${name}.`);
+    note(`note: ${flag} ${name} replaces the field. The definition is ${flag} define.${name}.`);
   }
   if (SETTABLE.includes(name.toLowerCase())) return name.toLowerCase();
   throw new InputError(
-    "--set",
+    flag,
     `${quote(name)} is neither a field nor in "define".${remedyFor(name, defined)}`,
   );
 }

@@ -35,7 +35,7 @@ export function comparisonReport(problem: Problem, rows: Comparison[]): string {
     othersReport(rows),
     ...coincidences(rows).map(
       (labels) =>
-        `${labels.join(" and ")} are one estimator on this problem, so their curves coincide.`,
+        `${new Intl.ListFormat("en-GB").format(labels)} are one estimator on this problem, so their curves coincide.`,
     ),
     "Efficiency is variance × seconds per tree. Lower is better, among the reliable rows.",
     warningsReport(rows, (k) => rows[k].label),

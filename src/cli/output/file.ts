@@ -55,3 +55,13 @@ function isProblemFile({ dev, ino }: fs.Stats, problemPath: string): boolean {
   const problem = problemPath === STANDARD_INPUT ? fs.fstatSync(0) : fs.statSync(problemPath);
   return problem.dev === dev && problem.ino === ino;
 }
+
+/** The file of `--plot`, checked before any work. */
+export function plotFileFor(plot: string | undefined, problemPath: string): OutputFile | undefined {
+  if (plot === undefined) return undefined;
+  if (!/\.svg$/i.test(plot))
+    throw new InputError("--plot", `${quote(plot)} would hold an SVG. End its name in .svg.`);
+  const file = new OutputFile("--plot", plot, problemPath);
+  file.rehearse();
+  return file;
+}

@@ -1,5 +1,6 @@
-// A log-log line chart as SVG text. It needs no DOM, and the file needs no script, style or font.
+// A log-log line chart as SVG text.
 import { range } from "../../expression/node.js";
+import { COLOURS, FRAME, type Labels, figure, legendRow } from "./figure.js";
 
 interface Series {
   label: string;
@@ -8,10 +9,7 @@ interface Series {
   isDashed?: boolean;
 }
 
-export interface Chart {
-  title: string;
-  xLabel: string;
-  yLabel: string;
+export interface Chart extends Labels {
   series: Series[];
 }
 
@@ -23,16 +21,11 @@ interface Axis {
   minor: number[];
 }
 
-const FRAME = { left: 72, right: 612, top: 48, bottom: 408 };
-const LEGEND = { left: FRAME.right + 20, sample: 28, row: 22, characterWidth: 7.2 };
-const LONGEST_TEXT = 64;
 const MOST_LABELS = 10;
 /** Room around the values, in decades. */
 const MARGIN = 0.08;
-/** Okabe and Ito's colours, which stay apart for colour-blind readers, with grey for their yellow. */
-const COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #888888".split(" ");
 
-export function logLogPlot({ title, xLabel, yLabel, series: given }: Chart): string {
+export function logLogPlot({ series: given, ...labels }: Chart): string {
   const series = given.map((one) => ({
     ...one,
     points: one.points.filter(({ x, y }) => x > 0 && y > 0 && Number.isFinite(x + y)),
@@ -41,21 +34,12 @@ export function logLogPlot({ title, xLabel, yLabel, series: given }: Chart): str
   const { left, right, top, bottom } = FRAME;
   const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
   const [across, up] = [axisFor(xs, left, right), axisFor(ys, bottom, top)];
-  const longest = Math.max(0, ...series.map(({ label }) => Math.min(label.length, LONGEST_TEXT)));
-  const width = Math.ceil(LEGEND.left + LEGEND.sample + 20 + longest * LEGEND.characterWidth);
-  const height = Math.max(bottom + 56, top + LEGEND.row * (series.length + 1));
-  const [centre, middle] = [(left + right) / 2, (top + bottom) / 2];
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13" fill="#222">`,
-    `<title>${escaped(title)}</title>`,
-    `<rect width="${width}" height="${height}" fill="#fff"/>`,
-    `<text x="${left}" y="${top - 18}" font-size="16" font-weight="bold">${escaped(title)}</text>`,
-    ...grid(across, up),
-    `<text x="${centre}" y="${bottom + 44}" text-anchor="middle">${escaped(xLabel)}</text>`,
-    `<text transform="translate(20 ${middle}) rotate(-90)" text-anchor="middle">${escaped(yLabel)}</text>`,
-    ...series.flatMap((one, index) => curve(one, index, across, up)),
-    "</svg>\n",
-  ].join("\n");
+  const curves = series.flatMap((one, index) => curve(one, index, across, up));
+  return figure(
+    labels,
+    series.map(({ label }) => label),
+    [...grid(across, up), ...curves],
+  );
 }
 
 /** From the pixel `start` to the pixel `end`. It hugs the values, but shows two powers of ten. */
@@ -88,7 +72,6 @@ function grid(across: Axis, up: Axis): string[] {
   return [
     `<path d="${lines(({ minor }) => minor)}" stroke="#f1f1f1"/>`,
     `<path d="${lines(({ decades }) => decades.map((k) => 10 ** k))}" stroke="#d4d4d4"/>`,
-    `<path d="M${left} ${top}H${right}V${bottom}H${left}Z" fill="none" stroke="#666"/>`,
     ...across.decades.map((k) => power(k, across.position(10 ** k), bottom + 22, "middle")),
     ...up.decades.map((k) => power(k, left - 8, up.position(10 ** k) + 5, "end")),
   ];
@@ -105,18 +88,10 @@ function curve(series: Series, index: number, across: Axis, up: Axis): string[] 
       .slice(-1)
       .map(([x, y]) => `<circle cx="${x}" cy="${y}" r="3.5" fill="${fill}" stroke="${colour}"/>`),
   ];
-  const row = FRAME.top + 8 + index * LEGEND.row;
+  const { sample, text } = legendRow(index);
   return [
     ...draw(series.points.map(({ x, y }) => [across.position(x), up.position(y)])),
-    ...draw([LEGEND.left, LEGEND.left + LEGEND.sample].map((x) => [x, row])),
-    `<text x="${LEGEND.left + LEGEND.sample + 10}" y="${row + 4}">${escaped(series.label)}</text>`,
+    ...draw(sample),
+    text(series.label),
   ];
-}
-
-/** Text stays text, without the characters that XML forbids. */
-function escaped(text: string): string {
-  const shown = text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text;
-  return shown
-    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ")
-    .replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
