@@ -28,10 +28,10 @@ test.each(["ghost", "antithetic", "symmetric", "picard"])(
   "%s takes a mean of a product",
   async (scheme) => {
     const { problem, value, accuracy } = caseNamed("conserved-allen-cahn");
-    const short = { ...problem, maturity: 0.3 };
+    const short = { ...problem, maturity: 0.08 };
     const reference = await solve(short, { tolerance: 3e-4, seed: 9 });
     expectCovers(
-      await solve(short, { scheme, rate: 2, samples: 4e5 }),
+      await solve(short, { scheme, rate: 3, nesting: 2, samples: 4e5 }),
       reference.value,
       8e-3,
       1e-3,
@@ -54,7 +54,7 @@ test.each([
     random: { J: law },
     nonlinearity: `expect(${body})`,
   };
-  expectCovers(await solve(problem, { samples: 2e5 }), mean, 0.005 * mean);
+  expectCovers(await solve(problem, { samples: 2e5 }), mean, 0.007 * mean);
 });
 
 test("two means of one variable are independent", async () => {

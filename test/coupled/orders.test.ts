@@ -24,6 +24,8 @@ describe.each(["two-step", "two-step-antithetic", "antithetic", "symmetric"])(
           dimension: 2,
           maturity: 0.25,
           unknowns: ["u", "v"],
+          // This keeps the particles of v from branching for u.
+          drift: { u: fields.point === 1 ? "1e-12*x" : 1e-12, v: 0 },
           ...fields,
           nonlinearity: { u: derivative, v: 0 },
         },

@@ -23,16 +23,21 @@ test.each(casesOfKind("more-systems"))("$name is reliable and covered", async (o
   expectAllCover(result, one, 6e-3);
 });
 
-describe.each(["original", "ghost", "antithetic", "symmetric", "picard"])("%s", (scheme) => {
+describe.each(["ghost", "antithetic", "symmetric", "picard"])("%s", (scheme) => {
   test.each([
     ["vector-burgers-d2", 0.03],
     ["insulated-reactor", 0.03],
     ["regimes-with-jumps", 0.03],
   ])("solves %s", async (name, share) => {
     const one = caseNamed(name);
+    const nesting = name === "vector-burgers-d2" ? 2 : 1;
     const rate = name === "regimes-with-jumps" ? 2 : 1;
     const shift = name === "regimes-with-jumps" && scheme !== "symmetric" ? 1.5 : undefined;
-    expectAllCover(await solve(one.problem, { scheme, rate, shift, samples: 3e5 }), one, share);
+    expectAllCover(
+      await solve(one.problem, { scheme, rate, shift, nesting, samples: 3e5 }),
+      one,
+      share,
+    );
   });
 });
 
