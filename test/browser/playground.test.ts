@@ -197,7 +197,7 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
     const define = "A = [[1, 0.5], [0.5, 1]]";
     const page = await typed({ ...HEAT, equation: "u_t = trace(A*D2u)", define });
     expect(await stateOnceDone(page, "#estimate")).toBe("reliable");
-    expect(await page.textContent("#estimate .warnings")).toContain("A @ D2u");
+    expect(await page.textContent("#estimate .warnings")).toContain("A @ B for the matrix product");
   });
 
   test("runs a race, and draws trees", async () => {

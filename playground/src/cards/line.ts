@@ -8,6 +8,8 @@ import { type Figure, barPlot, conclude, optionsForPlot, unknownOf } from "./bar
 import { Card, type Signals } from "./card.js";
 
 const POINTS = 13;
+const MOST_RETRIES = 3;
+const LONG_SECONDS = 15;
 const LISTED_COORDINATES = 20;
 
 export const lineCard = new Card("#line");
@@ -67,14 +69,20 @@ export async function plotLine(job: Job, signals: Signals): Promise<void> {
   conclude(lineCard, job, last, curve ? `The curve is approximate. ${cost}` : cost);
 }
 
-/** A run waits only a while for its doubtful points, so those get one longer try. */
+/** A run waits only a while for its doubtful points, so those get longer runs. */
 async function settled(job: Job, points: number[][], signals: Signals): Promise<Result[]> {
   const { relativeTolerance, ...options } = { ...optionsForPlot(job), ...signals };
-  const first = await solveAt(job.problem, points, { ...options, relativeTolerance });
-  const doubts = (results: Result[]): number => results.filter(({ reliable }) => !reliable).length;
-  if (doubts(first) === 0 || first[0].stopReason !== "tolerance") return first;
-  const second = await solveAt(job.problem, points, { ...options, samples: 3 * first[0].samples });
-  return doubts(second) <= doubts(first) ? second : first;
+  let results = await solveAt(job.problem, points, { ...options, relativeTolerance });
+  for (let retries = 0; retries < MOST_RETRIES; retries++) {
+    const [{ samples, seconds, stopReason }] = results;
+    const mayGoOn = ["tolerance", "samples"].includes(stopReason) && seconds < LONG_SECONDS;
+    if (!mayGoOn || results.every(({ reliable }) => reliable)) break;
+    const longer = await solveAt(job.problem, points, { ...options, samples: 4 * samples });
+    // Stop may have cut it short.
+    if (longer[0].samples <= samples) break;
+    results = longer;
+  }
+  return results;
 }
 
 function isInside({ problem }: Job, point: number[]): boolean {

@@ -14,7 +14,7 @@ export interface Job extends Task {
 const MOST_MISTAKES = 30;
 /** A stand-in for these may have another shape than was meant, which is no fault of other fields. */
 const SHAPING: Key[] = ["dimension", "define", "random"];
-const OF_SHAPE = /dimension|scalar|vector|matrix|entr(y|ies)|coordinate|index/;
+const OF_SHAPE = /^(?!Unknown name).*(dimension|scalar|vector|matrix|entr(y|ies)|coordinate|index)/;
 
 export function check(draft: Draft): Job | Mistake[] {
   const faulty = new Set<string>();
