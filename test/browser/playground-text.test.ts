@@ -1,5 +1,5 @@
 // What the playground makes of text, with no browser.
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { renderToString } from "katex";
 import { expect, test } from "vitest";
 import { csvOf } from "../../playground/src/csv.js";

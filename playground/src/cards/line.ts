@@ -8,8 +8,6 @@ import { type Figure, barPlot, conclude, optionsForPlot, unknownOf } from "./bar
 import { Card, type Signals } from "./card.js";
 
 const POINTS = 13;
-const MOST_RETRIES = 3;
-const LONG_SECONDS = 15;
 const LISTED_COORDINATES = 20;
 
 export const lineCard = new Card("#line");
@@ -69,20 +67,24 @@ export async function plotLine(job: Job, signals: Signals): Promise<void> {
   conclude(lineCard, job, last, curve ? `The curve is approximate. ${cost}` : cost);
 }
 
-/** A run waits only a while for its doubtful points, so those get longer runs. */
+/**
+ * A run waits only a while for its doubtful points, so more trees may settle them. Where a guide
+ * leaves rare large values, a run without it may.
+ */
 async function settled(job: Job, points: number[][], signals: Signals): Promise<Result[]> {
   const { relativeTolerance, ...options } = { ...optionsForPlot(job), ...signals };
-  let results = await solveAt(job.problem, points, { ...options, relativeTolerance });
-  for (let retries = 0; retries < MOST_RETRIES; retries++) {
-    const [{ samples, seconds, stopReason }] = results;
-    const mayGoOn = ["tolerance", "samples"].includes(stopReason) && seconds < LONG_SECONDS;
-    if (!mayGoOn || results.every(({ reliable }) => reliable)) break;
-    const longer = await solveAt(job.problem, points, { ...options, samples: 4 * samples });
-    // Stop may have cut it short.
-    if (longer[0].samples <= samples) break;
-    results = longer;
+  let best = await solveAt(job.problem, points, { ...options, relativeTolerance });
+  const [{ samples, stopReason, guide }] = best;
+  if (stopReason !== "tolerance") return best;
+  const doubts = (results: Result[]): number => results.filter(({ reliable }) => !reliable).length;
+  const unguided = guide ? [{ relativeTolerance, guide: "none" }] : [];
+  for (const remedy of [{ samples: 3 * samples }, ...unguided]) {
+    if (doubts(best) === 0 || signals.stopSignal.aborted) break;
+    // A remedy that fails leaves the estimates that there are.
+    const next = await solveAt(job.problem, points, { ...options, ...remedy }).catch(() => best);
+    if (doubts(next) < doubts(best)) best = next;
   }
-  return results;
+  return best;
 }
 
 function isInside({ problem }: Job, point: number[]): boolean {
