@@ -7,7 +7,6 @@ import {
   readFileSync,
   readdirSync,
   rmSync,
-  symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
@@ -25,7 +24,6 @@ const pages = [
 // Inside the package, so that "branchpde" resolves, and apart from it, so that examples may write files.
 mkdirSync("build", { recursive: true });
 const folder = mkdtempSync(resolve("build/docs-"));
-symlinkSync(resolve("examples"), join(folder, "examples"), "junction");
 afterAll(() => rmSync(folder, { recursive: true }));
 
 function blocksOf(page, language) {
@@ -40,16 +38,16 @@ function blocksOf(page, language) {
 const scripts = pages.flatMap((page) =>
   blocksOf(page, "js").map((code, k) => ({ page, number: k + 1, code })),
 );
-const commands = pages.flatMap((page) =>
+// The playground serves until it is stopped, and has tests of its own.
+const commandsOf = (page) =>
   blocksOf(page, "sh")
     .flatMap((block) => block.replaceAll("\\\n", " ").split("\n"))
-    .filter((line) => line.startsWith("npx branchpde")),
-);
+    .filter((line) => /^npx branchpde (?!playground)/.test(line));
 
 describe("the docs", () => {
   test("have examples to run", () => {
     expect(scripts.length).toBeGreaterThan(8);
-    expect(commands.length).toBeGreaterThan(3);
+    expect(pages.flatMap(commandsOf).length).toBeGreaterThan(3);
   });
 
   test.each(scripts)("$page, example $number, runs", async ({ page, number, code }) => {
@@ -59,19 +57,34 @@ describe("the docs", () => {
     expect(stderr).toBe("");
   });
 
-  test.skipIf(process.platform === "win32").each(commands)("`%s` succeeds", async (line) => {
-    const command = line.replace(
-      "npx branchpde",
-      `"${process.execPath}" "${resolve("dist/cli.js")}"`,
-    );
-    const { stdout } = await run("sh", ["-c", command], { cwd: folder });
-    expect(line.includes(">") || stdout.length > 0).toBe(true);
-  });
+  test.skipIf(process.platform === "win32").each(pages.filter((page) => commandsOf(page).length))(
+    "the commands of %s succeed in an empty folder",
+    async (page) => {
+      const cwd = mkdtempSync(join(folder, "empty-"));
+      for (const line of commandsOf(page)) {
+        const program = `"${process.execPath}" "${resolve("dist/cli.js")}"`;
+        const command = line.replaceAll("npx branchpde", program);
+        const { stdout } = await run("sh", ["-c", command], { cwd });
+        expect(line.includes(">") || stdout.length > 0, line).toBe(true);
+      }
+    },
+  );
 
-  test.each(pages)("%s links only to files that exist", (page) => {
-    const targets = [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(
-      (match) => match[1],
-    );
-    expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
+  test.each(pages)("%s links only to files and headings that exist", (page) => {
+    const links = readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g);
+    const broken = [...links].filter(([, path, heading]) => {
+      const file = path ? join(dirname(page), path) : page;
+      return !existsSync(file) || (heading && !headingsOf(file).includes(heading));
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
   });
 });
+
+function headingsOf(page) {
+  return [...readFileSync(page, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\p{L}\d -]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+}

@@ -37,6 +37,15 @@ test("the table, the CSV and the plot have a row for each variant", async () => 
   expect(lines[2]).toMatch(/^"antithetic, nesting 2",antithetic,2,0.4,-0\./);
 });
 
+test("schemes that coincide are named, and share a curve", async () => {
+  const args = flags(
+    "compare examples/allen-cahn.yaml --scheme original,ghost,antithetic --samples 5e3",
+  );
+  const { stdout } = await run([...args, "--plot", path("twins.svg")]);
+  expect(stdout.match(/^.* are one estimator/gm)).toEqual(["original and ghost are one estimator"]);
+  expect(readFileSync(path("twins.svg"), "utf8")).toContain(">original = ghost<");
+});
+
 test.each([
   ["--scheme ghost --samples 10", 3, /few-samples/],
   ["--rate 0,4", 2, /--rate: has a decimal comma/],
