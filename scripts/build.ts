@@ -2,6 +2,7 @@
 // --no-types leaves out the type declarations and the playground.
 import { execFileSync } from "node:child_process";
 import { readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { minifySync } from "@swc/core";
 import { type BuildOptions, type Plugin, build } from "esbuild";
 import { build as buildSite } from "vite";
 import { generate } from "./generate.js";
@@ -58,7 +59,13 @@ await build({
   minify: true,
   plugins: [browserPlatform, leanLoader, survivesWebpack],
 });
-// esbuild leaves symbols in regular expressions as they are, and one of them makes V8 read the
+// A second minifier saves 8 kB after gzip, by inlining and by names that repeat more.
+const { code } = minifySync(readFileSync("dist/browser.js", "utf8"), {
+  module: true,
+  compress: { passes: 3 },
+});
+writeFileSync("dist/browser.js", code);
+// The minifiers leave symbols in regular expressions as they are, and one of them makes V8 read the
 // whole file two bytes to the character.
 for (const name of readdirSync("dist")) {
   const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;

@@ -146,6 +146,7 @@ export class Schedule {
     this.hardestPoint = hardestPointOf(
       established.filter((stratum) => isCounted(stratum, this.ladder)),
       this.factors,
+      this.ladder.known,
     );
     const isReady =
       established === strata ||
@@ -217,9 +218,15 @@ export class Schedule {
   }
 }
 
-function hardestPointOf(strata: readonly Stratum[], factors: number[]): number {
-  let [hardest, largest] = [0, 0];
-  for (let point = 0; point < factors.length; point++) {
+/** A point whose value is known, on a wall, has nothing to steer by. */
+function hardestPointOf(
+  strata: readonly Stratum[],
+  factors: number[],
+  known: Ladder["known"],
+): number {
+  const open = range(factors.length).filter((point) => !known.has(point));
+  let [hardest, largest] = [open[0] ?? 0, 0];
+  for (const point of open) {
     const error =
       factors[point] *
       factors[point] *

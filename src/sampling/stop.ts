@@ -2,7 +2,7 @@
 import { boundOf, stepRemainder } from "../statistics/remainder.js";
 import type { Estimate } from "../statistics/strata.js";
 import { watchedColumns } from "../statistics/summary.js";
-import { range } from "../expression/node.js";
+import { range, spreadOver } from "../expression/node.js";
 import { magnitudesOf } from "../statistics/units.js";
 import type { Judge } from "./judge.js";
 import type { Schedule } from "./schedule.js";
@@ -30,6 +30,8 @@ export type StopReason =
 const PATIENCE = 6e10;
 /** A run that has met its tolerance may go on to this much work, or to 16 times its own, for its loose ends. */
 const GRACE = 3e8;
+/** Judging a point takes time, so no more than this many are waited for. */
+const AWAITED_POINTS = 65;
 /** A derivative is not waited for if its bias is below this share of it. */
 const DERIVATIVE_BIAS = 0.005;
 /** Fourth powers of the samples overflow beyond this. */
@@ -128,8 +130,11 @@ export function stopReasonOf(
 function hasLooseEnds(schedule: Schedule, judge: Judge, point: number): boolean {
   const { plan, strata, ladder } = schedule;
   if (judge.isRare(point)) return true;
+  const isDoubted = (other: number): boolean =>
+    other !== point && judge.objections(other).length > 0;
+  if (spreadOver(plan.points / plan.unknowns, AWAITED_POINTS).some(isDoubted)) return true;
   return watchedColumns(plan).some((column) => {
-    if (column < plan.points) return column !== point && judge.objections(column).length > 0;
+    if (column < plan.points) return false;
     const { value, stdError } = schedule.estimate(column);
     const { signal, settles } = stepRemainder(strata, ladder, column);
     return (

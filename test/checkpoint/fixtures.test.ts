@@ -100,3 +100,34 @@ describe("checkpoint-v1-fixed-step.json, whose problem now moves exactly and dis
     expect(settings.moves).toBe("plain-euler");
   });
 });
+
+// The same for format 2, and the error that twenty times the samples must reach.
+describe.each([
+  ["fit", "A-d4-T2", -0.62081642603, 3.0850252e-6, 2e-6],
+  ["followed-guide", "double-well", 2.24344845967, 0.0027257368, 0.003],
+  ["obstacle", "american-put", 6.11003532787, 0.01581059, 0.09],
+  ["exact-moves", "vasicek-30-years", 0.228940008703, 6.5214447e-7, 3e-7],
+  ["square-root", "heston", 0.0774795597185, 0.0012365849, 0.0008],
+  ["flat-walls", "allen-cahn-interval", 0.344731291791, 0.00018695087, 0.0001],
+  ["curved-wall", "fisher-in-a-ball-d10", 0.371276119518, 0.019457447, 0.01],
+  ["system", "predator-prey-d5", 1.86150808999, 0.00024532832, 0.0001],
+  ["jumps", "merton-jump-call", 16.3086255877, 0.40872445, 0.2],
+  ["non-local", "non-local-competition-d10", 0.940385019362, 0.0016131429, 0.0009],
+  ["third-order", "kdv-burgers", 0.299199000769, 0.0025559338, 0.002],
+  ["frozen", "burgers-local-volatility-d4", -0.167646567946, 0.0072736443, 0.007],
+])("checkpoint-v2-%s.json", (kind, name, value, stdError, refinedError) => {
+  const checkpoint = JSON.parse(readFileSync(`test/fixtures/checkpoint-v2-${kind}.json`, "utf8"));
+  const { problem, value: truth, accuracy } = caseNamed(name);
+
+  test("opens with all that it holds", async () => {
+    const result = await solve(problem, { checkpoint, samples: checkpoint.samples });
+    expect(result.settings).toEqual(checkpoint.settings);
+    expect(result.value).toBeCloseTo(value, 9);
+    expect(result.stdError / stdError).toBeCloseTo(1, 6);
+  });
+
+  test("can be refined", async () => {
+    const result = await solve(problem, { checkpoint, samples: 20 * checkpoint.samples });
+    expectCovers(result, truth, refinedError, accuracy);
+  });
+});

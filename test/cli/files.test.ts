@@ -53,6 +53,20 @@ test.each([
   expectCovers(result, truth, 0.002);
 });
 
+test.each([
+  ["system", Math.exp(-0.5) * Math.sin(1) * Math.cos(0.3)],
+  ["jumps", Math.exp(Math.exp(-0.125) - 1.26) * Math.cos(0.3)],
+  ["obstacle", 6.09037],
+])("a problem file of format 2 opens: %s", async (kind, truth) => {
+  const file = `test/fixtures/problem-v2-${kind}.yaml`;
+  expectCovers(
+    await runJson(["solve", file, "--relative-tolerance", "3e-3"]),
+    truth,
+    0.005 * truth,
+    1e-5,
+  );
+});
+
 test("the schema describes each field, accepts the examples and refuses mistakes", async () => {
   const { oneOf, ...fields } = schema;
   const accepts = (problem) => z.fromJSONSchema(fields).safeParse(problem).success;

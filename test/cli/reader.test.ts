@@ -6,6 +6,7 @@ import { ProblemDocument } from "../../src/cli/input/document.js";
 import { applyOverrides } from "../../src/cli/input/overrides.js";
 import { withProblem } from "../../src/cli/input/source.js";
 import { readText } from "../../src/cli/input/text.js";
+import { casesOfKind } from "../support/cases.js";
 import { scratch } from "./command.js";
 
 const path = scratch();
@@ -79,6 +80,35 @@ test("whatever a JSON or YAML writer saves is read back", () => {
   fc.assert(property, { seed: 1, numRuns: 100 });
 });
 
+test.each([
+  ["JSON", JSON.stringify],
+  ["YAML", stringify],
+])("every field of the reference cases is read back from %s", (_name, write) => {
+  const kinds = [
+    "boundary",
+    "walls",
+    "obstacle",
+    "system",
+    "more-systems",
+    "more-non-local",
+    "as-on-paper",
+  ];
+  // A numeral in quotes is read as a number.
+  const plain = (value) =>
+    JSON.stringify(value).replace(/"(-?[\d.]+)"/g, (_all, digits) => +digits);
+  for (const { problem } of casesOfKind(...kinds))
+    expect(plain(read(write(problem)))).toBe(plain(problem));
+});
+
+test.each([
+  ["{ inside: x[1] > 90, reflect: true }", { inside: "x[1] > 90", reflect: true }],
+  ["\n  - inside: |x| < 1\n    Reflect: Yes", [{ inside: "|x| < 1", Reflect: true }]],
+  ["[{ inside: |x| < 1, value: max(t, 0) }]", [{ inside: "|x| < 1", value: "max(t, 0)" }]],
+  ["{ reflect: { a: TRUE, b: off }, value: no }", { reflect: { a: true, b: false }, value: "no" }],
+])("the boundary %j", (text, boundary) => {
+  expect(read(`boundary: ${text}`)).toEqual({ boundary });
+});
+
 test("a matrix at the dimension limit is read", () => {
   const matrix = Array.from({ length: 1000 }, (_, row) => Array(1000).fill(row / 8));
   const { volatility } = read(JSON.stringify({ volatility: matrix }, undefined, 1));
@@ -148,6 +178,12 @@ describe("--set", () => {
       drift: "q*x",
       define: { r: 1, R: [1, "max(t, 2)"], q: "t==1" },
     });
+  });
+
+  test("replaces an entry of a mapping", () => {
+    const fields = { Initial: { prey: 1, fox: 2 }, random: { J: "normal(0, 1)" } };
+    applyOverrides(fields, ["initial.fox=3", "random.J=uniform(0, 1)"]);
+    expect(fields).toEqual({ Initial: { prey: 1, fox: 3 }, random: { J: "uniform(0, 1)" } });
   });
 
   test.each([

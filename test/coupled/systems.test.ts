@@ -126,3 +126,10 @@ test("a rare payoff of another unknown is in the error bar", async () => {
   for (const seed of [1, 2, 3])
     expectCovers(await solve(problem, { samples: 2000, seed }), 1.048096, 3);
 });
+
+test("a run waits for doubtful points that keep no tail of their own", async () => {
+  const points = Array.from({ length: 13 }, (_, k) => -0.8 + (2 * k + 1) / 13);
+  const { problem } = caseNamed("predator-prey-d5");
+  const results = await solveAt(problem, points, { relativeTolerance: 0.01 });
+  expect(results.flatMap(({ warnings }) => warnings)).toEqual([]);
+});

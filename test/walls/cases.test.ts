@@ -162,6 +162,8 @@ test("a point on a wall has that wall's value, beside points that do not", async
   expect(low).toMatchObject({ value: 2, stdError: 0, bias: 0, reliable: true });
   expect(high).toMatchObject({ value: 5, stdError: 0, bias: 0, reliable: true });
   expectCovers(middle, value, 6e-3);
+  const [, inner] = await solveAt(problem, [80, 100], { relativeTolerance: 2e-3 });
+  expectCovers(inner, value, 0.01);
   const ball = { ...caseNamed("fisher-in-a-ball-d10").problem, point: "1/sqrt(d)" };
   expect(await solve(ball)).toMatchObject({ value: 0, reliable: true, stopReason: "tolerance" });
 });

@@ -18,7 +18,12 @@ export const LABELS = ["name", "description", "$schema"];
 /** The parser needs about a kilobyte for each. Lists of numbers in brackets do not count. */
 const MOST_ENTRIES = 500_000;
 const MOST_ALIASED_CHARACTERS = 8_000_000;
-const HARMLESS_TAG = /^tag:yaml\.org,2002:(str|int|float|seq|map)$/;
+/** The only field that is true or false. Anywhere else, those words could be definitions. */
+const SWITCH_FIELD = /^boundary(\[\d+\])?\.reflect(\.|$)/i;
+const SWITCHES = new Map(
+  Object.entries({ true: true, yes: true, on: true, false: false, no: false, off: false }),
+);
+const HARMLESS_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|seq|map)$/;
 
 export class ProblemDocument {
   readonly fields: Record<string, unknown>;
@@ -154,6 +159,7 @@ export class ProblemDocument {
     // An entry of a list cannot be left out. The library says what it must be.
     if (isEmpty && field.endsWith("]")) return null;
     if (isEmpty) throw new InputError(field, "has no value. Give one, or leave it out.");
+    if (SWITCH_FIELD.test(field)) return SWITCHES.get(text.toLowerCase()) ?? text;
     if (!isPlain) return numberOrText(text);
     return readValue(field, withoutCurlyQuotes(text));
   }

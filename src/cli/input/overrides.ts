@@ -32,9 +32,11 @@ export function applyOverrides(
     if (!name) {
       throw new InputError("--set", `${quote(assignment)} is not name=value, such as maturity=2.`);
     }
-    const field = fieldFor(flag, name, [...define.keys()]);
+    const entry = entryFor(fields, name);
+    const field = entry?.join(".") ?? fieldFor(flag, name, [...define.keys()]);
     const value = LABELS.includes(field) ? text : readFlagValue(`--set ${name}`, text);
-    if (field.startsWith("define.")) define.set(field.slice("define.".length), value);
+    if (entry) setEntry(fields, entry, value);
+    else if (field.startsWith("define.")) define.set(field.slice("define.".length), value);
     else fields[keyFor(fields, field)] = value;
     changed.add(field);
   }
@@ -52,6 +54,20 @@ export function applyOverrides(
 /** The file may spell a field in any letter case. */
 function keyFor(fields: Fields, field: string): string {
   return Object.keys(fields).find((key) => key.toLowerCase() === field) ?? field;
+}
+
+/** Such as `initial.fox` or `random.J`, where the file has a mapping. */
+function entryFor(fields: Fields, name: string): [field: string, key: string] | undefined {
+  const [, head = "", key] = /^(\w+)\.(.+)/.exec(name) ?? [];
+  const field = head.toLowerCase();
+  return SETTABLE.includes(field) && isRecord(fields[keyFor(fields, field)])
+    ? [field, key]
+    : undefined;
+}
+
+function setEntry(fields: Fields, [field, key]: [string, string], value: unknown): void {
+  const spelt = keyFor(fields, field);
+  fields[spelt] = { ...(fields[spelt] as Fields), [key]: value };
 }
 
 function fieldFor(flag: string, name: string, defined: string[]): string {
