@@ -1,6 +1,7 @@
 // Decides whether a run's error bar can be trusted, and says why not.
 // The thresholds come from `npm run calibrate`; docs/accuracy.md has the table.
 import { range } from "../expression/node.js";
+import { LIMITS } from "../limits.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { canBlowUp } from "../problem/structure.js";
 import { branchesByChance, hasChildren } from "../scheme/plan.js";
@@ -22,7 +23,7 @@ import {
 } from "../statistics/summary.js";
 import { carrierSize } from "../statistics/unseen.js";
 import type { Survey } from "../survey/survey.js";
-import { power } from "../wasm/scalar.js";
+import { exp, power } from "../wasm/scalar.js";
 import { FEWEST_TREES } from "./allocation.js";
 import type { Schedule } from "./schedule.js";
 import type { Warning } from "./warning.js";
@@ -35,6 +36,8 @@ const MOST_VARIANCE_ERROR = { balanced: 0.95, oneSided: 0.5 };
 const RARE = 5;
 /** Sizes within this factor of each other come from one kind of event. */
 const ALIKE = 4;
+/** Up to this lag, the trees that carry the value are common. */
+const TAME_LAG = 2;
 /** A spread this small beside the value is rounding, not sampling. */
 const ROUNDING = 1e-13;
 /** Fourth powers of the samples underflow below this. */
@@ -111,7 +114,7 @@ export class Judge {
   }
 
   private objectionsToSamples(point: number): Warning[] {
-    const shortage = this.shortage() ?? this.steepDiscount(point);
+    const shortage = this.shortage() ?? this.shallowTrees() ?? this.steepDiscount(point);
     if (shortage) return [shortage];
     const { value, stdError } = this.schedule.estimate(point);
     if (value !== 0 && Math.abs(value) + stdError < SMALLEST) {
@@ -151,7 +154,7 @@ export class Judge {
   private excused(column: number): Summary[] {
     const { plan, hardestPoint } = this.schedule;
     const hasTameTrees =
-      (!this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0)) ||
+      (!this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0) && this.survey.lag < TAME_LAG) ||
       (this.model.guide !== undefined && !hasChildren(plan));
     const unknownOf = (point: number): number => Math.floor((point * plan.unknowns) / plan.points);
     const isBeside =
@@ -203,6 +206,16 @@ export class Judge {
       code: "few-samples",
       message: `Only ${branchings} particles have branched, so f has hardly been sampled. Allow more samples, or raise the rate.`,
     };
+  }
+
+  private shallowTrees(): Warning | undefined {
+    const { lag } = this.survey;
+    const trees = this.schedule.counted.find(({ level }) => level === 1)?.summary.trees;
+    if (lag < TAME_LAG || (trees ?? this.schedule.trees) * exp(-lag) >= FEWEST_BRANCHINGS) return undefined;
+    const message =
+      "The unknowns or places change over more often than trees branch, so hardly any tree is deep enough to count. " +
+      `Trees follow about ${LIMITS.rateTimesMaturity} changes: leave the rate open, shorten the maturity, or average the fast terms out.`;
+    return { code: "few-samples", message };
   }
 
   /** Under a discount much faster than the branching, only the rare early branchings carry any weight. */

@@ -4,6 +4,7 @@ import { compile } from "../expression/compile.js";
 import { type Node, lookUp, range } from "../expression/node.js";
 import { type Model, equationsOf, systemOf } from "../problem/model.js";
 import type { Program } from "../wasm/program.js";
+import { type Chain, chainOf } from "./chain.js";
 import { type Estimator, estimatorFor } from "./estimator.js";
 import { type Bearer, bearersOf } from "./families.js";
 import { Layout } from "./layout.js";
@@ -34,6 +35,7 @@ export function remembered<Key, Value>(known: Map<Key, Value>, key: Key, make: (
 }
 
 export class Planner {
+  readonly chain?: Chain;
   readonly bearers: Bearer[];
   /** One for each family. */
   readonly roots: Source[];
@@ -52,7 +54,9 @@ export class Planner {
   ) {
     const { graph, dimension } = model;
     const equations = equationsOf(model);
-    this.bearers = bearersOf(model, middlePoint(target), settings);
+    if (settings.scheme === "symmetric")
+      this.chain = chainOf(model, middlePoint(target), settings.guide !== undefined);
+    this.bearers = bearersOf(model, settings, this.chain);
     this.roots = this.bearers
       .filter(({ draws }) => !draws)
       .map((bearer) => {

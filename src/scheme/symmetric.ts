@@ -9,7 +9,8 @@
 import { Law } from "../../assembly/protocol.js";
 import { type Node, lookUp } from "../expression/node.js";
 import { type Monomial, formsOf } from "../expression/polynomial.js";
-import { type Bearer, weightsOf } from "./families.js";
+import { weightsOf } from "./chain.js";
+import type { Bearer } from "./families.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
 import { type Fates, type Planner, type Source, remembered } from "./planner.js";
@@ -58,7 +59,7 @@ export function planSymmetric(planner: Planner): Plan {
 }
 
 function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
-  const { model, settings, target } = planner;
+  const { model, settings, target, chain } = planner;
   const terms = bearer.integrands.map((integrand, k) =>
     termsOf(bearer.equations[k], integrand, "symmetric"),
   );
@@ -73,13 +74,11 @@ function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
 
   const linear = keys.filter((key) => key !== PRODUCTS);
   const weights = linear.map((key) => {
-    const own = terms.map((some) =>
-      weightsOf(
-        model,
-        middlePoint(target),
-        some.filter((term) => keyOf(term) === key),
-      ),
-    );
+    const own = terms.map((some, k) => {
+      const chosen = some.filter((term) => keyOf(term) === key);
+      const sizes = chosen.map((term) => chain?.sizeOf(formsOf(term)[0], bearer.equations[k].owner));
+      return weightsOf(model, middlePoint(target), chosen).map((weight, j) => weight * (sizes[j] ?? 1));
+    });
     return Math.max(...own.map(sumOf));
   });
   const left = keys.includes(PRODUCTS) ? 1 - CHANCE_OF_PRODUCTS : 1;

@@ -11,6 +11,8 @@ import {
   mayBeIllPosed,
 } from "../problem/structure.js";
 import { valuesOnWalls } from "../problem/walls/points.js";
+import { chainOf } from "../scheme/chain.js";
+import { lagOf } from "../scheme/families.js";
 import { isRegular, modelUnder } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, planOfUnknown, timeStepOf } from "../scheme/plan.js";
@@ -28,6 +30,8 @@ import { halvingsToResolve } from "./steps.js";
 export interface Survey extends Foresight {
   /** Whether g or f has a part that is no polynomial in t and x. */
   canHide: boolean;
+  /** The logarithm of how rare the trees are that go as deep as a chain does. */
+  lag: number;
   at(point: number): Findings;
   /** A part of f that is defined at the point for none of these values of u, in words. */
   undefinedFor(point: number, values: number[]): string | undefined;
@@ -87,6 +91,7 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     steepnessOfRow(target, at(column % plan.points).spreads, Math.floor(column / plan.points));
   return {
     canHide: parts.some((part) => part.canHide),
+    lag: model.owners.length > 1 && !plan.isSeries ? lagOfTrees(subject) : 0,
     at,
     undefinedFor: (point, values) => partOf(point).undefinedFor(point % positions, values),
     steepnessOf,
@@ -110,6 +115,14 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
     rungDecay: parts.some(({ jumps }) => jumps) || model.obstacle ? Math.SQRT1_2 : 0.5,
   };
+}
+
+function lagOfTrees({ model, settings, target }: Subject): number {
+  return model.graph.temporarily(() => {
+    const sampled = modelUnder(model, settings);
+    const chain = chainOf(sampled, middlePoint(target), settings.guide !== undefined);
+    return chain ? lagOf(sampled, settings, chain) : 0;
+  });
 }
 
 interface Part extends Pick<Survey, "canHide" | "at" | "undefinedFor"> {

@@ -4,6 +4,7 @@ import { LIMITS } from "../limits.js";
 import { nonlinearityAt, numberAt } from "../problem/evaluate.js";
 import { type Model, integrandsOf, orderOf } from "../problem/model.js";
 import type { AskedSettings } from "../scheme/asked.js";
+import { chainOf } from "../scheme/chain.js";
 import { intensitiesOf } from "../scheme/families.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { followsGuide, modelUnder } from "../scheme/moves.js";
@@ -51,7 +52,7 @@ export class Candidates {
         integrand === sampled.nonlinearity ? sampled.expansion : expand(model.graph, integrand);
       return "terms" in expansion ? expansion.terms : [];
     });
-    const intensities = intensitiesOf(sampled, middlePoint(target), model.guide !== undefined);
+    const intensities = intensitiesOf(sampled, chainOf(sampled, middlePoint(target), model.guide !== undefined));
     this.intensity = intensities && Math.max(...intensities);
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
     this.hasDerivatives = orderOf(sampled) > 0;
@@ -64,6 +65,11 @@ export class Candidates {
     const { discountRate } = sampled;
     this.discountRate =
       (discountRate && numberAt(model, discountRate, model.maturity, model.point)[0]) || 0;
+  }
+
+  /** Its first settings keep all weights equal, so a heavy tail or a silent pilot comes from the data. */
+  get isChain(): boolean {
+    return this.intensity !== undefined && this.degree === 1;
   }
 
   /** What did well on a wide range of equations. Short runs get no further. */
@@ -127,7 +133,7 @@ export class Candidates {
 
   /** Ways to spend more on a tree, for a lighter tail. */
   escalations(from: Settings): Settings[] {
-    if (from.scheme !== "symmetric") return [];
+    if (from.scheme !== "symmetric" || this.isChain) return [];
     const withRate = (factor: number, change: Partial<Settings> = {}): Settings => {
       const rate = this.asked.rate ?? factor * from.rate;
       const share = Math.min(Math.max((from.shift + this.linear) / from.rate, 0), 1);

@@ -39,7 +39,7 @@ export function contenderOf({ model, target, asked, stop, seed, executor }: Task
   const isTuned = !isPaperScheme(first.scheme) && !followsGuide(model, first);
   const absorbing = isTuned ? candidates.absorbing(first) : undefined;
   const rivals =
-    absorbing || !isTuned
+    absorbing || !isTuned || candidates.isChain
       ? []
       : rivalsOf(model, asked, first.scheme, candidates.degree).map((scheme) =>
           candidates.first(scheme),
