@@ -180,5 +180,5 @@ export enum Count {
 
 export enum Limit {
   /** Generations in one tree. */
-  Depth = 250,
+  Depth = 1000,
 }

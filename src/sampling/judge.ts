@@ -214,7 +214,7 @@ export class Judge {
     if (lag < TAME_LAG || (trees ?? this.schedule.trees) * exp(-lag) >= FEWEST_BRANCHINGS) return undefined;
     const message =
       "The unknowns or places change over more often than trees branch, so hardly any tree is deep enough to count. " +
-      `Trees follow about ${LIMITS.rateTimesMaturity} changes: leave the rate open, shorten the maturity, or average the fast terms out.`;
+      `Trees follow about ${LIMITS.chainLength} changes: leave the rate open, shorten the maturity, or average the fast terms out.`;
     return { code: "few-samples", message };
   }
 

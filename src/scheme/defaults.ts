@@ -3,6 +3,7 @@ import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { type Model, isClassical, isPolynomial } from "../problem/model.js";
 import type { AskedSettings } from "./asked.js";
+import { chainOf } from "./chain.js";
 import { followsGuide, modelUnder, movesFor } from "./moves.js";
 import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
 import { type Target, orderOfTarget } from "./target.js";
@@ -32,7 +33,11 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
     scheme === "newton" ||
     (scheme === "symmetric" &&
       model.graph.temporarily(() => absorbingShift(modelUnder(model, options)) === shift));
-  if (rate * maturity > LIMITS.rateTimesMaturity && !isShallow()) {
+  const isShortChain = (): boolean =>
+    scheme === "symmetric" &&
+    rate * maturity <= LIMITS.chainLength &&
+    model.graph.temporarily(() => chainOf(modelUnder(model, options), model.point, false) !== undefined);
+  if (rate * maturity > LIMITS.rateTimesMaturity && !isShallow() && !isShortChain()) {
     const reason = `is ${rate}, so trees would be about ${Math.round(rate * maturity)} generations deep.`;
     throw new InputError(
       "rate",

@@ -25,6 +25,8 @@ const BISECTIONS = 30;
 const LARGEST_BISECTED_DIMENSION = 500;
 /** Chances come from a few scouts each, so they are rounded up. */
 const MARGIN = 6;
+/** Sizes down to this share of another count as the same. */
+const ALIKE = 0.7;
 /** Of the surprises rarer than this, a light tail expects under a tenth of its variance. */
 const RAREST = 1e-7;
 
@@ -69,13 +71,15 @@ export function reachOf(scouts: Scouts, node: Node, parties: Places[], core = no
   };
   const sizes = values.map(sizeOf);
 
+  const varies = sizes.subarray(0, paths).some((size) => size > 0);
+
   const surprises: Surprise[] = [];
   let next = Infinity;
   for (const size of sizes.toSorted().toReversed()) {
     if (size === 0 || surprises.at(-1)?.chance === 1) break;
     if (size > next) continue;
     // One entry stands for all sizes down to the next.
-    const least = (next = 0.7 * size);
+    const least = (next = ALIKE * size);
     surprises.push({ size, chance: chanceOf(sizes, (other) => other > least) });
   }
   for (const { value, chance } of besideSwitches(scouts, node, places))
@@ -88,10 +92,24 @@ export function reachOf(scouts: Scouts, node: Node, parties: Places[], core = no
   const isRarest = ({ chance }: Surprise): boolean => chance < RAREST;
   const common = largestVariance(surprises.filter((surprise) => !isRarest(surprise)));
   return {
-    surprises: undominated(surprises),
-    varies: sizes.subarray(0, paths).some((size) => size > 0),
+    surprises: undominated(
+      surprises.map((one) => (varies && isRarest(one) ? onSteepRise(one, sizes, paths) : one)),
+    ),
+    varies,
     isLight: common === 0 || largestVariance(surprises.filter(isRarest)) <= 0.1 * common,
   };
+}
+
+/**
+ * Where a value rises so steeply that no two scouts find alike, as a price does after decades, a rounded-up
+ * chance belongs to a far smaller size. The boldest party's own count then gives the chance.
+ */
+function onSteepRise(surprise: Surprise, sizes: Float64Array, paths: number): Surprise {
+  const { size, chance } = surprise;
+  if (sizes.filter((other) => other > ALIKE * size && other <= size).length !== 1) return surprise;
+  const met = sizes.subarray(-paths).filter((other) => other >= size).length;
+  const counted = normalTail(BOLDNESS[BOLDNESS.length - 1] * normalQuantile(met / paths));
+  return met > 0 ? { size, chance: Math.min(MARGIN * counted, chance) } : surprise;
 }
 
 /** Drops those that are both smaller and rarer than another. */

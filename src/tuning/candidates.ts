@@ -211,7 +211,10 @@ export class Candidates {
     const nesting = asked.nesting ?? Math.min(wanted.nesting, mostNesting);
     // Below this rate, branchings under the root would be too rare to show their variance.
     const slowest = 0.15 / (nesting * degree * model.maturity);
-    const fastest = LIMITS.rateTimesMaturity / ((this.intensity ? 1.01 : 4) * model.maturity);
+    const deepest = this.isChain
+      ? LIMITS.chainLength / 1.01
+      : LIMITS.rateTimesMaturity / (this.intensity ? 1.01 : 4);
+    const fastest = deepest / model.maturity;
     return {
       ...wanted,
       nesting,
