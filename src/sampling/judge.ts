@@ -36,6 +36,8 @@ const MOST_VARIANCE_ERROR = { balanced: 0.95, oneSided: 0.5 };
 const RARE = 5;
 /** Sizes within this factor of each other come from one kind of event. */
 const ALIKE = 4;
+/** A rough residual has an index near 1 however well it is fitted. */
+const LEAST_ROUGH_INDEX = 0.85;
 /** Up to this lag, the trees that carry the value are common. */
 const TAME_LAG = 2;
 /** A spread this small beside the value is rounding, not sampling. */
@@ -154,7 +156,9 @@ export class Judge {
   private excused(column: number): Summary[] {
     const { plan, hardestPoint } = this.schedule;
     const hasTameTrees =
-      (!this.canBlowUp && (plan.isSeries || orderOf(this.model) === 0) && this.survey.lag < TAME_LAG) ||
+      (!this.canBlowUp &&
+        (plan.isSeries || orderOf(this.model) === 0) &&
+        this.survey.lag < TAME_LAG) ||
       (this.model.guide !== undefined && !hasChildren(plan));
     const unknownOf = (point: number): number => Math.floor((point * plan.unknowns) / plan.points);
     const isBeside =
@@ -211,7 +215,8 @@ export class Judge {
   private shallowTrees(): Warning | undefined {
     const { lag } = this.survey;
     const trees = this.schedule.counted.find(({ level }) => level === 1)?.summary.trees;
-    if (lag < TAME_LAG || (trees ?? this.schedule.trees) * exp(-lag) >= FEWEST_BRANCHINGS) return undefined;
+    if (lag < TAME_LAG || (trees ?? this.schedule.trees) * exp(-lag) >= FEWEST_BRANCHINGS)
+      return undefined;
     const message =
       "The unknowns or places change over more often than trees branch, so hardly any tree is deep enough to count. " +
       `Trees follow about ${LIMITS.chainLength} changes: leave the rate open, shorten the maturity, or average the fast terms out.`;
@@ -257,6 +262,8 @@ export class Judge {
 
   private tails(column: number, subject: string): Warning[] {
     const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(column);
+    // Its spikes take either sign, and the error bar allows for larger ones.
+    if (this.survey.isRough && tailIndex >= LEAST_ROUGH_INDEX) return [];
     const remedy = this.remedyForTails(column);
     if (margin < 1) {
       const finding = `The samples${subject} have a heavy${tailImbalance > 0.5 ? ", one-sided" : ""} tail (index ${tailIndex.toFixed(2)})`;

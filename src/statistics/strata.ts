@@ -24,6 +24,8 @@ export interface Foresight {
   rungDecay: number;
   /** What a guide adds to each column, and how far rounding may have taken that. */
   offsets: { values: Float64Array; rounding: Float64Array };
+  /** Whether weights differentiate a fit's residual, which ghosts cannot tame as they do smooth data. */
+  isRough: boolean;
   /** u at the points that lie on a wall with a value. */
   known: Map<number, number>;
   /** The relative error of what was computed for the moves, which no sample shows. */
@@ -49,6 +51,9 @@ export interface Estimate {
 
 /** Doubt below this share of the sampled variance is within that variance's own error, and is left out. */
 const NEGLIGIBLE_DOUBT = 0.25;
+
+/** A rough residual has a tail of index near 1, whose next spike may be this many times its last. */
+const ROUGH_SPIKE = 10;
 
 export function isCounted({ level, rung }: Stratum, ladder: Ladder): boolean {
   return level !== ladder.boundLevel && (rung === 0 || ladder.rungs === "added");
@@ -81,9 +86,10 @@ function surprisesOf(
 ): Surprise[] {
   // A guide's residual is all spikes, so one that was met may come again.
   const isSpiky = rung > 0 || ladder.offsets.values.length > 0;
+  const spike = carrierSize(summary, column) * (ladder.isRough && level > 0 ? ROUGH_SPIKE : 1);
   const foreseen = [
     ...(rung === 0 ? ladder.surprisesIn(level, column) : []),
-    ...(isSpiky ? [{ size: carrierSize(summary, column), chance: 1 }] : []),
+    ...(isSpiky ? [{ size: spike, chance: 1 }] : []),
   ];
   const [levelBefore, rungBefore] = rung > 0 ? [level, rung - 1] : [level - 1, 0];
   const before = strata.find((other) => other.level === levelBefore && other.rung === rungBefore);

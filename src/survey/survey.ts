@@ -102,6 +102,13 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
     offsets: offsetsOf(model, target),
+    // One equation can follow its guide instead.
+    isRough:
+      equations.length > 1 &&
+      model.guide?.fit !== undefined &&
+      settings.scheme === "symmetric" &&
+      settings.shift <= settings.rate + 1 / model.maturity &&
+      model.graph.temporarily(() => orderOf(modelUnder(model, settings)) > 0),
     known: new Map(
       equations.flatMap((equation) =>
         Array.from(
