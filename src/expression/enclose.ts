@@ -54,8 +54,11 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
       const hasPole = graph.apply(Op.Less, graph.multiply(...b), number(0));
       return corners(op).map((end, k) => graph.select(hasPole, unbounded[k], end));
     }
-    case Op.Power:
-      return corners(op);
+    case Op.Power: {
+      // An even power is least between the ends.
+      const nearestZero = graph.apply(Op.Min, graph.apply(Op.Max, a[0], number(0)), a[1]);
+      return hull([...corners(op), ...b.map((power) => graph.apply(op, nearestZero, power))]);
+    }
     case Op.Erfc:
       return a.toReversed().map((end) => graph.apply(op, end));
     case Op.Abs:

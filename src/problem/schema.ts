@@ -22,7 +22,9 @@ const LABEL = z.optional(z.union([z.string(), z.number()], "text"));
 const FOR_EACH = {
   terminal: CONDITION,
   initial: CONDITION,
-  equation: z.string('text such as "u_t = Δu + u - u^3"'),
+  equation: z.string(
+    'text such as "u_t = Δu + u - u^3", or for a system such text under the name of each unknown',
+  ),
   nonlinearity: expression('an expression such as "u - u^3"'),
   drift: VALUE,
   volatility: VALUE,

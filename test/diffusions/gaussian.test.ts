@@ -172,3 +172,21 @@ test('the moves "exact" are refused where there are none', async () => {
     /^moves: .*affine.*"auto"/,
   );
 });
+
+// The values are from the Black–Scholes formula.
+test.each([
+  [0.6, 10, 73.77],
+  [0.4, 30, 88.6469],
+])("a call with volatility %d for %d years has a small error bar", async (sigma, years, value) => {
+  const result = await solve({
+    dimension: 1,
+    maturity: years,
+    point: 100,
+    terminal: "max(x - 100, 0)",
+    drift: "0.05*x",
+    volatility: `${sigma}*x`,
+    nonlinearity: "-0.05*u",
+  });
+  expect(result.reliable).toBe(true);
+  expectCovers(result, value, 0.1, 1e-4);
+});

@@ -199,3 +199,24 @@ describe("a term −r(t, x)·u", () => {
     expectCovers(result, survival(6), 5e-4);
   });
 });
+
+// The values are Fourier solutions.
+test.each([
+  ["0.5*(1 + 0.3*sin(x))^2", 0.72233],
+  ["(1 + 0.3*sin(x))", 0.569295],
+])("frozen moves take the coefficient %s from an equation", async (coefficient, value) => {
+  const equation = `u_t = ${coefficient}*u_xx`;
+  const problem = { dimension: 1, maturity: 0.5, point: 0.3, initial: "cos(x)", equation };
+  const result = await solve(problem, { moves: "frozen", guide: "none", samples: 2e5 });
+  expect(result.bias).toBe(0);
+  expectCovers(result, value, 0.004, 1e-6);
+});
+
+test.each(["x^100", "(1 + sin(x))", "(2 - t*x^2)"])(
+  "frozen moves refuse the coefficient %s, which vanishes",
+  async (coefficient) => {
+    const equation = `u_t = ${coefficient}*u_xx`;
+    const problem = { dimension: 1, maturity: 0.5, point: 0.3, initial: "cos(x)", equation };
+    await expect(solve(problem, { moves: "frozen", samples: 100 })).rejects.toThrow("vanishes");
+  },
+);

@@ -3,10 +3,11 @@
 import { Level, Op, Space } from "../../../assembly/protocol.js";
 import { evaluator } from "../../expression/batch.js";
 import { embed } from "../../expression/differentiate.js";
+import { type Enclosure, enclose } from "../../expression/enclose.js";
 import type { Graph } from "../../expression/graph.js";
 import { cholesky } from "../../expression/linear-algebra.js";
-import { type Node, isAll, range, reachable } from "../../expression/node.js";
-import { marginOf } from "../../expression/shape.js";
+import { type Node, isAll, lookUp, range, reachable } from "../../expression/node.js";
+import { marginOf, readsTime } from "../../expression/shape.js";
 import { MOST_SEPARATE_COORDINATES, quotient, withRootsPaired } from "./factors.js";
 import { type Mixer, identityMixer, matrixMixer } from "./mixer.js";
 
@@ -24,6 +25,7 @@ export interface Noise {
 const LARGEST_VARYING = 12;
 const ROUNDING = 1e-12;
 const PROBES = 64;
+const FAR = 1e30;
 
 export function coordinate({ graph }: Setting, k: number): Node {
   return graph.input(Space.Position, k, 1, Level.Point);
@@ -34,13 +36,27 @@ function relativeTo(graph: Graph, variance: Node, x: Node): Node | undefined {
   return once && quotient(graph, once, x);
 }
 
+function staysPositive(graph: Graph, node: Node): boolean {
+  if (reachable([node]).some(({ kind }) => kind === "call")) return false;
+  const given = (input: Node): Enclosure | undefined =>
+    input.kind === "input"
+      ? [graph.number(readsTime(input) ? 0 : -FAR), graph.number(FAR)]
+      : undefined;
+  const [least] = lookUp(enclose(graph, [node], given), node);
+  return least.values?.every((value) => value > 0) ?? false;
+}
+
 /** A price keeps its factor x, so that it steps in log x. Nothing if the variance is plainly negative. */
 function deviationOf(graph: Graph, typed: Node, x: Node): Node | undefined {
   const variance = withRootsPaired(graph, typed);
   const relative = relativeTo(graph, variance, x);
   const radicand = relative ?? variance;
   if (radicand.values?.some((value) => value < -ROUNDING)) return undefined;
-  const size = graph.apply(Op.Sqrt, graph.apply(Op.Max, radicand, graph.number(0)));
+  // A cut-off marks a volatility that may vanish, which rules out the moves that divide by it.
+  const size = graph.apply(
+    Op.Sqrt,
+    staysPositive(graph, radicand) ? radicand : graph.apply(Op.Max, radicand, graph.number(0)),
+  );
   return relative ? graph.multiply(x, size) : size;
 }
 
