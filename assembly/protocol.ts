@@ -179,6 +179,6 @@ export enum Count {
 }
 
 export enum Limit {
-  /** Generations in one tree. */
-  Depth = 1000,
+  /** Generations in one tree. The stack of a worker in Chromium ends near 500. */
+  Depth = 450,
 }

@@ -25,7 +25,7 @@ export const LIMITS = {
   /** The expected number of generations. The kernel's own limit on depth lies well above it. */
   rateTimesMaturity: 100,
   /** The same for a tree that never forks. */
-  chainLength: 750,
+  chainLength: 320,
   eulerSteps: 100_000,
   fileBytes: 64 * 2 ** 20,
 } as const;

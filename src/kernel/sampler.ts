@@ -49,7 +49,7 @@ interface SamplerOptions {
 export const MOST_TREES = 32_768;
 
 /** Room for the locals of the deepest recursion while it is suspended. */
-const SUSPENDED_STACK_BYTES = 1 << 20;
+const SUSPENDED_STACK_BYTES = 1 << 19;
 
 interface Loaded extends Uploaded {
   plan: Plan;

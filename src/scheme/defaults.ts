@@ -36,7 +36,9 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
   const isShortChain = (): boolean =>
     scheme === "symmetric" &&
     rate * maturity <= LIMITS.chainLength &&
-    model.graph.temporarily(() => chainOf(modelUnder(model, options), model.point, false) !== undefined);
+    model.graph.temporarily(
+      () => chainOf(modelUnder(model, options), model.point, false) !== undefined,
+    );
   if (rate * maturity > LIMITS.rateTimesMaturity && !isShallow() && !isShortChain()) {
     const reason = `is ${rate}, so trees would be about ${Math.round(rate * maturity)} generations deep.`;
     throw new InputError(

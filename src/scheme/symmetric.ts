@@ -76,8 +76,12 @@ function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
   const weights = linear.map((key) => {
     const own = terms.map((some, k) => {
       const chosen = some.filter((term) => keyOf(term) === key);
-      const sizes = chosen.map((term) => chain?.sizeOf(formsOf(term)[0], bearer.equations[k].owner));
-      return weightsOf(model, middlePoint(target), chosen).map((weight, j) => weight * (sizes[j] ?? 1));
+      const sizes = chosen.map((term) =>
+        chain?.sizeOf(formsOf(term)[0], bearer.equations[k].owner),
+      );
+      return weightsOf(model, middlePoint(target), chosen).map(
+        (weight, j) => weight * (sizes[j] ?? 1),
+      );
     });
     return Math.max(...own.map(sumOf));
   });

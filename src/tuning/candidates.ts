@@ -52,7 +52,10 @@ export class Candidates {
         integrand === sampled.nonlinearity ? sampled.expansion : expand(model.graph, integrand);
       return "terms" in expansion ? expansion.terms : [];
     });
-    const intensities = intensitiesOf(sampled, chainOf(sampled, middlePoint(target), model.guide !== undefined));
+    const intensities = intensitiesOf(
+      sampled,
+      chainOf(sampled, middlePoint(target), model.guide !== undefined),
+    );
     this.intensity = intensities && Math.max(...intensities);
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
     this.hasDerivatives = orderOf(sampled) > 0;

@@ -119,10 +119,10 @@ export class Tenant {
     if (!(cause instanceof WebAssembly.RuntimeError || cause instanceof RangeError)) return cause;
     if (shared === this.room) shared = undefined;
     this.leave();
-    return new RunError(
-      `The kernel failed (${cause.message}). Free some memory, or lower the dimension or the number of points.`,
-      { cause },
-    );
+    const remedy = cause.message.includes("call stack")
+      ? "Lower the rate, so that trees are shallower."
+      : "Free some memory, or lower the dimension or the number of points.";
+    return new RunError(`The kernel failed (${cause.message}). ${remedy}`, { cause });
   }
 
   private moveOut(): void {

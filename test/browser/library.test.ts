@@ -41,6 +41,7 @@ describe.skipIf(skipsWithoutChromium("the library in a browser"))("in Chromium",
     ["black-scholes-call", { relativeTolerance: 5e-3 }],
     ["burgers-local-volatility-d4", { samples: 10_000 }],
     ["sine-gordon-d10", { relativeTolerance: 1e-2 }],
+    ["daily-regimes", { guide: "none", samples: 30_000 }],
   ])("%s with %j has Node's bits on 1, 2 and 5 threads", async ([name, options]) => {
     const { problem } = caseNamed(name);
     const expected = bitsOf(await solve(problem, { ...options, threads: 1 }));

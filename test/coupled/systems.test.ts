@@ -133,3 +133,14 @@ test("a run waits for doubtful points that keep no tail of their own", async () 
   const results = await solveAt(problem, points, { relativeTolerance: 0.01 });
   expect(results.flatMap(({ warnings }) => warnings)).toEqual([]);
 });
+
+test("regimes that change more often than a tree can follow give no confident number", async () => {
+  const problem = {
+    ...caseNamed("daily-regimes").problem,
+    nonlinearity: {
+      calm: "3000*(wild - calm) - 0.05*calm",
+      wild: "3000*(calm - wild) - 0.05*wild",
+    },
+  };
+  expect((await solve(problem, { guide: "none", samples: 2e4 })).reliable).toBe(false);
+});

@@ -72,7 +72,7 @@ test.each([
   "cumprod(x)",
   "sigma2",
   "du/dx",
-  "u(t, 0.9*x)",
+  "u(t/2, x)",
 ])("%s is offered nothing that means something else", (nonlinearity) =>
   expect(refusalOf({ nonlinearity }).message).not.toMatch(/Did you mean|d\*u|u alone/),
 );

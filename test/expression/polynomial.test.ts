@@ -51,6 +51,7 @@ function expandedValue(model, jet) {
 function polarValue(model, jets) {
   const { graph } = model;
   const estimates = new Map();
+  const brood = { slots: jets.length };
   const inputFor = (form, child) => {
     const input = graph.input(
       Space.Estimates,
@@ -62,7 +63,10 @@ function polarValue(model, jets) {
     return input;
   };
   return totalOf(model, (term) =>
-    graph.substitute(polarForm(graph, term, jets.length, inputFor), (node) => estimates.get(node)),
+    graph.substitute(
+      polarForm(graph, term, () => brood, inputFor),
+      (node) => estimates.get(node),
+    ),
   );
 }
 

@@ -32,7 +32,7 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s volatility", (name, diffusi
     const problem = manufactured(diffusion, `0.12*u*dot(b, Du)${curvature}`);
     // Most of picard's trees are the cheap leaves of its first level.
     const isCheap = !isEuler || name.endsWith("price");
-    const samples = options.samples * (scheme === "picard" && isCheap ? (isEuler ? 10 : 3) : 1);
+    const samples = options.samples * (scheme === "picard" && isCheap ? 10 : 1);
     const result = await solve(problem, { ...options, samples, scheme, gradient: true, hessian });
     // The reported bias of a step is mostly noise at this size. A multiple of the step is sharper.
     const [stepError, scale] = isEuler ? [options.timeStep, 2] : [0, 1];
