@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import type { Options } from "branchpde";
 import { caseNamed } from "./cases.js";
+import { PEAK_MEGABYTES } from "./memory.js";
 import { printTable, short } from "./table.js";
 
 const SOLVES = 1000;
@@ -12,7 +13,7 @@ const run = (seed) => solve(problem, { ...options, seed }).then((r) => r.value +
 const start = performance.now();
 const together = await Promise.all(Array.from({ length: ${SOLVES} }, (_, k) => run(k + 1)));
 const seconds = (performance.now() - start) / 1000;
-const megabytes = process.resourceUsage().maxRSS / 1024;
+const megabytes = ${PEAK_MEGABYTES};
 let same = 0;
 for (const [k, bits] of together.entries()) same += bits === (await run(k + 1));
 console.log(JSON.stringify({ seconds, megabytes, same }));`;

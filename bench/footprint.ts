@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import type { Options, Problem } from "branchpde";
 import { caseNamed } from "./cases.js";
+import { PEAK_MEGABYTES } from "./memory.js";
 import { printTable, short } from "./table.js";
 import { median } from "./timing.js";
 
@@ -12,7 +13,7 @@ const start = performance.now();
 const { solve } = await import("branchpde");
 await solve(...JSON.parse(process.argv[1]));
 const milliseconds = performance.now() - start;
-console.log(JSON.stringify({ start, milliseconds, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
+console.log(JSON.stringify({ start, milliseconds, megabytes: ${PEAK_MEGABYTES} }));`;
 
 function inNewProcess(
   problem: Problem,

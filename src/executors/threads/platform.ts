@@ -18,6 +18,9 @@ export function countCores(): number {
   return Math.min(availableParallelism(), quota);
 }
 
+/** A worker makes few objects, and Node's usual room for new ones would cost it 30 MB. */
+const SMALL_NURSERY = { maxYoungGenerationSizeMb: 3 };
+
 /** Asked when the calling thread has its instance, and before any worker has started. */
 export function mostWorkers(): number {
   return (room ??= workersInAddressSpace());
@@ -27,7 +30,7 @@ export function startThread({ onReply, onDeath }: ThreadEvents): Thread {
   // Loaded here, since a small solve would spend a tenth of its time importing it.
   const starting = import("node:worker_threads").then(({ Worker }) =>
     // The caller's loaders and preloads are of no use to the worker, and slow its start.
-    new Worker(SCRIPT, { eval: true, execArgv: [] })
+    new Worker(SCRIPT, { eval: true, execArgv: [], resourceLimits: SMALL_NURSERY })
       .on("message", onReply)
       .on("error", onDeath)
       .on("messageerror", onDeath)
