@@ -1,10 +1,9 @@
 // Decides whether a run's error bar can be trusted, and says why not.
 // The thresholds come from `npm run calibrate`; docs/accuracy.md has the table.
 import { range } from "../expression/node.js";
-import { LIMITS } from "../limits.js";
 import { type Model, orderOf } from "../problem/model.js";
 import { canBlowUp } from "../problem/structure.js";
-import { branchesByChance, hasChildren } from "../scheme/plan.js";
+import { hasChildren } from "../scheme/plan.js";
 import { type Settings, isPaperScheme } from "../scheme/settings.js";
 import {
   type Diagnostics,
@@ -14,22 +13,13 @@ import {
 } from "../statistics/diagnostics.js";
 import { levelRemainder, stepRemainder } from "../statistics/remainder.js";
 import { type Stratum, doubtOf, roundingOfGuide } from "../statistics/strata.js";
-import {
-  type Summary,
-  chanceBranchings,
-  meanOf,
-  varianceOf,
-  watchedColumns,
-} from "../statistics/summary.js";
+import { type Summary, meanOf, varianceOf, watchedColumns } from "../statistics/summary.js";
 import { carrierSize } from "../statistics/unseen.js";
 import type { Survey } from "../survey/survey.js";
-import { exp, power } from "../wasm/scalar.js";
-import { FEWEST_TREES } from "./allocation.js";
 import type { Schedule } from "./schedule.js";
+import { TAME_LAG, shortageAt } from "./shortage.js";
 import type { Warning } from "./warning.js";
 
-const FEWEST_SAMPLES = 1000;
-const FEWEST_BRANCHINGS = 30;
 /** One outlier in a balanced tail only widens the error bar. In a one-sided tail, more are due. */
 const MOST_VARIANCE_ERROR = { balanced: 0.95, oneSided: 0.5 };
 /** An error bar above a fifth of the value is that of under 25 equal events. */
@@ -38,8 +28,6 @@ const RARE = 5;
 const ALIKE = 4;
 /** A rough residual has an index near 1 however well it is fitted. */
 const LEAST_ROUGH_INDEX = 0.85;
-/** Up to this lag, the trees that carry the value are common. */
-const TAME_LAG = 2;
 /** A spread this small beside the value is rounding, not sampling. */
 const ROUNDING = 1e-13;
 /** Fourth powers of the samples underflow below this. */
@@ -57,9 +45,9 @@ export class Judge {
 
   constructor(
     private readonly model: Model,
-    private readonly settings: Settings,
-    private readonly schedule: Schedule,
-    private readonly survey: Survey,
+    readonly settings: Settings,
+    readonly schedule: Schedule,
+    readonly survey: Survey,
   ) {
     this.canBlowUp = canBlowUp(model);
   }
@@ -116,7 +104,7 @@ export class Judge {
   }
 
   private objectionsToSamples(point: number): Warning[] {
-    const shortage = this.shortage() ?? this.shallowTrees() ?? this.steepDiscount(point);
+    const shortage = shortageAt(this, point);
     if (shortage) return [shortage];
     const { value, stdError } = this.schedule.estimate(point);
     if (value !== 0 && Math.abs(value) + stdError < SMALLEST) {
@@ -182,62 +170,6 @@ export class Judge {
     const { counted, strata, ladder, plan } = this.schedule;
     if (!this.survey.at(column % plan.points).isLight) return [];
     return counted.filter((stratum) => doubtOf(stratum, strata, ladder, column) > 0);
-  }
-
-  private shortage(): Warning | undefined {
-    const { trees, counted, plan, strata } = this.schedule;
-    if (trees === 0) {
-      const message =
-        "No tree had finished, so there is no estimate. Allow more time, or lower the rate or the nesting, which make trees large.";
-      return { code: "no-samples", message };
-    }
-    const isPlain = plan.maturity === 0;
-    if (
-      trees < (isPlain ? 2 : FEWEST_SAMPLES) ||
-      strata.some(({ summary }) => summary.trees < (isPlain ? 2 : FEWEST_TREES))
-    ) {
-      return {
-        code: "few-samples",
-        message: `${trees} trees are too few to judge the error bar by. Allow more samples or more time.`,
-      };
-    }
-    const branchings = counted.reduce(
-      (sum, { level, summary }) => sum + chanceBranchings(level, summary),
-      0,
-    );
-    if (isPlain || !branchesByChance(plan) || branchings >= FEWEST_BRANCHINGS) return undefined;
-    return {
-      code: "few-samples",
-      message: `Only ${branchings} particles have branched, so f has hardly been sampled. Allow more samples, or raise the rate.`,
-    };
-  }
-
-  private shallowTrees(): Warning | undefined {
-    const { lag } = this.survey;
-    const trees = this.schedule.counted.find(({ level }) => level === 1)?.summary.trees;
-    if (lag < TAME_LAG || (trees ?? this.schedule.trees) * exp(-lag) >= FEWEST_BRANCHINGS)
-      return undefined;
-    const message =
-      "The unknowns or places change over more often than trees branch, so hardly any tree is deep enough to count. " +
-      `Trees follow about ${LIMITS.chainLength} changes: leave the rate open, shorten the maturity, or average the fast terms out.`;
-    return { code: "few-samples", message };
-  }
-
-  /** Under a discount much faster than the branching, only the rare early branchings carry any weight. */
-  private steepDiscount(point: number): Warning | undefined {
-    const { counted, plan } = this.schedule;
-    const { shift, rate, scheme } = this.settings;
-    const discount = shift + this.survey.at(point).discountRate;
-    const share = ((scheme === "picard" ? 0 : rate) + 1 / plan.maturity) / discount;
-    if (plan.branches.length === 0 || !(share > 0 && share < 1)) return undefined;
-    const trees = (counted.find(({ level }) => level === 1) ?? counted[0]).summary.trees;
-    // A product of two children needs three early branchings at once.
-    const generations = !hasChildren(plan) ? 1 : this.canBlowUp ? 3 : 2;
-    if (trees * power(share, generations) >= FEWEST_BRANCHINGS) return undefined;
-    return {
-      code: "few-samples",
-      message: `u relaxes at a rate of about ${Number(discount.toPrecision(2))}, so hardly any particle has branched soon enough to count. Allow more samples, or shorten the maturity to a few times the inverse of that.`,
-    };
   }
 
   private isRounding(column: number, point: number): boolean {

@@ -86,10 +86,10 @@ function surprisesOf(
 ): Surprise[] {
   // A guide's residual is all spikes, so one that was met may come again.
   const isSpiky = rung > 0 || ladder.offsets.values.length > 0;
-  const spike = carrierSize(summary, column) * (ladder.isRough && level > 0 ? ROUGH_SPIKE : 1);
+  const growth = ladder.isRough && level > 0 ? ROUGH_SPIKE : 1;
   const foreseen = [
     ...(rung === 0 ? ladder.surprisesIn(level, column) : []),
-    ...(isSpiky ? [{ size: spike, chance: 1 }] : []),
+    ...(isSpiky ? [{ size: growth * carrierSize(summary, column), chance: 1 }] : []),
   ];
   const [levelBefore, rungBefore] = rung > 0 ? [level, rung - 1] : [level - 1, 0];
   const before = strata.find((other) => other.level === levelBefore && other.rung === rungBefore);

@@ -102,13 +102,7 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
     offsets: offsetsOf(model, target),
-    // One equation can follow its guide instead.
-    isRough:
-      equations.length > 1 &&
-      model.guide?.fit !== undefined &&
-      settings.scheme === "symmetric" &&
-      settings.shift <= settings.rate + 1 / model.maturity &&
-      model.graph.temporarily(() => orderOf(modelUnder(model, settings)) > 0),
+    isRough: hasRoughResidual(subject),
     known: new Map(
       equations.flatMap((equation) =>
         Array.from(
@@ -122,6 +116,17 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
     rungDecay: parts.some(({ jumps }) => jumps) || model.obstacle ? Math.SQRT1_2 : 0.5,
   };
+}
+
+/** Only a system's, since one equation can follow its guide instead. A discount that outruns the branching is another cause of tails. */
+function hasRoughResidual({ model, settings }: Subject): boolean {
+  return (
+    equationsOf(model).length > 1 &&
+    model.guide?.fit !== undefined &&
+    settings.scheme === "symmetric" &&
+    settings.shift <= settings.rate + 1 / model.maturity &&
+    model.graph.temporarily(() => orderOf(modelUnder(model, settings)) > 0)
+  );
 }
 
 function lagOfTrees({ model, settings, target }: Subject): number {

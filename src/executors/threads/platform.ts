@@ -10,6 +10,9 @@ import("node:worker_threads").then(({ parentPort }) => {
   parentPort.on("message", branchpde.serve((reply) => parentPort.postMessage(reply)));
 });`;
 
+/** A worker makes few objects, and Node's usual room for new ones would cost it 30 MB. */
+const SMALL_NURSERY = { maxYoungGenerationSizeMb: 3 };
+
 let quota: number | undefined;
 let room: number | undefined;
 
@@ -17,9 +20,6 @@ export function countCores(): number {
   quota ??= coresInQuota();
   return Math.min(availableParallelism(), quota);
 }
-
-/** A worker makes few objects, and Node's usual room for new ones would cost it 30 MB. */
-const SMALL_NURSERY = { maxYoungGenerationSizeMb: 3 };
 
 /** Asked when the calling thread has its instance, and before any worker has started. */
 export function mostWorkers(): number {
