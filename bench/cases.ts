@@ -31,7 +31,7 @@ export const SEMILINEAR: Scheme[] = ["original", "ghost", "antithetic"];
 export const FULLY_NONLINEAR: Scheme[] = ["ghost", "antithetic", "two-step", "two-step-antithetic"];
 
 export const PUBLISHED = published as Case[];
-const CASES = [
+export const CASES = [
   published,
   fromTheField,
   fromPractice,
