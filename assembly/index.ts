@@ -18,7 +18,7 @@ export {
   useBox,
   useExactMotion,
   useSteps,
-  useWalls,
+  usePathSums,
 } from "./diffusion/diffusion";
 export { applyToScalars } from "./program/elementwise";
 export { createProgram } from "./program/program";
@@ -34,7 +34,7 @@ export {
   createSpecies,
   createStencil,
   setBranches,
-  setLeaf,
+  setHorizon,
   setLife,
 } from "./tree/plan";
 export { configureRecursion } from "./tree/recursion";

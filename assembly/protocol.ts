@@ -77,10 +77,10 @@ export enum Space {
   Noise,
   /** What the stencil multiplies each draw by. */
   Shift,
-  /** What the children have returned, or the sums along a path. */
+  /** What the children have returned. */
   Estimates,
-  /** At a branching: the sums along the path that led to it. */
-  Carried,
+  /** What a particle's steps have added up so far: see src/process/path.ts. */
+  PathSums,
   /** Draws of the problem's own random variables, in their standard forms. */
   Normals,
   Uniforms,
@@ -149,11 +149,11 @@ export enum Axis {
 export enum Law {
   Exponential,
   Gamma,
-  /** Always reaches the maturity. */
+  /** Always reaches its horizon. */
   Immortal,
-  /** Exponential, given that it branches before the maturity. With a rate of 0, that is uniform. */
+  /** Exponential, given that it branches before its horizon. With a rate of 0, that is uniform. */
   Mortal,
-  /** Always branches, and most densely just after its birth and just before the maturity. */
+  /** Always branches, and most densely just after its birth and just before its horizon. */
   Graded,
   /** Branches at its birth, where it draws random variables. */
   Instant,

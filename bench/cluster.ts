@@ -7,13 +7,13 @@ import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { Redis } from "ioredis";
 import type { StoredRun } from "../src/checkpoint/format.js";
-import { connect } from "../src/executors/cluster/index.js";
-import { type Options, type Problem, type Settings, solve } from "../src/index.js";
-import { readModel } from "../src/problem/read-model.js";
 import { type ClusterInternals, OPEN_EXECUTOR } from "../src/executors/remote.js";
-import { makePlan } from "../src/scheme/schemes.js";
+import { pose } from "../src/lower/pose.js";
+import { estimatorOf } from "../src/scheme/estimator.js";
 import { targetOf } from "../src/scheme/target.js";
 import type { Bounds } from "../src/statistics/tails.js";
+import { connect } from "../src/executors/cluster/index.js";
+import { type Options, type Problem, type Settings, solve } from "../src/index.js";
 
 const PROBLEM: Problem = {
   dimension: 4,
@@ -101,10 +101,10 @@ async function processorSeconds(redis: Redis): Promise<{ redis: number; solver: 
 
 /** Sends blocks of one tree by the usual route, so that nearly all the work is in the messages. */
 async function flood(cluster: ClusterInternals, duration: number): Promise<number> {
-  const model = readModel(PROBLEM);
-  const target = targetOf(model, [model.point], {});
-  const plan = makePlan(model, SETTINGS, target);
-  const points = [Array.from(model.point)];
+  const posed = pose(PROBLEM);
+  const target = targetOf(posed, [posed.point], {});
+  const { plan } = estimatorOf(posed, SETTINGS, target);
+  const points = [Array.from(posed.point)];
   const executor = cluster[OPEN_EXECUTOR]({
     ...target,
     points,

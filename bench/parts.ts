@@ -1,11 +1,11 @@
 // Microbenchmarks: each sampler, each vector function and the interpreter, on data in the cache.
 import { Law } from "../assembly/protocol.js";
 import { compile } from "../src/expression/compile.js";
+import { pose } from "../src/lower/pose.js";
+import { Role } from "../src/scheme/plan.js";
 import { Instance } from "../src/wasm/instance.js";
 import { kernelModule } from "../src/wasm/module.js";
 import { Uploader } from "../src/wasm/program.js";
-import { readModel } from "../src/problem/read-model.js";
-import { Role } from "../src/scheme/plan.js";
 import { printTable, short } from "./table.js";
 import { fastest } from "./timing.js";
 
@@ -31,7 +31,7 @@ async function measure(): Promise<Costs> {
   );
   const output = exports.allocate(8 * VALUES);
   const evaluator = (terminal: string, points = VALUES): (() => void) => {
-    const { condition } = readModel({ dimension: 1, maturity: 1, terminal });
+    const [{ condition }] = pose({ dimension: 1, maturity: 1, terminal }).equations;
     const program = new Uploader(instance).program(compile([condition]), Role.Condition);
     return () => exports.evaluateProgram(program, points, 1, inputs, inputs, 8 * VALUES, output);
   };

@@ -18,7 +18,10 @@ const NUMERICAL_SOURCES = [
   "src/sampling",
   "src/survey",
   "src/guide",
-  "src/transform",
+  "src/fit",
+  "src/lower",
+  "src/process",
+  "src/thresholds.ts",
 ];
 
 function hashOf(paths: string[], extra = ""): string {

@@ -14,5 +14,5 @@ export type { Sketch } from "./api/sketch.js";
 export type { Problem, ProblemValue } from "./problem/problem.js";
 export type { Options } from "./api/options.js";
 export type { Progress, Result } from "./api/result.js";
-export type { Warning } from "./sampling/warning.js";
+export type { Warning } from "./verdict/warning.js";
 export type { Scheme, Settings } from "./scheme/settings.js";

@@ -67,12 +67,10 @@ class Stepper {
   drawsTimes: bool;
   /** Rows that a step gives after the position, and that are added up along the path. */
   sums: i32;
-  /** Whether the last of them is the logarithm of the discount factor. */
-  discounts: bool;
-  /** Whether the one before is the weight that walls have left to the path. It starts as 1. */
-  survives: bool;
-  /** Whether the one before that is what walls have given it. */
-  gives: bool;
+  /** The ones among them that the recursion reads, or −1: see src/process/path.ts. */
+  logDiscountRow: i32;
+  survivalRow: i32;
+  boundaryPayoffRow: i32;
   /** Makes the final position from the sums, which it reads as estimates, and from one more draw. */
   closing: Program | null;
   /** Whether a mirrored pair shares one path, since most of its noise comes in the closing. */
@@ -122,20 +120,20 @@ export function useSteps(
   timeStep: f64,
   isExact: bool,
   drawsTimes: bool,
-  discounts: bool,
+  twin: Program | null,
 ): void {
   diffusion.motion = Motion.Steps;
   diffusion.dimension = dimension;
   diffusion.timeStep = timeStep;
   diffusion.isExact = isExact;
   stepper.drawsTimes = drawsTimes;
-  stepper.discounts = discounts;
+  stepper.twin = twin;
 }
 
-export function useWalls(survives: bool, gives: bool, twin: Program | null): void {
-  stepper.twin = twin;
-  stepper.survives = survives;
-  stepper.gives = gives;
+export function usePathSums(logDiscountRow: i32, survivalRow: i32, boundaryPayoffRow: i32): void {
+  stepper.logDiscountRow = logDiscountRow;
+  stepper.survivalRow = survivalRow;
+  stepper.boundaryPayoffRow = boundaryPayoffRow;
 }
 
 export function setStepPrograms(

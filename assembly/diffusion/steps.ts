@@ -116,7 +116,7 @@ function close(closing: Program, cohort: Cohort, cloud: Cloud, sums: usize): voi
   bind(Space.Position, cloud.position, cloud.stride);
   bind(Space.Noise, cohort.noise, rowBytes(cohort.count));
   bind(Space.Shift, shiftRows(cohort, cloud, cohort.stencil.order == 0), cloud.stride);
-  bind(Space.Estimates, sums, cloud.stride);
+  bind(Space.PathSums, sums, cloud.stride);
   runProgram(closing, cohort.count, cloud.ghosts, next);
   takeStep(next, cloud, cohort.count * cloud.ghosts, 0);
 }
@@ -133,7 +133,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
   const remaining = allocateRows(Clock.Size, timeBytes);
   memory.copy(remaining, cohort.remainingInFirstStep, timeBytes);
   memory.copy(remaining + timeBytes, cohort.remainingAtBirth, timeBytes);
-  if (stepper.gives) {
+  if (stepper.boundaryPayoffRow >= 0) {
     memory.copy(remaining + Clock.Birth * timeBytes, cohort.remainingAtBirth, timeBytes);
     fillRow(remaining + Clock.Growth * timeBytes, cohort.count, cohort.growth);
   }
@@ -151,7 +151,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     bind(Space.Position, cloud.position, cloud.stride);
     bind(Space.Noise, cohort.noise, rowBytes(moving));
     bind(Space.Shift, isFirst ? firstShifts : laterShifts, cloud.stride);
-    bind(Space.Estimates, sums, cloud.stride);
+    bind(Space.PathSums, sums, cloud.stride);
     if (twin != null && !isWeighted) appendDifference(cohort.noise, spare, normals);
     const program = isWeighted ? first : twin != null ? twin : stepper.plain;
     runProgram(program, moving, cloud.ghosts, next);

@@ -12,7 +12,7 @@ import {
 import { gather } from "../math/lanes";
 import { bind } from "../program/operand";
 import { Space } from "../protocol";
-import { fillRow, subtractRows } from "../rows";
+import { addToRow, fillRow, subtractRows } from "../rows";
 import { Stencil } from "./plan";
 
 /** Particles with their ghosts, laid out as position[coordinate][particle][ghost]. */
@@ -41,7 +41,7 @@ export class Cloud {
   bindAsInput(): void {
     bind(Space.Remaining, this.remaining, 0);
     bind(Space.Position, this.position, this.stride);
-    bind(Space.Carried, this.sums, this.stride);
+    bind(Space.PathSums, this.sums, this.stride);
     bind(Space.Normals, this.normals, rowBytes(this.particles));
     bind(Space.Uniforms, this.uniforms, rowBytes(this.particles));
   }
@@ -89,7 +89,7 @@ export function createOrigin(position: usize, points: i32, maturity: f64): Cloud
 export class Queue {
   tickets: usize;
   count: i32;
-  /** The remaining time at birth. */
+  /** The time from its birth to its horizon. */
   births: usize;
   /** Δ: how long it moves. For leaves this is the same row as `births`. */
   spans: usize;
@@ -109,6 +109,7 @@ export class Cohort {
   /** The two halves of their routes. */
   sources: usize;
   destinations: usize;
+  untilHorizon: usize;
   remainingAtBirth: usize;
   remainingAtDeath: usize;
   spans: usize;
@@ -146,6 +147,7 @@ export function createCohort(
   queue: Queue,
   first: i32,
   count: i32,
+  horizon: f64,
 ): Cohort {
   const areLeaves = queue.spans == queue.births;
   const cohort = create<Cohort>();
@@ -155,9 +157,9 @@ export function createCohort(
   cohort.growth = 0;
   cohort.sources = allocate(usize(count) << 2);
   cohort.destinations = allocate(usize(count) << 2);
-  cohort.remainingInFirstStep = cohort.remainingAtBirth = allocateRow(count);
+  cohort.untilHorizon = allocateRow(count);
   cohort.remainingAtDeath = allocateRow(count);
-  cohort.firstSteps = cohort.spans = areLeaves ? cohort.remainingAtBirth : allocateRow(count);
+  cohort.firstSteps = cohort.spans = areLeaves ? cohort.untilHorizon : allocateRow(count);
   cohort.isAlike = areLeaves && parent.particles == 1;
 
   // The last child is repeated in the padding, so that every lane holds sensible numbers.
@@ -165,15 +167,31 @@ export function createCohort(
   const following = readInteger(tickets, count);
   writeInteger(tickets, count, readInteger(tickets, count - 1));
   gatherRoutes(queue.routes, tickets, count, cohort.sources, cohort.destinations);
-  if (parent.particles == 1) fillRow(cohort.remainingAtBirth, count, read(parent.remaining, 0));
-  else gatherRow(queue.births, tickets, count, cohort.remainingAtBirth);
+  if (parent.particles == 1)
+    fillRow(cohort.untilHorizon, count, max(read(parent.remaining, 0) - horizon, 0));
+  else gatherRow(queue.births, tickets, count, cohort.untilHorizon);
   if (areLeaves) fillRow(cohort.remainingAtDeath, count, 0);
   else {
     gatherRow(queue.spans, tickets, count, cohort.spans);
-    subtractRows(cohort.remainingAtBirth, cohort.spans, count, cohort.remainingAtDeath);
+    subtractRows(cohort.untilHorizon, cohort.spans, count, cohort.remainingAtDeath);
   }
+  cohort.remainingInFirstStep = cohort.remainingAtBirth = delayed(
+    cohort.untilHorizon,
+    count,
+    horizon,
+  );
+  cohort.remainingAtDeath = delayed(cohort.remainingAtDeath, count, horizon);
   writeInteger(tickets, count, following);
   return cohort;
+}
+
+/** From times until the horizon to times until the maturity. */
+function delayed(times: usize, count: i32, horizon: f64): usize {
+  if (horizon == 0) return times;
+  const row = allocateRow(count);
+  fillRow(row, count, horizon);
+  addToRow(row, times, rowBytes(count));
+  return row;
 }
 
 function gatherTwo(row: usize, tickets: usize): v128 {

@@ -6,7 +6,6 @@ import { drawVariables, jump } from "../diffusion/jumps";
 import { placeAtBirth } from "../diffusion/placement";
 import { moveBySteps, setFirstSteps } from "../diffusion/steps";
 import { fillExp } from "../math/exponential";
-import { ONE, both } from "../math/lanes";
 import { Program } from "../program/program";
 import { Motion } from "../protocol";
 import { fillRow, multiplyRows } from "../rows";
@@ -40,7 +39,7 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   if (program != null && weights != null) computeWeights(program, cohort, weights);
   if (takesSteps) moveBySteps(cohort, cloud, cloud.sums);
   else moveExactly(cohort, cloud);
-  if (takesSteps && stepper.discounts) finishDiscounts(cloud);
+  if (takesSteps && cloud.discounts) finishDiscounts(cloud);
   let jumps = diffusion.jumps;
   while (jumps != null) {
     jump(jumps, cohort, cloud);
@@ -58,23 +57,26 @@ export function stay(cohort: Cohort, species: Species, cloud: Cloud): void {
   cloud.uniforms = cloud.normals + species.normals * rowBytes(cohort.count);
 }
 
-/** The last rows are the gifts, the weight and the discount, as far as the steps have those. */
 function allocateSums(cloud: Cloud): void {
-  const bytes = stepper.sums * cloud.stride;
   cloud.sums = allocateRows(stepper.sums, cloud.stride);
-  memory.fill(cloud.sums, 0, bytes);
-  cloud.discounts = stepper.discounts ? cloud.sums + bytes - cloud.stride : 0;
-  cloud.gifts = stepper.gives ? cloud.discounts - 2 * cloud.stride : 0;
-  if (!stepper.survives) return;
-  for (let at = cloud.discounts - cloud.stride; at < cloud.discounts; at += 16)
-    v128.store(at, both(ONE));
+  memory.fill(cloud.sums, 0, stepper.sums * cloud.stride);
+  cloud.discounts = rowOfSum(cloud, stepper.logDiscountRow);
+  cloud.gifts = rowOfSum(cloud, stepper.boundaryPayoffRow);
+  const survival = rowOfSum(cloud, stepper.survivalRow);
+  if (!survival) return;
+  for (let at = survival; at < survival + cloud.stride; at += 16) v128.store(at, f64x2.splat(1));
 }
 
+function rowOfSum(cloud: Cloud, row: i32): usize {
+  return row < 0 ? 0 : cloud.sums + row * cloud.stride;
+}
+
+/** The logarithm gives way to the discount factor, times the chance of survival. */
 function finishDiscounts(cloud: Cloud): void {
   const discounts = cloud.discounts;
+  const survival = rowOfSum(cloud, stepper.survivalRow);
   fillExp(1, 1, discounts, cloud.stride, discounts);
-  if (stepper.survives)
-    multiplyRows(discounts, discounts - cloud.stride, cloud.particles * cloud.ghosts, discounts);
+  if (survival) multiplyRows(discounts, survival, cloud.particles * cloud.ghosts, discounts);
 }
 
 /**
@@ -92,7 +94,7 @@ export function walk(
   fillRow(routes, count, 0);
   const queue = createQueue(0, spans, routes, count);
   for (let child = 0; child < count; child++) writeInteger(queue.tickets, child, 8 * child);
-  const cohort = createCohort(createOrigin(point, 1, maturity), stencil, queue, 0, count);
+  const cohort = createCohort(createOrigin(point, 1, maturity), stencil, queue, 0, count, 0);
   const cloud = allocateCloud(cohort, stencil.ghosts, diffusion.dimension, cohort.remainingAtDeath);
   move(cohort, null, cloud);
   return cloud.position;

@@ -70,10 +70,12 @@ export class Species {
   /** Whether a leaf subtracts g at its birthplace. */
   subtractsBirth: bool;
   movement: usize;
-  /** What a leaf gives: g, with a row for each channel. */
-  condition: Program;
-  /** Whether that reads the sums along its path, and takes its discount from them. */
-  isPayoff: bool;
+  /** The remaining time at which its life ends, unless it dies before. At the maturity that is 0. */
+  horizon: f64;
+  /** What it does there. At the maturity that is g, which needs no children. */
+  atHorizon: Branch;
+  /** Whether that branch takes the discount from the sums along the path, and applies it itself. */
+  readsDiscount: bool;
   /** Rows of each kind of draw, if it is instant. */
   normals: i32;
   uniforms: i32;
@@ -109,9 +111,16 @@ export function setLife(species: Species, movement: usize, normals: i32, uniform
   species.uniforms = uniforms;
 }
 
-export function setLeaf(species: Species, condition: Program, isPayoff: bool, points: i32): void {
-  species.condition = condition;
-  species.isPayoff = isPayoff;
+export function setHorizon(
+  species: Species,
+  horizon: f64,
+  branch: Branch,
+  readsDiscount: bool,
+  points: i32,
+): void {
+  species.horizon = horizon;
+  species.atHorizon = branch;
+  species.readsDiscount = readsDiscount;
   species.leafPoints = points;
 }
 

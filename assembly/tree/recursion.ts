@@ -1,8 +1,10 @@
 // The one recursion behind every scheme:
 //
 //   raise      draws a brood's lifetimes and splits it into leaves and branchers;
-//   simulate   moves a cohort, values its ghosts by g or by `evaluateBranch`, and mixes them;
-//   evaluateBranch   raises the children that f needs, and combines their estimates.
+//   simulate   moves a cohort, values its ghosts by `evaluateBranch`, and mixes them;
+//   evaluateBranch   raises the children that a branch needs, and combines their estimates.
+//
+// A leaf is a particle that lives to its horizon, where it takes a branch like any other.
 //
 // Each step takes hundreds of particles from different trees. All ghosts of a particle share
 // every random number below it, because draws are made per particle and never per ghost.
@@ -52,7 +54,16 @@ export function raise(brood: Brood, parent: Cloud, table: Table, depth: i32): vo
     const count = i32(min(children - done, CHILDREN_AT_ONCE));
     const fates = drawFates(brood, parent, table.stride, done, count);
     const branchers = fates.branchers;
-    simulateAll(brood, null, parent, fates.leaves, 0, fates.leaves.count, table, depth);
+    simulateAll(
+      brood,
+      species.atHorizon,
+      parent,
+      fates.leaves,
+      0,
+      fates.leaves.count,
+      table,
+      depth,
+    );
 
     const choices = species.branchCount;
     const ends = choices > 1 ? groupAtRandom(branchers, choices, species.thresholds) : 0;
@@ -84,10 +95,10 @@ function displaced(parent: Cloud, place: Program): Cloud {
   );
 }
 
-/** Cuts children with the same fate into cohorts that fit the cache. No branch means a leaf. */
+/** Cuts children with the same fate into cohorts that fit the cache. */
 function simulateAll(
   brood: Brood,
-  branch: Branch | null,
+  branch: Branch,
   parent: Cloud,
   queue: Queue,
   first: i32,
@@ -100,7 +111,11 @@ function simulateAll(
   follow(species.movement);
   if (diffusion.motion == Motion.Steps && species.lifetime.law != Law.Instant)
     sortByStepCount(queue, first, count);
-  const points = f64(branch != null ? species.branchPoints : species.leafPoints);
+  const points = f64(
+    branch == species.atHorizon && branch.broods == null
+      ? species.leafPoints
+      : species.branchPoints,
+  );
   const fitting = i32(points / (parent.unslicedGhosts * f64(species.stencil.ghosts)));
   const size = isTracing ? 1 : max(fitting & ~1, 1);
   for (let done = 0; done < count; done += size) {
@@ -111,6 +126,7 @@ function simulateAll(
       queue,
       first + done,
       min(size, count - done),
+      species.horizon,
     );
     simulate(species, branch, cohort, 1 / f64(brood.draws), table, depth);
     release(start);
@@ -120,7 +136,7 @@ function simulateAll(
 
 function simulate(
   species: Species,
-  branch: Branch | null,
+  branch: Branch,
   cohort: Cohort,
   share: f64,
   table: Table,
@@ -142,23 +158,21 @@ function simulate(
     traceParticle(depth, species.stencil.order, remaining, points, cloud.position, cloud.stride);
   }
 
-  const channels = species.condition.outputRows;
+  const isLeaf = branch == species.atHorizon;
+  const channels = branch.combine.outputRows;
   const values = allocateRows(channels, cloud.stride);
   // An instant is no generation.
-  if (branch != null)
-    evaluateInSlices(branch, cloud, values, isInstant && !isTracing ? depth - 1 : depth);
-  else evaluateAtMaturity(species.condition, cloud, values);
+  evaluateInSlices(branch, cloud, values, isInstant && !isTracing ? depth - 1 : depth);
   const end = values + channels * cloud.stride;
-  if (cloud.discounts && (branch != null || !species.isPayoff))
+  if (cloud.discounts && !(isLeaf && species.readsDiscount))
     for (let row = values; row < end; row += cloud.stride)
       multiplyRows(row, cloud.discounts, points, row);
-  if (branch == null && species.subtractsBirth)
-    subtractBirthValues(species.condition, cohort, values);
+  if (isLeaf && species.subtractsBirth && branch.broods == null)
+    subtractBirthValues(branch.combine, cohort, values);
   fillRow(end, 1, 0);
 
   const likelihoods = allocateRow(count);
-  const births = cohort.remainingAtBirth;
-  const isLeaf = branch == null;
+  const births = cohort.untilHorizon;
   const distinct = cohort.isAlike ? 1 : count;
   fillLikelihoodWeights(lifetime, isLeaf, share, births, cohort.spans, distinct, likelihoods);
   if (distinct < count) fillRow(likelihoods, count, read(likelihoods, 0));
@@ -175,17 +189,12 @@ function simulate(
   );
 }
 
-function evaluateAtMaturity(program: Program, cloud: Cloud, values: usize): void {
-  cloud.bindAsInput();
-  bind(Space.Estimates, cloud.sums, cloud.stride);
-  runProgram(program, cloud.particles, cloud.ghosts, values);
-}
-
 function subtractBirthValues(condition: Program, cohort: Cohort, values: usize): void {
   const cloud = birthplaces(cohort, cohort.stencil.ghosts);
   cloud.remaining = cohort.remainingAtDeath;
   const atBirth = allocateRows(condition.outputRows, cloud.stride);
-  evaluateAtMaturity(condition, cloud, atBirth);
+  cloud.bindAsInput();
+  runProgram(condition, cloud.particles, cloud.ghosts, atBirth);
   subtractRows(values, atBirth, condition.outputRows * i32(cloud.stride >> 3), values);
 }
 
@@ -195,7 +204,7 @@ function subtractBirthValues(condition: Program, cohort: Cohort, values: usize):
  */
 function evaluateInSlices(branch: Branch, cloud: Cloud, values: usize, depth: i32): void {
   const total = cloud.ghosts;
-  if (cloud.particles > 1 || total <= sliceGhosts || isTracing) {
+  if (branch.broods == null || cloud.particles > 1 || total <= sliceGhosts || isTracing) {
     evaluateBranch(branch, cloud, values, depth);
     return;
   }

@@ -7,6 +7,7 @@ import {
   read,
   readInteger,
   release,
+  rowBytes,
   write,
   writeInteger,
 } from "../arena";
@@ -44,6 +45,7 @@ export function drawFates(
   const lifetimes = allocateRow(count);
   describeChildren(brood, parent, tableStride, start, count, births, routes);
   drawLifetimes(lifetime, lifetimes, count);
+  if (brood.species.horizon > 0) countToHorizon(births, count, brood.species.horizon);
   if (lifetime.law == Law.Mortal) makeMortal(lifetime.rate, births, count, lifetimes);
   if (lifetime.law == Law.Graded) makeGraded(births, count, lifetimes);
   const fates = create<Fates>();
@@ -51,6 +53,11 @@ export function drawFates(
   fates.branchers = createQueue(births, lifetimes, routes, count);
   split(births, lifetimes, count, fates);
   return fates;
+}
+
+function countToHorizon(births: usize, count: i32, horizon: f64): void {
+  for (let child = 0; child < i32(rowBytes(count) >> 3); child++)
+    write(births, child, max(read(births, child) - horizon, 0));
 }
 
 export function createQueue(births: usize, spans: usize, routes: usize, room: i32): Queue {

@@ -1,12 +1,10 @@
 import { InputError } from "../errors.js";
 import { isRecord, show } from "../fields.js";
-import { guidedBy } from "../problem/guided.js";
-import { readModel } from "../problem/read-model.js";
-import type { Model } from "../problem/model.js";
+import { type Posed, guidedBy, pose } from "../lower/pose.js";
 import type { Problem } from "../problem/problem.js";
 import { SETTING_CHECKS } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
-import { makePlan } from "../scheme/schemes.js";
+import { estimatorOf } from "../scheme/estimator.js";
 import type { Settings } from "../scheme/settings.js";
 import { targetOf } from "../scheme/target.js";
 import { type Options, checkOptions, hasStopRule } from "./options.js";
@@ -54,7 +52,7 @@ export async function compare(
   variants: readonly Variant[],
   options: CompareOptions = {},
 ): Promise<Comparison[]> {
-  const model = readModel(problem);
+  const posed = pose(problem);
   const shared = checkOptions(options);
   if (shared.checkpoint ?? shared.onCheckpoint) {
     throw new InputError(
@@ -63,23 +61,23 @@ export async function compare(
     );
   }
   const stopRules = hasStopRule(shared) ? {} : { samples: 1e6, timeLimit: 10 };
-  const target = targetOf(model, [model.point], shared);
+  const target = targetOf(posed, [posed.point], shared);
   const settings = readVariants(variants);
   const runs = settings.map((variant) => ({ ...shared, ...stopRules, ...variant }));
   // A variant that cannot treat the problem should say so before the others have taken their time.
   for (const run of runs) {
-    const guided = guidedBy(model, run.guide);
-    makePlan(guided, untunedSettings(guided, run, target), target);
+    const guided = guidedBy(posed, run.guide);
+    estimatorOf(guided, untunedSettings(guided, run, target), target);
   }
 
   // Otherwise the first variant would pay for compiling the kernel and starting the workers.
   const { threads, signal, stopSignal } = shared;
   const timeLimit = Math.min(WARM_UP_SECONDS, shared.timeLimit ?? Infinity);
   await execute(
-    model,
+    posed,
     target,
     {
-      ...untunedSettings(model, runs[0], target),
+      ...untunedSettings(posed, runs[0], target),
       guide: "none",
       follow: undefined,
       threads,
@@ -95,7 +93,7 @@ export async function compare(
     if (stopSignal?.aborted) break;
     const onProgress =
       options.onProgress && ((progress: Progress): void => options.onProgress?.(progress, index));
-    rows.push(await measure(model, { ...run, onProgress }, labelOf(settings[index])));
+    rows.push(await measure(posed, { ...run, onProgress }, labelOf(settings[index])));
   }
   return rows;
 }
@@ -124,10 +122,10 @@ function labelOf({ scheme, ...rest }: Options): string {
   return parts.join(", ") || "default";
 }
 
-async function measure(model: Model, options: Options, label: string): Promise<Comparison> {
+async function measure(posed: Posed, options: Options, label: string): Promise<Comparison> {
   const convergence: Comparison["convergence"] = [];
-  const target = targetOf(model, [model.point], options);
-  const [result] = await execute(model, target, options, performance.now(), ({ schedule }) => {
+  const target = targetOf(posed, [posed.point], options);
+  const [result] = await execute(posed, target, options, performance.now(), ({ schedule }) => {
     if (schedule.trees < Math.max(FIRST_PLOTTED, PLOT_SPACING * (convergence.at(-1)?.samples ?? 0)))
       return;
     const { value, stdError } = schedule.estimate(0);

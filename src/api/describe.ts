@@ -2,14 +2,15 @@ import { Motion } from "../../assembly/protocol.js";
 import { isAll } from "../expression/node.js";
 import { formsOf } from "../expression/polynomial.js";
 import { print, printAsAddend, typeset } from "../expression/print.js";
-import { transitionOf } from "../problem/diffusions/transition.js";
-import { checkInside } from "../problem/walls/points.js";
-import { slabsOf } from "../problem/walls/slabs.js";
-import { readAsTyped } from "../problem/read-model.js";
 import { isRecord } from "../fields.js";
-import { type Model, equationsOf, isPolynomial } from "../problem/model.js";
-import { valueFor } from "../problem/schema.js";
+import { type Context, type Equation, type Pde, isCoupled, isPolynomial } from "../problem/pde.js";
+import { checkInside } from "../problem/points.js";
 import type { Problem } from "../problem/problem.js";
+import { readPde } from "../problem/read-pde.js";
+import { valueFor } from "../problem/schema.js";
+import { transitionOf } from "../process/diffusions/transition.js";
+import { slabsOf } from "../process/walls/slabs.js";
+import { checkPairs } from "../scheme/refusals.js";
 
 /** A problem as the library understands it. All of it is plain text. */
 export interface Description {
@@ -36,24 +37,25 @@ const MOTIONS = {
 
 /** Checks a problem without solving it. Throws an `InputError` if it cannot be read. */
 export function describe(problem: Problem): Description {
-  const model = readAsTyped(problem);
-  if (model.problem.point !== undefined) checkInside(model, [model.point], () => "point");
-  const { dimension, maturity, conditionField, problem: given } = model;
-  const equations = equationsOf(model);
-  const point = Array.from(model.point);
-  const place = textIn(model, "point", point.every((x) => x === point[0]) ? point[0] : point);
+  const pde = readPde(problem);
+  const { dimension, maturity, conditionField, equations, problem: given } = pde;
+  const [equation] = equations;
+  checkPairs({ posed: pde });
+  if (given.point !== undefined) checkInside(equation, [pde.point], () => "point");
+  const point = Array.from(equation.point);
+  const place = textIn(equation, "point", point.every((x) => x === point[0]) ? point[0] : point);
   const named = [...Object.entries(given.random ?? {}), ...Object.entries(given.define ?? {})];
   return {
     equation: equations.map(equationOf).join("\n"),
-    answer: `${nameOf(model)}(${conditionField === "initial" ? "T" : "0"}, x) at x = ${place}`,
+    answer: `${nameOf(equation)}(${conditionField === "initial" ? "T" : "0"}, x) at x = ${place}`,
     symbols: [
-      ...fieldsOf(model),
-      ...named.map(([name, value]) => ({ name, text: textIn(model, name, value) })),
-      ...wallsOf(model),
+      ...fieldsOf(equation),
+      ...named.map(([name, value]) => ({ name, text: textIn(equation, name, value) })),
+      ...wallsOf(equation),
     ],
     notes: [
-      ...new Set([noteOnNonlinearity(model), ...equations.map(noteOnMoves)]),
-      ...model.scope.notes,
+      ...new Set([noteOnNonlinearity(pde), ...equations.map(noteOnMoves)]),
+      ...equation.scope.notes,
     ],
     dimension,
     maturity,
@@ -61,28 +63,28 @@ export function describe(problem: Problem): Description {
   };
 }
 
-function nameOf({ scope, owner }: Model): string {
+function nameOf({ scope, owner }: Equation): string {
   return scope.unknowns[owner];
 }
 
 /** Such as g, or g[fox] where each unknown has its own. */
-function symbolFor({ problem, owner }: Model, symbol: string, field: unknown): string {
+function symbolFor({ problem, owner }: Equation, symbol: string, field: unknown): string {
   return isRecord(field) ? `${symbol}[${problem.unknowns?.[owner]}]` : symbol;
 }
 
-function equationOf(model: Model): string {
-  const { problem, conditionField, owner } = model;
+function equationOf(equation: Equation): string {
+  const { problem, conditionField, owner } = equation;
   const typed = valueFor(problem.equation, problem.unknowns?.[owner]);
   const own =
     typed === undefined
-      ? assembled(model)
-      : textIn(model, "equation", typed) + (typed.includes("=") ? "" : " = 0");
+      ? assembled(equation)
+      : textIn(equation, "equation", typed) + (typed.includes("=") ? "" : " = 0");
   const where = problem.obstacle === undefined ? "" : " where u > h,  u ≥ h";
-  const g = symbolFor(model, "g", problem.initial ?? problem.terminal);
-  return `${typeset(own)}${where},  ${nameOf(model)}(${conditionField === "initial" ? 0 : "T"}, ·) = ${g}`;
+  const g = symbolFor(equation, "g", problem.initial ?? problem.terminal);
+  return `${typeset(own)}${where},  ${nameOf(equation)}(${conditionField === "initial" ? 0 : "T"}, ·) = ${g}`;
 }
 
-function fieldsOf(model: Model): Description["symbols"] {
+function fieldsOf(context: Context): Description["symbols"] {
   const {
     nonlinearity = 0,
     drift = 0,
@@ -92,7 +94,7 @@ function fieldsOf(model: Model): Description["symbols"] {
     obstacle,
     initial,
     terminal,
-  } = model.problem;
+  } = context.problem;
   const isSplit = equation === undefined;
   const fields = {
     f: isSplit ? nonlinearity : undefined,
@@ -107,39 +109,39 @@ function fieldsOf(model: Model): Description["symbols"] {
       ? Object.entries(field).map(([name, value]) => [`${symbol}[${name}]`, value] as const)
       : [[symbol, field] as const];
     return entries.flatMap(([name, value]) =>
-      value === undefined ? [] : [{ name, text: textIn(model, symbol, value) }],
+      value === undefined ? [] : [{ name, text: textIn(context, symbol, value) }],
     );
   });
 }
 
-function wallsOf(model: Model): Description["symbols"] {
-  const { boundary = [], unknowns = ["u"] } = model.problem;
+function wallsOf(equation: Equation): Description["symbols"] {
+  const { boundary = [], unknowns = ["u"] } = equation.problem;
   return [boundary].flat().map(({ inside, value }, k, all) => {
     const conditions = unknowns.map((name) => {
       const own = valueFor(value, name);
       return own === undefined
         ? `no flux${unknowns.length > 1 ? ` of ${name}` : ""}`
-        : `${name} = ${textIn(model, "value", own)}`;
+        : `${name} = ${textIn(equation, "value", own)}`;
     });
     return {
       name: all.length > 1 ? `wall ${k + 1}` : "wall",
-      text: `the edge of ${textIn(model, "inside", inside)}, with ${conditions.join(", ")}`,
+      text: `the edge of ${textIn(equation, "inside", inside)}, with ${conditions.join(", ")}`,
     };
   });
 }
 
-function textIn(model: Model, field: string, value: unknown): string {
+function textIn(context: Context, field: string, value: unknown): string {
   if (typeof value === "function") return "a JavaScript function";
-  if (typeof value === "string") return print(model.scope.parse(field, value));
+  if (typeof value === "string") return print(context.scope.parse(field, value));
   if (!Array.isArray(value)) return String(value);
-  const shown = value.slice(0, SHOWN_ENTRIES).map((entry) => textIn(model, field, entry));
+  const shown = value.slice(0, SHOWN_ENTRIES).map((entry) => textIn(context, field, entry));
   return `[${[...shown, ...(value.length > SHOWN_ENTRIES ? ["…"] : [])].join(", ")}]`;
 }
 
 /** The terms that the problem has. One that is long, or that varies, keeps its symbol. */
-function assembled(model: Model): string {
-  const { problem, diffusion, nonlinearity, scope, conditionField, owner } = model;
-  const u = nameOf(model);
+function assembled(equation: Equation): string {
+  const { problem, diffusion, nonlinearity, scope, conditionField, owner } = equation;
+  const u = nameOf(equation);
   const { scale, drift, mixer } = diffusion;
   const isUniform = mixer.isIdentity && scale.values && isAll(scale, scale.values[0]);
   const diffusivity =
@@ -159,7 +161,7 @@ function assembled(model: Model): string {
       : diffusivity > 0 && `${{ 0.5: "½ ", 1: "" }[diffusivity] ?? `${diffusivity} `}Δ${u}`,
     !isAll(drift, 0) && `μ · D${u}`,
     !isAll(nonlinearity, 0) &&
-      (f.length > LONGEST_TERM ? symbolFor(model, "f", problem.nonlinearity) : f),
+      (f.length > LONGEST_TERM ? symbolFor(equation, "f", problem.nonlinearity) : f),
   ].filter(Boolean);
   const text =
     conditionField === "initial"
@@ -168,26 +170,26 @@ function assembled(model: Model): string {
   return text.replace(" + -", " - ");
 }
 
-function noteOnMoves(model: Model): string {
-  const { motion } = model.diffusion;
-  if (model.walls)
-    return slabsOf(model)
+function noteOnMoves(equation: Equation): string {
+  const { motion } = equation.diffusion;
+  if (equation.walls)
+    return slabsOf(equation)
       ? "The walls are flat, so moves can meet them exactly."
       : "Moves take steps to meet these walls.";
   if (motion !== Motion.Steps) return MOTIONS[motion];
-  return transitionOf(model)
+  return transitionOf(equation)
     ? "The diffusion is Gaussian in x or in log x, so moves are exact."
     : "The drift or volatility varies, so moves take Euler steps.";
 }
 
-function noteOnNonlinearity(model: Model): string {
-  const { nonlinearity, expansion, owners, others } = model;
-  if (owners.length > 1) {
+function noteOnNonlinearity(pde: Pde): string {
+  const [{ nonlinearity, expansion }, ...others] = pde.equations;
+  if (isCoupled(pde)) {
     const kinds = [
       others.length > 0 && `a system of ${others.length + 1} unknowns`,
-      owners.some(Boolean) && "non-local",
+      pde.nonLocals.some(Boolean) && "non-local",
     ];
-    return `This is ${kinds.filter(Boolean).join(", and ")}. f is ${isPolynomial(model) ? "a" : "not a"} polynomial.`;
+    return `This is ${kinds.filter(Boolean).join(", and ")}. f is ${isPolynomial(pde) ? "a" : "not a"} polynomial.`;
   }
   const names = ["u", "Du", "D²u", "D³u", "D⁴u"].filter(
     (_, order) => nonlinearity.unknowns & (1 << order),

@@ -9,10 +9,12 @@ import {
   hasTolerance,
   totalError,
 } from "../sampling/stop.js";
-import type { Warning } from "../sampling/warning.js";
 import { boundOf } from "../statistics/remainder.js";
-import { type Estimate } from "../statistics/strata.js";
+import type { Estimate } from "../statistics/strata.js";
 import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
+import type { Objection } from "../verdict/objection.js";
+import type { Warning } from "../verdict/warning.js";
+import { warningFor } from "../verdict/wording.js";
 import type {
   Derivative,
   Level,
@@ -45,7 +47,7 @@ export function progressOf({ schedule, stop }: Run, seconds: number, pace: numbe
 }
 
 export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Result[] {
-  const { model, target, schedule, judge, settings, stop } = run;
+  const { posed, target, schedule, judge, settings, stop } = run;
   const { plan } = schedule;
   const accuracies = accuraciesOf(schedule, stop);
   const positions = target.points.length;
@@ -54,8 +56,8 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
     const unknowns = range(plan.unknowns).map((unknown) =>
       estimatesAt(run, unknown * positions + point),
     );
-    const objections =
-      stopReason === "overflow" ? [overflow(judge.canBlowUp)] : judge.objections(point);
+    const objections: Objection[] =
+      stopReason === "overflow" ? [{ code: "overflow", side: "large" }] : judge.objections(point);
     const hasErrorBar =
       schedule.trees > 0 && objections.every(({ code }) => code !== "zero-variance");
     const missed = unknowns.findIndex(
@@ -68,19 +70,19 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       ...estimate,
       reliable: objections.length === 0,
       warnings: [
-        ...objections,
-        ...Array.from(model.scope.notes, (message): Warning => ({ code: "notation", message })),
+        ...objections.map((objection) => warningFor(objection, judge.estimator)),
+        ...Array.from(posed.scope.notes, (message): Warning => ({ code: "notation", message })),
         ...(isMissed
           ? [
               missedTolerance(
                 schedule,
                 unknowns[missed],
                 accuracies[missed].wanted,
-                model.problem.unknowns?.[missed],
+                posed.problem.unknowns?.[missed],
               ),
             ]
           : []),
-      ].map((w) => ({ ...w })),
+      ],
       samples: schedule.trees,
       seconds,
       tuningSeconds: run.tuningSeconds,
@@ -92,22 +94,22 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       diagnostics: judge.diagnostics(point),
     };
     if (schedule.counted.length > 1) result.levels = levelsOf(schedule, point);
-    if (model.guide)
+    if (posed.guide)
       result.guide = {
         value: schedule.ladder.offsets.values[point],
-        features: [...model.guide.features],
+        features: [...posed.guide.features],
         seconds: run.fitSeconds,
       };
     if (gradient) result.gradient = gradient;
     if (hessian) result.hessian = hessian;
-    const names = model.problem.unknowns;
+    const names = posed.problem.unknowns;
     if (names) result.unknowns = Object.fromEntries(names.map((name, k) => [name, unknowns[k]]));
     return result;
   });
 }
 
 function estimatesAt(
-  { model: { dimension }, target, schedule }: Run,
+  { posed: { dimension }, target, schedule }: Run,
   point: number,
 ): UnknownResult {
   const estimateAt = (row: number): Estimate =>
@@ -178,12 +180,4 @@ function missedTolerance(
   }
   const finding = `The error${unknown ? ` of ${unknown}` : ""} is ${error.toPrecision(2)}, above the tolerance of ${wanted.toPrecision(2)}.`;
   return { code: "tolerance-missed", message: `${finding} ${remedy}` };
-}
-
-function overflow(canBlowUp: boolean): Warning {
-  const cause = canBlowUp
-    ? "The solution probably blows up before the maturity: shorten it."
-    : "Look for a pole or very fast growth in g and f.";
-  const message = `The estimates grew beyond what a double holds, so the value means nothing. ${cause} If u really is that large, rescale g and f.`;
-  return { code: "overflow", message };
 }

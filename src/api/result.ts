@@ -1,8 +1,8 @@
 // What a solve returns.
 import type { StopReason } from "../sampling/stop.js";
-import type { Warning } from "../sampling/warning.js";
 import type { Scheme, Settings } from "../scheme/settings.js";
 import type { Diagnostics } from "../statistics/diagnostics.js";
+import type { Warning } from "../verdict/warning.js";
 
 /** An estimate of Du (`Entries` is a list) or of D²u (a list of rows). */
 export interface Derivative<Entries> {

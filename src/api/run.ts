@@ -9,15 +9,15 @@ import {
   OPEN_EXECUTOR,
 } from "../executors/remote.js";
 import { localExecutor } from "../executors/threads/local.js";
-import { fitEntryOf } from "../problem/guided.js";
-import type { Model } from "../problem/model.js";
+import { type Posed, fitEntryOf } from "../lower/pose.js";
 import { drive } from "../sampling/drive.js";
 import { errorFor } from "../sampling/faults.js";
 import { Interruption } from "../sampling/interruption.js";
 import { prepare } from "../sampling/prepare.js";
 import { type StopReason, stopReasonOf } from "../sampling/stop.js";
+import { estimatorOf } from "../scheme/estimator.js";
 import type { Target } from "../scheme/target.js";
-import { type Estimator, chooseEstimator } from "../tuning/choose.js";
+import { type Chosen, chooseEstimator } from "../tuning/choose.js";
 import { Admission } from "./admission.js";
 import { DEFAULT_SEED, type Hooks, type Options, requestOf } from "./options.js";
 import { progressOf, resultsOf } from "./report.js";
@@ -31,7 +31,7 @@ const PROGRESS_SECONDS = 0.1;
 const CHECKPOINT_SECONDS = 1;
 
 export async function execute(
-  model: Model,
+  posed: Posed,
   target: Target,
   options: Options,
   start: number,
@@ -39,26 +39,26 @@ export async function execute(
 ): Promise<Result[]> {
   const { asked, stop, hooks, seed, threads, checkpoint, cluster } = requestOf(options);
   hooks.signal?.throwIfAborted();
-  if (cluster && model.scope.functions.length > 0) {
+  if (cluster && posed.scope.functions.length > 0) {
     const reason =
       "is a JavaScript function, and a cluster's jobs are data. Write it as an expression.";
-    throw new InputError(model.scope.functions[0].field, reason);
+    throw new InputError(posed.scope.functions[0].field, reason);
   }
   const restored =
     checkpoint === undefined
       ? undefined
-      : restore(checkpoint, model, target, { ...asked, seed, samples: stop.samples });
+      : restore(checkpoint, posed, target, { ...asked, seed, samples: stop.samples });
   const interruption = new Interruption({ ...hooks, timeLimit: stop.timeLimit }, start);
-  const openLocal = (): Executor => localExecutor(threads, model.scope.functions);
+  const openLocal = (): Executor => localExecutor(threads, posed.scope.functions);
   let executor = openLocal();
   const admission = new Admission();
   try {
     if (admission.wait) await interruption.untilHalfway(admission.wait);
     const before = interruption.seconds;
     const source = restored ?? { seed: seed ?? DEFAULT_SEED, stream: 0 };
-    const task = { model, target, asked, stop, seed: source.seed, executor, interruption };
-    const { begun, ...estimator }: Estimator = restored
-      ? { model: restored.model, settings: restored.settings, fitSeconds: 0 }
+    const task = { posed, target, asked, stop, seed: source.seed, executor, interruption };
+    const { begun, ...chosen }: Chosen = restored
+      ? { posed: restored.posed, settings: restored.settings, fitSeconds: 0 }
       : await chooseEstimator(task);
     // Tuning that the clock has ended leaves pilots running, and closing is what stops them.
     if (interruption.isPastHalfway) {
@@ -68,17 +68,17 @@ export async function execute(
     // The same trees are grown again where someone follows the run, or others are to do it.
     const kept = (observe ?? hooks.onProgress ?? hooks.onCheckpoint ?? cluster) ? undefined : begun;
     const isOver = (): boolean => interruption.reason !== undefined;
-    const subject = { ...estimator, target, stop };
-    const { schedule, judge } = kept ?? (await prepare(subject, isOver, restored?.ledgerFor));
+    const { schedule, judge } =
+      kept ??
+      (await prepare(
+        estimatorOf(chosen.posed, chosen.settings, target),
+        stop,
+        isOver,
+        restored?.ledgerFor,
+      ));
     const tuningSeconds = restored ? 0 : interruption.seconds - before - (kept?.seconds ?? 0);
-    const run = {
-      ...subject,
-      seed: source.seed,
-      stream: source.stream,
-      schedule,
-      judge,
-      tuningSeconds,
-    };
+    const { stream } = source;
+    const run = { ...task, ...chosen, stream, schedule, judge, tuningSeconds };
     const remote = cluster && clusterExecutor(cluster, run);
     if (remote) {
       await executor.close();
@@ -94,7 +94,7 @@ export async function execute(
   }
 }
 
-function clusterExecutor(cluster: Cluster, { model, settings, target }: Run): ClusterExecutor {
+function clusterExecutor(cluster: Cluster, { posed, settings, target }: Run): ClusterExecutor {
   if (!(OPEN_EXECUTOR in cluster)) {
     throw new InputError(
       "cluster",
@@ -105,9 +105,9 @@ function clusterExecutor(cluster: Cluster, { model, settings, target }: Run): Cl
   return (cluster as ClusterInternals)[OPEN_EXECUTOR]({
     ...target,
     points,
-    problem: model.problem,
+    problem: posed.problem,
     settings,
-    ...fitEntryOf(model),
+    ...fitEntryOf(posed),
   });
 }
 
@@ -144,7 +144,7 @@ async function sample(
   };
 
   const ending = await drive({ schedule, executor, interruption, seed, stream, check });
-  const error = typeof ending === "string" ? undefined : errorFor(run.model, ending);
+  const error = typeof ending === "string" ? undefined : errorFor(run.posed, ending);
   if (error) throw error;
   // Overflowed sums are of no use to a later run.
   if (typeof ending !== "string" || ending === "overflow") return "overflow";

@@ -1,12 +1,10 @@
 import { RunError } from "../errors.js";
 import { FaultSignal, Sampler, type TracedParticle } from "../kernel/sampler.js";
-import { guidedBy } from "../problem/guided.js";
-import { readModel } from "../problem/read-model.js";
-import type { Model } from "../problem/model.js";
+import { type Posed, guidedBy, pose } from "../lower/pose.js";
 import type { Problem } from "../problem/problem.js";
 import { errorFor } from "../sampling/faults.js";
 import { untunedSettings } from "../scheme/defaults.js";
-import { makePlan } from "../scheme/schemes.js";
+import { estimatorOf } from "../scheme/estimator.js";
 import type { Settings } from "../scheme/settings.js";
 import { targetOf } from "../scheme/target.js";
 import { kernelModule } from "../wasm/module.js";
@@ -44,13 +42,17 @@ export function sampleTree(
   problem: Problem,
   options?: Pick<Options, keyof Settings | "seed">,
 ): Tree {
-  const plain = readModel(problem);
+  const plain = pose(problem);
   const checked = checkOptions(options);
-  const model = guidedBy(plain, checked.guide);
-  const plan = makePlan(model, untunedSettings(model, checked), targetOf(model, [model.point], {}));
+  const posed = guidedBy(plain, checked.guide);
+  const { plan } = estimatorOf(
+    posed,
+    untunedSettings(posed, checked),
+    targetOf(posed, [posed.point], {}),
+  );
   const particles: Particle[] = [];
-  const sampler = new Sampler(kernelModule(), { onParticle: recorder(model, particles) });
-  sampler.functions = model.scope.functions;
+  const sampler = new Sampler(kernelModule(), { onParticle: recorder(posed, particles) });
+  sampler.functions = posed.scope.functions;
   const batch = {
     level: Math.min(PICARD_LEVEL, plan.levels.length - 1),
     trees: 1,
@@ -64,7 +66,7 @@ export function sampleTree(
     if (!(error instanceof FaultSignal)) throw error;
     if (error.fault.kind === "too-much-work") return { particles, complete: false };
     throw (
-      errorFor(model, error.fault) ??
+      errorFor(posed, error.fault) ??
       new RunError("The tree's estimate overflowed. Shorten the maturity.")
     );
   } finally {
@@ -75,7 +77,7 @@ export function sampleTree(
 
 /** The kernel reports particles depth first, so a particle's parent is the latest one above it. */
 function recorder(
-  { maturity, dimension }: Model,
+  { maturity, dimension }: Posed,
   particles: Particle[],
 ): (traced: TracedParticle) => void {
   const latestAtDepth: number[] = [];

@@ -2,14 +2,15 @@ import { InputError } from "../errors.js";
 import { evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
 import { show } from "../fields.js";
-import { Fitter, workOfOpening } from "../guide/fitter.js";
-import { guidedBy, nameOfFit } from "../problem/guided.js";
-import { readModel } from "../problem/read-model.js";
-import type { Fit, Model } from "../problem/model.js";
+import { Fitter, workOfOpening } from "../fit/fitter.js";
+import type { Fit } from "../guide/guide.js";
+import { type Posed, guidedBy, nameOfFit, pose } from "../lower/pose.js";
+import { type View, viewOf } from "../problem/pde.js";
+import { checkInside } from "../problem/points.js";
 import type { Problem } from "../problem/problem.js";
-import { positionOf } from "../problem/diffusions/move.js";
-import { isInside } from "../problem/walls/geometry.js";
-import { checkInside } from "../problem/walls/points.js";
+import { positionOf } from "../process/move.js";
+import { isInside } from "../process/walls/geometry.js";
+import { checkPairs } from "../scheme/refusals.js";
 
 /** An approximation of the whole solution, with no error bar. */
 export interface Sketch {
@@ -32,11 +33,13 @@ const MISLEADING = 0.5;
  * smooth features that describe it. For a system, it is that of the first unknown.
  */
 export async function sketch(problem: Problem): Promise<Sketch | undefined> {
-  const model = readModel(problem);
-  checkInside(model, [model.point], () => "point");
-  if (model.maturity === 0) return sketchOf(model, model.condition);
-  if (workOfOpening(model) === Infinity) return undefined;
-  const fitter = await Fitter.open(model, { points: [model.point], isOver: () => false });
+  const posed = pose(problem);
+  const [first] = posed.equations;
+  checkPairs({ posed });
+  checkInside(first, [posed.point], () => "point");
+  if (posed.maturity === 0) return sketchOf(viewOf(posed), first.condition);
+  if (workOfOpening(posed) === Infinity) return undefined;
+  const fitter = await Fitter.open(posed, { points: [posed.point], isOver: () => false });
   let best: { fit: Fit; error: number } | undefined;
   while (fitter.nextWork < (best ? MOST_WORK - fitter.work : Infinity)) {
     const fit = await fitter.next();
@@ -44,14 +47,14 @@ export async function sketch(problem: Problem): Promise<Sketch | undefined> {
     if (fit && unseen < MISLEADING && !(best && best.error < error / 10)) best = { fit, error };
     if (fit && error < INVISIBLE) break;
   }
-  const guided = best && guidedBy(model, nameOfFit(0), best.fit);
-  return guided?.guide && sketchOf(guided, guided.guide.jet().value);
+  const guided = best && guidedBy(posed, nameOfFit(0), best.fit);
+  return guided?.guide && sketchOf(viewOf(guided), guided.guide.parts[0].jet(guided).value);
 }
 
-function sketchOf(model: Model, fitted: Node): Sketch {
-  const { graph, dimension, maturity, conditionField, scope, walls, lift } = model;
-  const value = lift ? graph.add(fitted, lift) : fitted;
-  const inside = walls ? isInside(model, walls, { x: positionOf(model) }) : graph.number(1);
+function sketchOf(posed: View<Posed>, fitted: Node): Sketch {
+  const { graph, dimension, maturity, conditionField, scope, walls, lifts } = posed;
+  const value = lifts ? graph.add(fitted, lifts[0]) : fitted;
+  const inside = walls ? isInside(posed, walls, { x: positionOf(posed) }) : graph.one;
   const evaluate = evaluator([graph.select(inside, value, graph.number(NaN))], scope);
   return {
     at(t, x) {

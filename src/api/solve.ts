@@ -1,8 +1,7 @@
 import { InputError } from "../errors.js";
 import { show } from "../fields.js";
 import { LIMITS } from "../limits.js";
-import { readModel } from "../problem/read-model.js";
-import type { Model } from "../problem/model.js";
+import { type Posed, pose } from "../lower/pose.js";
 import type { Problem, ProblemValue } from "../problem/problem.js";
 import { readPoint } from "../problem/read.js";
 import { checkValue } from "../problem/schema.js";
@@ -18,9 +17,9 @@ import { execute } from "./run.js";
  */
 export async function solve(problem: Problem, options?: Options): Promise<Result> {
   const start = performance.now();
-  const model = readModel(problem);
+  const posed = pose(problem);
   const checked = withDefaultStopRules(checkOptions(options));
-  const [result] = await execute(model, targetOf(model, [model.point], checked), checked, start);
+  const [result] = await execute(posed, targetOf(posed, [posed.point], checked), checked, start);
   return result;
 }
 
@@ -35,19 +34,19 @@ export async function solveAt(
   options?: Options,
 ): Promise<Result[]> {
   const start = performance.now();
-  const model = readModel(problem);
+  const posed = pose(problem);
   const checked = withDefaultStopRules(checkOptions(options));
-  return execute(model, targetOf(model, readPoints(model, points), checked), checked, start);
+  return execute(posed, targetOf(posed, readPoints(posed, points), checked), checked, start);
 }
 
-function readPoints(model: Model, points: readonly unknown[]): Float64Array[] {
+function readPoints(posed: Posed, points: readonly unknown[]): Float64Array[] {
   if (!Array.isArray(points) || points.length === 0) {
     throw new InputError(
       "points",
       `is ${show(points)}. Give a list of points, such as [0, 0.5, 1].`,
     );
   }
-  if (points.length > LIMITS.points || points.length * model.dimension > LIMITS.outputs) {
+  if (points.length > LIMITS.points || points.length * posed.dimension > LIMITS.outputs) {
     const limit = `${LIMITS.points} points and ${LIMITS.outputs} coordinates`;
     throw new InputError(
       "points",
@@ -56,6 +55,6 @@ function readPoints(model: Model, points: readonly unknown[]): Float64Array[] {
   }
   return Array.from(points, (point, k) => {
     const field = `points[${k + 1}]`;
-    return readPoint(model.scope, field, checkValue(field, point));
+    return readPoint(posed.scope, field, checkValue(field, point));
   });
 }

@@ -1,13 +1,13 @@
-import type { Model } from "../problem/model.js";
-import type { Judge } from "../sampling/judge.js";
+import type { Posed } from "../lower/pose.js";
 import type { Schedule } from "../sampling/schedule.js";
 import type { StopRules } from "../sampling/stop.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
+import type { Judge } from "../verdict/judge.js";
 
 /** A run whose settings are chosen. Only its schedule changes from here on. */
 export interface Run {
-  model: Model;
+  posed: Posed;
   target: Target;
   stop: StopRules;
   settings: Settings;

@@ -2,8 +2,8 @@
 import { InputError } from "../errors.js";
 import { isRecord } from "../fields.js";
 import { BUILD_ID } from "../generated/build.js";
-import type { Model } from "../problem/model.js";
-import { fitEntryOf, storedModel } from "../problem/guided.js";
+import { hasVaryingRate } from "../lower/discount.js";
+import { type Posed, fitEntryOf, withStoredGuide } from "../lower/pose.js";
 import type { Ledger, Schedule } from "../sampling/schedule.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { type Plan, hasStratum } from "../scheme/plan.js";
@@ -11,7 +11,6 @@ import type { Settings } from "../scheme/settings.js";
 import { checkSettings } from "../scheme/stored-settings.js";
 import type { Target } from "../scheme/target.js";
 import { loadSummary, storeSummary } from "../statistics/stored.js";
-import { withDiscount } from "../transform/discount.js";
 import {
   type Checkpoint,
   FORMAT,
@@ -24,7 +23,7 @@ import { differingField, identityOf } from "./identity.js";
 
 /** With the target, these fix the numbers that each block gives. */
 interface Source {
-  model: Model;
+  posed: Posed;
   settings: Settings;
   seed: number;
   stream: number;
@@ -40,7 +39,7 @@ export interface Restored extends Source {
 }
 
 export function checkpointOf({
-  model,
+  posed,
   target,
   settings,
   seed,
@@ -52,11 +51,11 @@ export function checkpointOf({
     format: FORMAT,
     version: VERSION,
     samples: schedule.trees,
-    ...identityOf(model, target),
+    ...identityOf(posed, target),
     gradient: target.gradient,
     hessian: target.hessian,
     settings: { ...settings },
-    ...fitEntryOf(model),
+    ...fitEntryOf(posed),
     seed,
     build: BUILD_ID,
     stream,
@@ -99,12 +98,12 @@ function open(input: unknown): StoredRun {
 
 export function restore(
   input: unknown,
-  model: Model,
+  posed: Posed,
   target: Target,
   options: AskedSettings & { seed?: number; samples?: number },
 ): Restored {
   const stored = open(input);
-  const field = differingField(stored, identityOf(model, target));
+  const field = differingField(stored, identityOf(posed, target));
   if (field) {
     refuse(
       `belongs to another problem: "${field}" differs.`,
@@ -112,7 +111,7 @@ export function restore(
     );
   }
   const { seed, gradient, hessian } = stored;
-  const settings = stored.version === 1 ? asInFormat1(stored.settings, model) : stored.settings;
+  const settings = stored.version === 1 ? asInFormat1(stored.settings, posed) : stored.settings;
   const given: Record<string, unknown> = {
     ...options,
     gradient: target.gradient,
@@ -133,7 +132,7 @@ export function restore(
       "Use the same settings, or start a new checkpoint.",
     );
   }
-  checkSettings(model, settings);
+
   if ((options.samples ?? Infinity) < stored.samples) {
     throw new InputError(
       "samples",
@@ -143,17 +142,18 @@ export function restore(
   // Other code may use the same random numbers differently, so it goes on with fresh ones.
   const stream = stored.stream + Number(stored.build !== BUILD_ID);
   const guided =
-    storedModel(model, settings.guide, stored.fit) ?? refuse("is damaged: its guide is not whole.");
-  return { model: guided, settings, seed, stream, ledgerFor: (plan) => ledgerOf(stored, plan) };
+    withStoredGuide(posed, settings.guide, stored.fit) ??
+    refuse("is damaged: its guide is not whole.");
+  checkSettings(guided, settings, target);
+  return { posed: guided, settings, seed, stream, ledgerFor: (plan) => ledgerOf(stored, plan) };
 }
 
 /** Format 1 had one kind of step, and no discounting along the path. */
-function asInFormat1(settings: Settings, model: Model): Settings {
-  const hasRate = model.graph.temporarily(() => withDiscount(model) !== undefined);
+function asInFormat1(settings: Settings, posed: Posed): Settings {
   return {
     ...settings,
     ...(settings.timeStep !== undefined && { moves: "plain-euler" }),
-    ...(hasRate && { discount: false }),
+    ...(hasVaryingRate(posed) && { discount: false }),
   };
 }
 

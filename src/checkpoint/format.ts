@@ -1,6 +1,6 @@
 // The stored form of a run. docs/checkpoints.md describes it and how it may change.
 import * as z from "zod/mini";
-import { STORED_FIT } from "../problem/stored-fit.js";
+import { STORED_FIT } from "../guide/stored.js";
 import { STORED_SETTINGS } from "../scheme/stored-settings.js";
 import { COUNT, STORED_NUMBERS, STORED_SUMMARY } from "../statistics/stored.js";
 

@@ -2,7 +2,7 @@
 import { range } from "../expression/node.js";
 import { tokenize } from "../expression/tokens.js";
 import { isRecord } from "../fields.js";
-import type { Model } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
 import type { Coefficient } from "../problem/scope.js";
 import type { Target } from "../scheme/target.js";
 import { type StoredNumber, storeNumber } from "../statistics/stored.js";
@@ -17,12 +17,12 @@ const PROBES = 96;
 /** Engines differ in the last digits of Math's functions. */
 const ROUNDING = 1e-11;
 
-export function identityOf(model: Model, target: Target): Identity {
-  const fields = Object.entries(model.problem);
+export function identityOf(posed: Posed, target: Target): Identity {
+  const fields = Object.entries(posed.problem);
   const equation = fields.filter(([field]) => !NOT_OF_THE_EQUATION.includes(field));
-  const probed = model.scope.functions.map((coefficient) => [
+  const probed = posed.scope.functions.map((coefficient) => [
     coefficient.field,
-    range(PROBES).map((k) => storeNumber(probe(coefficient, k, model.maturity, target))),
+    range(PROBES).map((k) => storeNumber(probe(coefficient, k, posed.maturity, target))),
   ]);
   return {
     // The trip through JSON leaves the functions out.

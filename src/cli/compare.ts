@@ -3,11 +3,13 @@ import type { Command } from "commander";
 import { compare } from "../api/compare.js";
 import { type Options, checkOptions } from "../api/options.js";
 import { InputError } from "../errors.js";
-import type { Model } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
+import { hasObstacle } from "../problem/pde.js";
 import { untunedSettings } from "../scheme/defaults.js";
-import { makePlan } from "../scheme/schemes.js";
+import { estimatorOf } from "../scheme/estimator.js";
 import { SCHEMES, type Scheme } from "../scheme/settings.js";
 import { targetOf } from "../scheme/target.js";
+import { SCHEME_FOR, traitsOf } from "../scheme/traits.js";
 import { EXIT, isSound } from "./exit.js";
 import { type SharedFlags, addSharedFlags, optionsOf } from "./flags.js";
 import { type Source, withProblem } from "./input/source.js";
@@ -54,10 +56,10 @@ export function addCompareCommand(program: Command): void {
   });
 }
 
-async function runCompare({ problem, model, path }: Source, flags: CompareFlags): Promise<number> {
+async function runCompare({ problem, posed, path }: Source, flags: CompareFlags): Promise<number> {
   const { scheme, nesting, rate, plot, ...others } = flags;
   const options = optionsOf(others);
-  const schemes = choicesOf("scheme", scheme ?? schemesFor(model, options));
+  const schemes = choicesOf("scheme", scheme ?? schemesFor(posed, options));
   const variants = cross(cross(schemes, choicesOf("nesting", nesting)), choicesOf("rate", rate));
   const plotFile = plotFileFor(plot, path);
 
@@ -92,18 +94,18 @@ function cross(first: Choice[], second: Choice[]): Choice[] {
 }
 
 /** The schemes that can treat the problem. If none can, the most general one says why. */
-function schemesFor(model: Model, options: Options): Scheme[] {
-  const target = targetOf(model, [model.point], options);
+function schemesFor(posed: Posed, options: Options): Scheme[] {
+  const target = targetOf(posed, [posed.point], options);
   const able = SCHEMES.filter((scheme) => {
     // It is of use only with a fitted guide, which would make the comparison unfair.
-    if (scheme === "newton") return model.obstacle !== undefined;
+    if (traitsOf({ scheme }).hasBound) return hasObstacle(posed);
     try {
-      makePlan(model, untunedSettings(model, { ...options, scheme }, target), target);
+      estimatorOf(posed, untunedSettings(posed, { ...options, scheme }, target), target);
       return true;
     } catch (error) {
       if (error instanceof InputError) return false;
       throw error;
     }
   });
-  return able.length > 0 ? able : ["picard"];
+  return able.length > 0 ? able : [SCHEME_FOR.anything];
 }

@@ -73,9 +73,9 @@ export function addSolveCommand(program: Command): void {
 }
 
 async function runSolve(source: Source, options: Options, flags: SolveFlags): Promise<number> {
-  const { problem, model, path } = source;
+  const { problem, posed, path } = source;
   const sweep = flags.sweep === undefined ? undefined : readSweep(problem, flags.sweep);
-  const points = readPoints(model, flags.at, flags.line);
+  const points = readPoints(posed, flags.at, flags.line);
   if (flags.plot !== undefined && !sweep && (flags.line?.length !== 1 || flags.at))
     throw new InputError(
       "--plot",
@@ -122,7 +122,7 @@ function axisAlong(points: number[][]): { label: string; values: number[] } {
 }
 
 function printResults(
-  { problem, model }: Source,
+  { problem, posed }: Source,
   points: number[][] | undefined,
   results: Result[],
   { json, csv }: SolveFlags,
@@ -130,7 +130,7 @@ function printResults(
   if (json) {
     printJson(points ? results.map((result, k) => ({ point: points[k], ...result })) : results[0]);
   } else if (csv) {
-    print(pointsCsv(points ?? [Array.from(model.point)], results));
+    print(pointsCsv(points ?? [Array.from(posed.point)], results));
     noteWarnings(results);
   } else {
     print(points ? pointsReport(problem, points, results) : resultReport(problem, results[0]));

@@ -1,6 +1,6 @@
 // How the core reaches a cluster without knowing BullMQ.
+import type { StoredFit } from "../guide/stored.js";
 import type { Problem } from "../problem/problem.js";
-import type { StoredFit } from "../problem/stored-fit.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Executor } from "./executor.js";
 

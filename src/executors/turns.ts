@@ -50,7 +50,7 @@ interface Task {
 const queue: Task[] = [];
 let isWorking = false;
 
-/** Owners get a slice each in turn, however many tasks they fit into it. */
+/** NonLocals get a slice each in turn, however many tasks they fit into it. */
 export function takeTurns(owner: object, step: Task["step"]): void {
   queue.push({ owner, step });
   if (!isWorking) void work();

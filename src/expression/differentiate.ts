@@ -12,23 +12,19 @@ const constant = (graph: Graph, value: number) => (): Node => graph.number(value
 const flat: Rule = (graph) => [constant(graph, 0), constant(graph, 0)];
 const choice = (graph: Graph, takesFirst: () => Node): (() => Node)[] => [
   takesFirst,
-  () => graph.subtract(graph.number(1), takesFirst()),
+  () => graph.subtract(graph.one, takesFirst()),
 ];
 const extreme: Rule = (graph, result, a) => [
   () => {
-    const isChosen = graph.apply(Op.Equal, a, result);
-    return graph.divide(isChosen, graph.apply(Op.Sum, isChosen));
+    const isChosen = graph.equal(a, result);
+    return graph.divide(isChosen, graph.sum(isChosen));
   },
 ];
 
 const bell =
   (sign: number): Rule =>
   (graph, _result, a) => [
-    () =>
-      graph.scale(
-        graph.apply(Op.Exp, graph.scale(graph.square(a), -1)),
-        (2 * sign) / Math.sqrt(Math.PI),
-      ),
+    () => graph.scale(graph.exp(graph.scale(graph.square(a), -1)), (2 * sign) / Math.sqrt(Math.PI)),
   ];
 
 const RULES: Partial<Record<Op, Rule>> = {
@@ -37,12 +33,12 @@ const RULES: Partial<Record<Op, Rule>> = {
   [Op.Subtract]: (graph) => [constant(graph, 1), constant(graph, -1)],
   [Op.Multiply]: (_graph, _result, a, b) => [() => b, () => a],
   [Op.Divide]: (graph, result, _a, b) => [
-    () => graph.divide(graph.number(1), b),
+    () => graph.divide(graph.one, b),
     () => graph.scale(graph.divide(result, b), -1),
   ],
   [Op.Power]: (graph, result, a, b) => [
-    () => graph.multiply(graph.apply(Op.Power, a, graph.subtract(b, graph.number(1))), b),
-    () => graph.multiply(result, graph.apply(Op.Log, a)),
+    () => graph.multiply(graph.apply(Op.Power, a, graph.subtract(b, graph.one)), b),
+    () => graph.multiply(result, graph.log(a)),
   ],
   [Op.Min]: (graph, _result, a, b) => choice(graph, () => graph.apply(Op.LessOrEqual, a, b)),
   [Op.Max]: (graph, _result, a, b) => choice(graph, () => graph.apply(Op.LessOrEqual, b, a)),
@@ -52,17 +48,17 @@ const RULES: Partial<Record<Op, Rule>> = {
   [Op.Sign]: flat,
   [Op.Select]: (graph, _result, condition) => [
     constant(graph, 0),
-    ...choice(graph, () => graph.select(condition, graph.number(1), graph.number(0))),
+    ...choice(graph, () => graph.select(condition, graph.one, graph.zero)),
   ],
   [Op.Within]: (graph) => [constant(graph, 1), constant(graph, 0)],
   [Op.Abs]: (graph, _result, a) => [() => graph.apply(Op.Sign, a)],
   [Op.Sqrt]: (graph, result) => [() => graph.divide(graph.number(0.5), result)],
   [Op.Exp]: (_graph, result) => [() => result],
-  [Op.Log]: (graph, _result, a) => [() => graph.divide(graph.number(1), a)],
-  [Op.Tanh]: (graph, result) => [() => graph.subtract(graph.number(1), graph.square(result))],
+  [Op.Log]: (graph, _result, a) => [() => graph.divide(graph.one, a)],
+  [Op.Tanh]: (graph, result) => [() => graph.subtract(graph.one, graph.square(result))],
   [Op.Floor]: flat,
   [Op.Atan]: (graph, _result, a) => [
-    () => graph.divide(graph.number(1), graph.add(graph.square(a), graph.number(1))),
+    () => graph.divide(graph.one, graph.add(graph.square(a), graph.one)),
   ],
   [Op.Erf]: bell(1),
   [Op.Erfc]: bell(-1),
@@ -89,7 +85,7 @@ export function derivativesOf(
     if (isVariable(node) || node.args.some((arg) => varying.has(arg))) varying.add(node);
   }
   // A scalar stands for that value in every entry.
-  const adjoints = new Map([[root, graph.number(1)]]);
+  const adjoints = new Map([[root, graph.one]]);
   const found = new Map<Node, Node>();
   for (const node of [...varying].toReversed()) {
     const adjoint = adjoints.get(node);
@@ -101,7 +97,7 @@ export function derivativesOf(
     node.args.forEach((arg, k) => {
       if (!varying.has(arg)) return;
       const share = pullBack(graph, node, k, adjoint);
-      adjoints.set(arg, graph.add(adjoints.get(arg) ?? graph.number(0), share));
+      adjoints.set(arg, graph.add(adjoints.get(arg) ?? graph.zero, share));
     });
   }
   return found;
@@ -123,7 +119,7 @@ function pullBack(graph: Graph, node: Node, k: number, adjoint: Node): Node {
   if (!rule) throw new Error(`Instruction ${node.code} has no derivative.`);
   const share = graph.multiply(adjoint, rule(graph, node, ...args)[k]());
   const isBroadcast = args[k].size === 1 && node.size > 1;
-  return isBroadcast ? graph.apply(Op.Sum, graph.broadcast(share, node.size)) : share;
+  return isBroadcast ? graph.sum(graph.broadcast(share, node.size)) : share;
 }
 
 /** A vector of `size` entries that holds `part` from `start` on, and zeros elsewhere. */

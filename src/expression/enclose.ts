@@ -32,8 +32,8 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
   const corners = (of: Op): Node[] => hull(a.flatMap((p) => b.map((q) => graph.apply(of, p, q))));
   const magnitude = (): Node[] => {
     const [low, high] = a;
-    const gap = graph.apply(Op.Max, low, graph.scale(high, -1));
-    return [graph.apply(Op.Max, gap, number(0)), graph.apply(Op.Max, high, graph.scale(low, -1))];
+    const gap = graph.max(low, graph.scale(high, -1));
+    return [graph.max(gap, number(0)), graph.max(high, graph.scale(low, -1))];
   };
   const products = (): Node[] =>
     node.args[0] === node.args[1]
@@ -49,14 +49,14 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
     case Op.Multiply:
       return products();
     case Op.Dot:
-      return products().map((end) => graph.apply(Op.Sum, end));
+      return products().map((end) => graph.sum(end));
     case Op.Divide: {
-      const hasPole = graph.apply(Op.Less, graph.multiply(...b), number(0));
+      const hasPole = graph.less(graph.multiply(...b), number(0));
       return corners(op).map((end, k) => graph.select(hasPole, unbounded[k], end));
     }
     case Op.Power: {
       // An even power is least between the ends.
-      const nearestZero = graph.apply(Op.Min, graph.apply(Op.Max, a[0], number(0)), a[1]);
+      const nearestZero = graph.min(graph.max(a[0], number(0)), a[1]);
       return hull([...corners(op), ...b.map((power) => graph.apply(op, nearestZero, power))]);
     }
     case Op.Erfc:
@@ -76,15 +76,15 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
       const [middle, radius] = [graph.average(a), graph.scale(graph.subtract(a[1], a[0]), 0.5)];
       const centre = graph.apply(op, middle);
       return [
-        graph.apply(Op.Max, graph.subtract(centre, radius), number(-1)),
-        graph.apply(Op.Min, graph.add(centre, radius), number(1)),
+        graph.max(graph.subtract(centre, radius), number(-1)),
+        graph.min(graph.add(centre, radius), number(1)),
       ];
     }
     case Op.Sqrt:
     case Op.Log:
-      return a.map((end) => graph.apply(op, graph.apply(Op.Max, end, number(0))));
+      return a.map((end) => graph.apply(op, graph.max(end, number(0))));
     case Op.Product: {
-      const isPositive = graph.apply(Op.LessOrEqual, number(0), graph.apply(Op.Smallest, a[0]));
+      const isPositive = graph.apply(Op.LessOrEqual, number(0), graph.smallest(a[0]));
       return a.map((end, k) => graph.select(isPositive, graph.apply(op, end), unbounded[k]));
     }
     case Op.Transform:

@@ -10,14 +10,38 @@ const UNROLLED_POWER = 64;
 /** x[k] of a formula is computed from x[k] alone, unless the formula is deeper than this. */
 const SLICE_DEPTH = 64;
 
-const PRIVATE = [Space.Carried, Space.Normals, Space.Uniforms];
+const PRIVATE = [Space.PathSums, Space.Normals, Space.Uniforms];
 
 export class Graph extends NodeTable {
-  /** The coordinates by which each derivative above the second is taken, in rising order. */
-  readonly partials: number[][] = [];
+  /** A graph that starts with this one's settled nodes, if it has such, or with all. What it gains stays its own. */
+  fork(from: "settled" | "whole" = "settled"): Graph {
+    return new Graph(this, from === "whole");
+  }
 
   number(value: number): Node {
     return this.constant(Float64Array.of(value));
+  }
+
+  get zero(): Node {
+    return this.number(0);
+  }
+
+  get one(): Node {
+    return this.number(1);
+  }
+
+  filled(value: number, size: number): Node {
+    return this.broadcast(this.number(value), size);
+  }
+
+  /** Coordinates of x. Rows beyond the last hold whatever else an evaluator is given. */
+  position(row: number, size = 1): Node {
+    return this.input(Space.Position, row, size, Level.Point);
+  }
+
+  /** The time that is left until g applies. */
+  get remaining(): Node {
+    return this.input(Space.Remaining, 0, 1, Level.Particle);
   }
 
   input(space: Space, row: number, size: number, level: Level): Node {
@@ -70,21 +94,23 @@ export class Graph extends NodeTable {
     return this.intern({ kind: "op", code: op, args, size });
   }
 
-  add(a: Node, b: Node): Node {
-    return this.apply(Op.Add, a, b);
-  }
-
-  subtract(a: Node, b: Node): Node {
-    return this.apply(Op.Subtract, a, b);
-  }
-
-  multiply(a: Node, b: Node): Node {
-    return this.apply(Op.Multiply, a, b);
-  }
-
-  divide(a: Node, b: Node): Node {
-    return this.apply(Op.Divide, a, b);
-  }
+  readonly add = (a: Node, b: Node): Node => this.apply(Op.Add, a, b);
+  readonly subtract = (a: Node, b: Node): Node => this.apply(Op.Subtract, a, b);
+  readonly multiply = (a: Node, b: Node): Node => this.apply(Op.Multiply, a, b);
+  readonly divide = (a: Node, b: Node): Node => this.apply(Op.Divide, a, b);
+  readonly min = (a: Node, b: Node): Node => this.apply(Op.Min, a, b);
+  readonly max = (a: Node, b: Node): Node => this.apply(Op.Max, a, b);
+  readonly less = (a: Node, b: Node): Node => this.apply(Op.Less, a, b);
+  readonly equal = (a: Node, b: Node): Node => this.apply(Op.Equal, a, b);
+  readonly dot = (a: Node, b: Node): Node => this.apply(Op.Dot, a, b);
+  readonly abs = (a: Node): Node => this.apply(Op.Abs, a);
+  readonly sqrt = (a: Node): Node => this.apply(Op.Sqrt, a);
+  readonly exp = (a: Node): Node => this.apply(Op.Exp, a);
+  readonly log = (a: Node): Node => this.apply(Op.Log, a);
+  /** These three reduce the entries of a vector. */
+  readonly sum = (a: Node): Node => this.apply(Op.Sum, a);
+  readonly smallest = (a: Node): Node => this.apply(Op.Smallest, a);
+  readonly largest = (a: Node): Node => this.apply(Op.Largest, a);
 
   scale(a: Node, factor: number): Node {
     return this.multiply(a, this.number(factor));
@@ -180,6 +206,13 @@ export class Graph extends NodeTable {
       );
     }
     return results;
+  }
+
+  /** The root with a constant in the place of each unknown and of each derivative. */
+  withUnknownsAt(root: Node, valueOf: (unknown: Node) => number): Node {
+    return this.substitute(root, (node) =>
+      node.kind === "unknown" ? this.filled(valueOf(node), node.size) : undefined,
+    );
   }
 
   private rebuild(node: Node, args: Node[]): Node {

@@ -69,7 +69,7 @@ export function jetOf(graph: Graph, value: Node, dimension: number): Jet {
   }
   const byFeatures = (node: Node): Node[] => {
     const found = derivativesOf(graph, node, (part) => features.includes(part));
-    return features.map((feature) => found.get(feature) ?? graph.number(0));
+    return features.map((feature) => found.get(feature) ?? graph.zero);
   };
   const slopes = byFeatures(value);
   const chain = {

@@ -47,9 +47,7 @@ export function evaluateMonomial(
   let position = 0;
   const evaluate = ({ coefficient, factors }: Monomial): Node => {
     const values = factors.map((factor) =>
-      "form" in factor
-        ? estimate(factor.form, position++)
-        : graph.apply(Op.Sum, evaluate(factor.summand)),
+      "form" in factor ? estimate(factor.form, position++) : graph.sum(evaluate(factor.summand)),
     );
     return [...values, coefficient].reduce((product, value) => graph.multiply(product, value));
   };
@@ -95,7 +93,7 @@ class Expander {
   }
 
   private monomialOf(form: Node): Monomial {
-    return { coefficient: this.graph.number(1), factors: [formFactor(form)] };
+    return { coefficient: this.graph.one, factors: [formFactor(form)] };
   }
 
   private known(coefficient: Node): Polynomial {
@@ -109,7 +107,7 @@ class Expander {
     const [first, second] = node.args;
     if (node.kind === "slice") {
       const entries = range(node.size).map((k) => this.entry(a, node.index + k));
-      const pieces = entries.map(() => graph.number(0));
+      const pieces = entries.map(() => graph.zero);
       return node.size === 1 ? entries[0] : this.join(pieces, entries, node.size);
     }
     if (node.kind === "concat") return this.join(node.args, parts, node.size);
@@ -140,7 +138,7 @@ class Expander {
         );
         const sums = rows.map((row) => this.sumOfEntries(this.product(row, a), node.size));
         return this.join(
-          rows.map(() => graph.number(0)),
+          rows.map(() => graph.zero),
           sums,
           node.size,
         );
@@ -150,7 +148,7 @@ class Expander {
         return this.collect(this.rescale(a, (k) => graph.divide(k, second)));
       case Op.Select: {
         if (first.unknowns !== 0) break;
-        const zero = graph.number(0);
+        const { zero } = graph;
         return this.collect([
           ...this.rescale(b, (k) => graph.apply(Op.Select, first, k, zero)),
           ...this.rescale(c, (k) => graph.apply(Op.Select, first, zero, k)),
@@ -170,7 +168,7 @@ class Expander {
         a.key < b.key ? -1 : Number(a.key > b.key),
       );
       const key = keyOf(factors);
-      const before = polynomial.get(key)?.coefficient ?? this.graph.number(0);
+      const before = polynomial.get(key)?.coefficient ?? this.graph.zero;
       const coefficient = this.graph.add(before, monomial.coefficient);
       if (isAll(coefficient, 0)) polynomial.delete(key);
       else polynomial.set(key, { coefficient, factors });
@@ -223,18 +221,18 @@ class Expander {
 
   private sumOfEntries(polynomial: Polynomial, size: number): Polynomial {
     const { graph } = this;
-    const one = graph.number(1);
+    const { one } = graph;
     const terms = [...polynomial.values()].map(({ coefficient, factors }): Monomial => {
       const scalars = factors.filter((factor) => factor.size === 1);
       const vectors = factors.filter((factor) => factor.size > 1);
       if (vectors.length === 0) {
-        return { coefficient: graph.apply(Op.Sum, graph.broadcast(coefficient, size)), factors };
+        return { coefficient: graph.sum(graph.broadcast(coefficient, size)), factors };
       }
       const [outside, inside] = coefficient.size === 1 ? [coefficient, one] : [one, coefficient];
       const [only] = vectors;
       const factor: Factor =
         vectors.length === 1 && "form" in only && !inside.isPrivate
-          ? formFactor(graph.apply(Op.Dot, only.form, inside))
+          ? formFactor(graph.dot(only.form, inside))
           : {
               key: `(${inside.id}:${keyOf(vectors)})`,
               size: 1,
@@ -270,7 +268,7 @@ class Expander {
       );
       const powersOfU = group[0].factors.filter((f) => "form" in f && f.form.formOrder === 0);
       return {
-        coefficient: graph.number(1),
+        coefficient: graph.one,
         factors: [...powersOfU, formFactor(graph.total(scaled))],
       };
     });

@@ -1,5 +1,4 @@
 // v = c + b·x + ½ xᵀAx, with coefficients that are nodes. A is whole, or only its diagonal.
-import { Op } from "../../assembly/protocol.js";
 import type { Graph } from "./graph.js";
 import type { Jet } from "./jet.js";
 import { type Node, range } from "./node.js";
@@ -17,12 +16,12 @@ export function quadraticJet(graph: Graph, x: Node, terms: Node): Jet {
   const isWhole = terms.size > termsOfQuadratic(dimension, false);
   const rows = range(isWhole ? dimension : 0).map((k) => vectorAt(k + 1));
   const bent = isWhole
-    ? graph.concat(rows.map((row) => graph.apply(Op.Dot, row, x)))
+    ? graph.concat(rows.map((row) => graph.dot(row, x)))
     : graph.multiply(vectorAt(1), x);
   const halfway = graph.add(vectorAt(0), graph.scale(bent, 0.5));
   return {
-    value: graph.add(graph.slice(terms, 0), graph.apply(Op.Dot, halfway, x)),
-    rate: graph.number(0),
+    value: graph.add(graph.slice(terms, 0), graph.dot(halfway, x)),
+    rate: graph.zero,
     gradient: graph.add(vectorAt(0), bent),
     hessian: isWhole ? matrixOfRows(graph, rows) : diagonalMatrix(graph, vectorAt(1)),
   };

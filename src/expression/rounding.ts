@@ -5,7 +5,7 @@ import { type Node, lookUp, reachable } from "./node.js";
 
 export function roundingOf(graph: Graph, roots: readonly Node[]): Node[] {
   const found = new Map<Node, Node>();
-  const sizeOf = (node: Node): Node => graph.apply(Op.Abs, node);
+  const sizeOf = (node: Node): Node => graph.abs(node);
   /** What the arguments' own errors come to, and the terms of a sum. */
   const inheritedBy = (node: Node, errors: Node[]): Node => {
     const [a, b] = node.args;
@@ -31,19 +31,17 @@ export function roundingOf(graph: Graph, roots: readonly Node[]): Node[] {
       case Op.Select:
         return graph.select(a, errors[1], errors[2]);
       case Op.Sum:
-        return graph.apply(Op.Sum, graph.add(errors[0], sizeOf(a)));
+        return graph.sum(graph.add(errors[0], sizeOf(a)));
       case Op.Dot:
-        return graph.apply(Op.Sum, graph.add(ofProduct(), sizeOf(graph.multiply(a, b))));
+        return graph.sum(graph.add(ofProduct(), sizeOf(graph.multiply(a, b))));
       default:
-        return graph.number(0);
+        return graph.zero;
     }
   };
   const errorOf = (node: Node, errors: Node[]): Node => {
     if (node.kind === "slice") return graph.slice(errors[0], node.index, node.size);
     if (node.kind === "concat") return graph.concat(errors);
-    return node.kind === "op"
-      ? graph.add(inheritedBy(node, errors), sizeOf(node))
-      : graph.number(0);
+    return node.kind === "op" ? graph.add(inheritedBy(node, errors), sizeOf(node)) : graph.zero;
   };
   for (const node of reachable(roots)) {
     const errors = node.args.map((arg) => lookUp(found, arg));

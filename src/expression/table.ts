@@ -5,7 +5,9 @@ import { LIMITS } from "../limits.js";
 import { type Node, type Order, isAll } from "./node.js";
 
 type Blueprint = Pick<Node, "kind" | "size"> &
-  Partial<Pick<Node, "code" | "index" | "args" | "level" | "owner" | "isPrivate">>;
+  Partial<
+    Pick<Node, "code" | "index" | "args" | "level" | "owner" | "isPrivate" | "values" | "table">
+  >;
 
 interface Extent {
   keys: number;
@@ -14,12 +16,29 @@ interface Extent {
 }
 
 export class NodeTable {
-  private readonly nodes = new Map<string, Node>();
+  /** The coordinates by which each derivative above the second is taken, in rising order. */
+  readonly partials: number[][];
+  private readonly byId: Node[];
+  private readonly nodes: Map<string, Node>;
   private readonly constants = new Map<number, Node[]>();
-  private readonly tables: Float64Array[] = [];
-  private count = 0;
-  private storedNumbers = 0;
-  private settled: Extent = { keys: 0, count: 0, storedNumbers: 0 };
+  private readonly tables: Float64Array[];
+  private storedNumbers: number;
+  private settled?: Extent;
+
+  constructor(parent?: NodeTable, isWhole = false) {
+    const extent = isWhole ? parent?.extent : (parent?.settled ?? parent?.extent);
+    const { keys, count = 0, storedNumbers = 0 } = extent ?? {};
+    this.partials = parent?.partials ?? [];
+    this.tables = parent?.tables ?? [];
+    this.byId = parent?.byId.slice(0, count) ?? [];
+    this.nodes = new Map([...(parent?.nodes ?? [])].slice(0, keys));
+    for (const [hash, nodes] of parent?.constants ?? [])
+      this.constants.set(
+        hash,
+        nodes.filter(({ id }) => id < count),
+      );
+    this.storedNumbers = storedNumbers;
+  }
 
   constant(values: Float64Array): Node {
     const hash = hashOf(values);
@@ -27,56 +46,34 @@ export class NodeTable {
     const known = sameHash.find((node) => isSame(node.values, values));
     if (known) return known;
     this.storedNumbers += values.length;
-    const node = { ...this.create({ kind: "constant", size: values.length }), values };
+    const node = this.create({ kind: "constant", size: values.length, values });
     this.constants.set(hash, [...sameHash, node]);
     return node;
   }
 
   table(table: Float64Array, rows: number): Node {
     if (!this.tables.includes(table)) this.tables.push(table);
-    return this.remember(`table ${this.tables.indexOf(table)} ${rows}`, () => ({
-      ...this.create({ kind: "table", index: rows, size: 1, level: Level.Point }),
-      table,
-    }));
+    return this.remember(`table ${this.tables.indexOf(table)} ${rows}`, () =>
+      this.create({ kind: "table", index: rows, size: 1, level: Level.Point, table }),
+    );
   }
 
-  /** Marks the nodes that `revert` keeps. */
+  /**
+   * From now on, forks start with just the nodes that there are now. The order of nodes reaches the
+   * random numbers, so a plan must not depend on what else has been asked of its problem.
+   */
   settle(): void {
     this.settled = this.extent;
   }
 
-  /** Forgets every node that was made since `settle`. None of them may be used again. */
-  revert(): void {
-    this.shrinkTo(this.settled);
-  }
-
-  /** Forgets the nodes that `work` makes, so it must return none of them. */
-  temporarily<Result>(work: () => Result): Result {
-    const before = this.extent;
-    try {
-      return work();
-    } finally {
-      this.shrinkTo(before);
-    }
-  }
-
   private get extent(): Extent {
-    return { keys: this.nodes.size, count: this.count, storedNumbers: this.storedNumbers };
-  }
-
-  private shrinkTo({ keys, count, storedNumbers }: Extent): void {
-    for (const key of [...this.nodes.keys()].slice(keys)) this.nodes.delete(key);
-    for (const [hash, nodes] of this.constants) {
-      const kept = nodes.filter(({ id }) => id < count);
-      if (kept.length > 0) this.constants.set(hash, kept);
-      else this.constants.delete(hash);
-    }
-    this.count = count;
-    this.storedNumbers = storedNumbers;
+    return { keys: this.nodes.size, count: this.byId.length, storedNumbers: this.storedNumbers };
   }
 
   protected intern(blueprint: Blueprint): Node {
     const { kind, code, index, size, level, owner, args = [] } = blueprint;
+    if (args.some((arg) => this.byId[arg.id] !== arg))
+      throw new Error("A node was used outside its own graph.");
     const key = `${kind} ${code} ${index} ${size} ${level} ${owner} ${args.map((arg) => arg.id).join()}`;
     return this.remember(key, () => this.create(blueprint));
   }
@@ -87,17 +84,9 @@ export class NodeTable {
     return node;
   }
 
-  private create({
-    kind,
-    size,
-    code = 0,
-    index = 0,
-    args = [],
-    level,
-    owner,
-    isPrivate = false,
-  }: Blueprint): Node {
-    if (this.count > LIMITS.operations || this.storedNumbers > LIMITS.constants) {
+  private create(blueprint: Blueprint): Node {
+    const { kind, size, code = 0, index = 0, args = [], level, owner, values, table } = blueprint;
+    if (this.byId.length > LIMITS.operations || this.storedNumbers > LIMITS.constants) {
       throw new InputError(
         "problem",
         `needs more than ${LIMITS.operations} operations or ${LIMITS.constants} constants. ` +
@@ -107,20 +96,24 @@ export class NodeTable {
     const most = (of: (arg: Node) => number): number =>
       args.reduce((m, arg) => Math.max(m, of(arg)), 0);
     const isUnknown = kind === "unknown";
-    return {
-      id: this.count++,
+    const node = {
+      id: this.byId.length,
       kind,
       code,
       index,
       args,
+      values,
+      table,
       size,
       level: level ?? most((arg) => arg.level),
       depth: 1 + most((arg) => arg.depth),
       unknowns: isUnknown ? 1 << code : args.reduce((bits, arg) => bits | arg.unknowns, 0),
       owner: owner ?? args.find((arg) => arg.unknowns !== 0)?.owner ?? 0,
-      isPrivate: isPrivate || args.some((arg) => arg.isPrivate),
+      isPrivate: blueprint.isPrivate || args.some((arg) => arg.isPrivate),
       formOrder: isUnknown ? (code as Order) : formOrderOf(kind === "op" ? code : Op.Add, args),
     };
+    this.byId.push(node);
+    return node;
   }
 }
 

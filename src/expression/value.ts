@@ -70,7 +70,7 @@ export function diagonalMatrix(graph: Graph, entries: Node): Matrix {
 }
 
 export function unitMatrix(graph: Graph, dimension: number): Matrix {
-  return diagonalMatrix(graph, graph.broadcast(graph.number(1), dimension));
+  return diagonalMatrix(graph, graph.filled(1, dimension));
 }
 
 export function sizeOf(value: Matrix, dimension: number): [rows: number, columns: number] {
@@ -95,7 +95,7 @@ export function transform(graph: Graph, by: Matrix, node: Node): Node {
   if (node.size > 1 && rows.length === node.size && rows.every((row) => row.values)) {
     return graph.apply(Op.Transform, node, graph.concat(rows));
   }
-  return graph.concat(rows.map((row) => graph.apply(Op.Dot, row, node)));
+  return graph.concat(rows.map((row) => graph.dot(row, node)));
 }
 
 /** Such as "a 2 × 3 matrix". */

@@ -1,6 +1,13 @@
 // Copies a plan into the kernel's memory.
 import { Motion } from "../../assembly/protocol.js";
-import { type Brood, type Movement, type Plan, Role, type Species } from "../scheme/plan.js";
+import {
+  type Branch,
+  type Brood,
+  type Movement,
+  type Plan,
+  Role,
+  type Species,
+} from "../scheme/plan.js";
 import type { Instance } from "../wasm/instance.js";
 import { type Program, Uploader } from "../wasm/program.js";
 
@@ -34,13 +41,18 @@ export function uploadPlan(
   const uploader = new Uploader(instance);
   // Roughly the rows that each point needs at once: position, noise, and scratch or estimates.
   const conditionRows = plan.species.reduce(
-    (most, { condition, isPayoff }) => Math.max(most, isPayoff ? 0 : condition.pointRows),
+    (most, { atHorizon, readsDiscount }) =>
+      Math.max(most, readsDiscount ? 0 : atHorizon.combine.pointRows),
     0,
   );
   const leafRows =
     plan.dimension + Math.min(conditionRows, 2 * plan.dimension + 8) + 7 + plan.unknowns;
+  const forks = plan.species.map(({ atHorizon }) => atHorizon).filter(({ rows }) => rows > 0);
   const branchRows =
-    plan.branches.reduce((most, { rows, combine }) => Math.max(most, rows + combine.pointRows), 0) +
+    [...plan.branches, ...forks].reduce(
+      (most, { rows, combine }) => Math.max(most, rows + combine.pointRows),
+      0,
+    ) +
     plan.dimension +
     6;
   const pointsIn = (doubles: number, rows: number): number =>
@@ -53,40 +65,14 @@ export function uploadPlan(
     );
 
   const addresses = new Map<Program, number>();
-  const shared = (program: Program, role: Role): number => {
-    if (!addresses.has(program)) addresses.set(program, uploader.program(program, role));
+  const shared = (program: Program, role: Role, rows = 0): number => {
+    if (!addresses.has(program)) addresses.set(program, uploader.program(program, role, rows));
     return addresses.get(program) ?? 0;
   };
   const movements = plan.movements.map((one) => uploadMovement(uploader, one, plan.dimension));
-  const branchLists = plan.species.map(({ branches }) => instance.copyIntegers(branches));
-  const species = plan.species.map((one, index) => {
-    const weightRows = one.weights ? one.weights.outputRows + one.weights.pointRows : 0;
-    const address = exports.createSpecies(...uploadEstimator(uploader, one));
-    let sum = 0;
-    const thresholds = one.chances
-      ? instance.copyDoubles(one.chances.map((chance) => (sum += chance)))
-      : 0;
-    exports.setLife(
-      address,
-      movements[one.movement],
-      one.draws?.normals ?? 0,
-      one.draws?.uniforms ?? 0,
-    );
-    exports.setLeaf(
-      address,
-      shared(one.condition, Role.Condition),
-      Number(one.isPayoff),
-      pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
-    );
-    exports.setBranches(
-      address,
-      branchLists[index],
-      one.branches.length,
-      thresholds,
-      pointsIn(tiling.branchDoubles, branchRows + weightRows / 4),
-    );
-    return address;
-  });
+  const species = plan.species.map((one) =>
+    exports.createSpecies(...uploadEstimator(uploader, one)),
+  );
   const linkBroods = (broods: Brood[]): number =>
     broods.reduceRight((next, brood) => {
       return exports.createBrood(
@@ -99,14 +85,34 @@ export function uploadPlan(
         next,
       );
     }, 0);
-  const branches = plan.branches.map(({ broods, rows, combine }) =>
-    exports.createBranch(linkBroods(broods), uploader.program(combine, Role.Nonlinearity, rows)),
-  );
-  // Species and branches refer to each other, so the lists get their addresses last.
+  const link = ({ broods, rows, combine }: Branch, role = Role.Nonlinearity): number =>
+    exports.createBranch(linkBroods(broods), shared(combine, role, rows));
+  const branches = plan.branches.map((branch) => link(branch));
+  // Species and branches refer to each other, so a species learns its fates last.
   plan.species.forEach((one, index) => {
-    instance
-      .integers(branchLists[index], one.branches.length)
-      .set(one.branches.map((k) => branches[k]));
+    const { weights, draws, chances } = one;
+    const weightRows = weights ? weights.outputRows + weights.pointRows : 0;
+    let sum = 0;
+    exports.setLife(
+      species[index],
+      movements[one.movement],
+      draws?.normals ?? 0,
+      draws?.uniforms ?? 0,
+    );
+    exports.setHorizon(
+      species[index],
+      one.horizon,
+      link(one.atHorizon, Role.Condition),
+      Number(one.readsDiscount),
+      pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
+    );
+    exports.setBranches(
+      species[index],
+      instance.copyIntegers(one.branches.map((k) => branches[k])),
+      one.branches.length,
+      chances ? instance.copyDoubles(chances.map((chance) => (sum += chance))) : 0,
+      pointsIn(tiling.branchDoubles, branchRows + weightRows / 4),
+    );
   });
 
   const sliceGhosts = tiling.sliceGhosts ?? pointsIn(tiling.branchDoubles, branchRows) & ~1;
@@ -164,25 +170,14 @@ export function uploadMovement(uploader: Uploader, movement: Movement, dimension
 
 function uploadDiffusion(uploader: Uploader, movement: Movement, dimension: number): void {
   const { instance } = uploader;
-  const upload = (program: Program): number => uploader.program(program, Role.Movement);
+  const upload = (program?: Program): number =>
+    program ? uploader.program(program, Role.Movement) : 0;
   if (movement.motion === Motion.Steps) {
-    const { single, double, plain, closing, timeStep, drawsTimes, discounts } = movement;
+    const { single, double, plain, closing, twin, timeStep, isExact, drawsTimes, rows } = movement;
     const { exports } = instance;
-    exports.useSteps(
-      dimension,
-      timeStep,
-      Number(movement.isExact),
-      Number(drawsTimes),
-      Number(discounts),
-    );
-    exports.useWalls(
-      Number(movement.survives),
-      Number(movement.gives),
-      movement.twin ? upload(movement.twin) : 0,
-    );
-    const programs = [single, double, plain, closing].map((program) =>
-      program ? upload(program) : 0,
-    );
+    exports.useSteps(dimension, timeStep, Number(isExact), Number(drawsTimes), upload(twin));
+    exports.usePathSums(rows.logDiscount ?? -1, rows.survival ?? -1, rows.boundaryPayoff ?? -1);
+    const programs = [single, double, plain, closing].map(upload);
     exports.setStepPrograms(
       ...programs,
       Number(movement.nudges),
@@ -192,7 +187,7 @@ function uploadDiffusion(uploader: Uploader, movement: Movement, dimension: numb
   }
   const { motion, drift, scale, mixing, box } = movement;
   const [driftAt, scaleAt] = [instance.copyDoubles(drift), instance.copyDoubles(scale)];
-  instance.exports.useExactMotion(motion, dimension, driftAt, scaleAt, mixing ? upload(mixing) : 0);
+  instance.exports.useExactMotion(motion, dimension, driftAt, scaleAt, upload(mixing));
   const [bases, widths] = [box?.bases, box?.widths].map((values) =>
     values ? instance.copyDoubles(values) : 0,
   );

@@ -1,24 +1,24 @@
 // An operator may be typed into f as well as into the diffusion. This moves f's linear terms in Du and
 // D²u there, where they need no branching and no derivative weights.
-import { expand, formsOf } from "../expression/polynomial.js";
-import type { Model } from "./model.js";
+import { formsOf } from "../expression/polynomial.js";
 import { sumOf, takeTerms } from "./addends.js";
-import { diffusionWith } from "./diffusions/linear.js";
+import { diffusionWith } from "./linear-terms.js";
+import { type Equation, withNonlinearity } from "./pde.js";
 
-/** Nothing if f has no such terms that a diffusion can take. */
-export function withLinearTermsAbsorbed(model: Model, highest = 2): Model | undefined {
-  const { graph } = model;
-  const split = takeTerms(graph, model.nonlinearity, (term) => {
+/** The equation itself if f has no such terms that a diffusion can take. */
+export function withLinearTermsAbsorbed(equation: Equation, highest = 2): Equation {
+  const { graph } = equation;
+  const split = takeTerms(graph, equation.nonlinearity, (term) => {
     const [form, ...others] = formsOf(term);
     return (
       form?.formOrder > 0 &&
       form.formOrder <= highest &&
-      form.owner === model.owner &&
+      form.owner === equation.owner &&
       others.length === 0
     );
   });
-  if (!split) return undefined;
-  const { diffusion, order } = diffusionWith(model, sumOf(graph, split.taken));
-  if (order < highest) return withLinearTermsAbsorbed(model, order);
-  return { ...model, diffusion, nonlinearity: split.rest, expansion: expand(graph, split.rest) };
+  if (!split) return equation;
+  const { diffusion, order } = diffusionWith(equation, sumOf(graph, split.taken));
+  if (order < highest) return withLinearTermsAbsorbed(equation, order);
+  return withNonlinearity({ ...equation, diffusion }, split.rest);
 }

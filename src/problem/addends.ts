@@ -32,7 +32,7 @@ export function takeTerms(
 
 function addendsOf(graph: Graph, f: Node): Node[] {
   const addends: Node[] = [];
-  const pending = [{ node: f, factor: graph.number(1) }];
+  const pending = [{ node: f, factor: graph.one }];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, factor } = next;
     const [a, b] = node.args;

@@ -5,7 +5,7 @@ import { DIAGONAL, type Node, isAll, reachable } from "../expression/node.js";
 import { degreeIn, dependents, dependsOn, marginOf } from "../expression/shape.js";
 import { withLinearTermsAbsorbed } from "./absorb.js";
 import { numberAt } from "./evaluate.js";
-import type { Model } from "./model.js";
+import type { Equation } from "./pde.js";
 import { readScalar } from "./read.js";
 import type { Scope } from "./scope.js";
 import { isRate, rateOf } from "./unknowns.js";
@@ -30,7 +30,7 @@ export function readEquation(
       `has ${scope.unknowns[foreign.index]}_t, and may have only ${name}_t. Put the other equation's right side in its place.`,
     );
   if (
-    scope.owners.some(
+    scope.nonLocals.some(
       (term) => term && dependsOn(["body" in term ? term.body : term.place], isRate),
     )
   )
@@ -55,35 +55,35 @@ export function readEquation(
       { text, start: 0, end: text.length },
     );
   }
-  const rest = graph.substitute(whole, (node) => (isRate(node) ? graph.number(0) : undefined));
+  const rest = graph.substitute(whole, (node) => (isRate(node) ? graph.zero : undefined));
   const signed = graph.scale(factor, isInitial ? -1 : 1);
   return signed.values ? graph.scale(rest, 1 / signed.values[0]) : graph.divide(rest, signed);
 }
 
-export function splitEquation(whole: Model): Model {
-  const model = withLinearTermsAbsorbed(whole) ?? whole;
+export function splitEquation(whole: Equation): Equation {
+  const split = withLinearTermsAbsorbed(whole);
   checkDirection(whole);
-  return { ...model, unsplit: whole.nonlinearity };
+  return { ...split, unsplit: whole.nonlinearity };
 }
 
 /** Where the terms in D²u depend on u, only a run can tell. */
-function checkDirection(model: Model): void {
-  const { graph, nonlinearity, maturity, point, conditionField } = model;
+function checkDirection(equation: Equation): void {
+  const { graph, nonlinearity, maturity, point, conditionField } = equation;
   const rows = derivativesOf(
     graph,
     nonlinearity,
-    ({ kind, code, owner }) => kind === "unknown" && code === 2 && owner === model.owner,
+    ({ kind, code, owner }) => kind === "unknown" && code === 2 && owner === equation.owner,
   );
   if (nonlinearity.unknowns >= 1 << 4) return;
   if ([...rows.values()].some(({ unknowns }) => unknowns !== 0)) return;
   const diagonal = [...rows].flatMap(([{ index }, row]) => [
-    ...numberAt(model, index === DIAGONAL ? row : graph.slice(row, index), maturity / 2, point),
+    ...numberAt(equation, index === DIAGONAL ? row : graph.slice(row, index), maturity / 2, point),
   ]);
   if (!diagonal.some((entry) => entry < 0) || diagonal.some((entry) => entry > 0)) return;
   const [other, form] =
     conditionField === "initial" ? ["terminal", "∂ₜu = Δu"] : ["initial", "∂ₜu + Δu = 0"];
   throw new InputError(
-    model.nonlinearityField,
+    equation.nonlinearityField,
     `diffuses the wrong way for "${conditionField}", which needs the signs of ${form}, so it has no stable solution. Check the signs, or give the condition as "${other}".`,
   );
 }

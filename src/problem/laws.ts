@@ -1,5 +1,5 @@
 // The laws of a problem's random variables, as functions of standard draws.
-import { Level, Op, Space } from "../../assembly/protocol.js";
+import { Level, Space } from "../../assembly/protocol.js";
 import type { Graph } from "../expression/graph.js";
 import type { Node } from "../expression/node.js";
 
@@ -44,12 +44,8 @@ export const LAWS = new Map<string, Law>([
       space: Space.Uniforms,
       condition: { of: (_graph, [rate]) => rate, isStrict: true, text: "a rate above 0" },
       from(graph, draw, [rate]) {
-        const valid = graph.select(
-          graph.apply(Op.Less, graph.number(0), rate),
-          rate,
-          graph.number(NaN),
-        );
-        return graph.divide(graph.apply(Op.Log, draw), graph.scale(valid, -1));
+        const valid = graph.select(graph.less(graph.zero, rate), rate, graph.number(NaN));
+        return graph.divide(graph.log(draw), graph.scale(valid, -1));
       },
     },
   ],

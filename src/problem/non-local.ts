@@ -17,8 +17,8 @@ export interface Mean {
   body: Node;
 }
 
-/** Each of a model's owners: nothing for an unknown. */
-export type Owners = readonly (NonLocal | undefined)[];
+/** For each index that a leaf may have. Those of the unknowns themselves hold nothing. */
+export type NonLocals = readonly (NonLocal | undefined)[];
 
 /** Rows of each kind of standard draw. */
 export interface Draws {
@@ -26,24 +26,24 @@ export interface Draws {
   uniforms: number;
 }
 
-export function leafOf(graph: Graph, owners: (NonLocal | undefined)[], term: NonLocal): Node {
+export function leafOf(graph: Graph, nonLocals: (NonLocal | undefined)[], term: NonLocal): Node {
   const isSame = (other?: NonLocal): boolean =>
     other !== undefined &&
     ("body" in term
       ? "body" in other && other.body === term.body
       : "place" in other && other.place === term.place && other.unknown === term.unknown);
-  const known = owners.findIndex(isSame);
+  const known = nonLocals.findIndex(isSame);
   return graph.unknown(
     0,
     0,
     1,
-    known < 0 ? owners.push(term) - 1 : known,
+    known < 0 ? nonLocals.push(term) - 1 : known,
     "place" in term && term.place.isPrivate,
   );
 }
 
 /** What is not random stays outside, where the shift and the diffusion can take it. */
-export function meanOf(graph: Graph, owners: (NonLocal | undefined)[], body: Node): Node {
+export function meanOf(graph: Graph, nonLocals: (NonLocal | undefined)[], body: Node): Node {
   if (!body.isPrivate) return body;
   const split = takeTerms(
     graph,
@@ -53,14 +53,14 @@ export function meanOf(graph: Graph, owners: (NonLocal | undefined)[], body: Nod
   const rest = split?.rest ?? body;
   return graph.add(
     sumOf(graph, split?.taken ?? []),
-    rest.isPrivate ? leafOf(graph, owners, { body: rest }) : rest,
+    rest.isPrivate ? leafOf(graph, nonLocals, { body: rest }) : rest,
   );
 }
 
 /** The roots, and the places of the unknowns that they take elsewhere. */
-export function withPlaces(owners: Owners, roots: Node[]): Node[] {
+export function withPlaces(nonLocals: NonLocals, roots: Node[]): Node[] {
   const places = reachable(roots).flatMap(({ kind, owner }) => {
-    const term = kind === "unknown" ? owners[owner] : undefined;
+    const term = kind === "unknown" ? nonLocals[owner] : undefined;
     return term && "place" in term ? [term.place] : [];
   });
   return [...roots, ...places];
@@ -74,4 +74,11 @@ export function drawsIn(roots: Node[]): Draws {
       0,
     );
   return { normals: rowsIn(Space.Normals), uniforms: rowsIn(Space.Uniforms) };
+}
+
+/** The node with ½ in the place of every draw. */
+export function atTypicalDraws(graph: Graph, root: Node): Node {
+  return graph.substitute(root, ({ kind, isPrivate, size }) =>
+    kind === "input" && isPrivate ? graph.filled(0.5, size) : undefined,
+  );
 }

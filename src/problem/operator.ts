@@ -1,44 +1,35 @@
 // The equation's terms, applied to a known function of t and x.
-import { Op } from "../../assembly/protocol.js";
 import { gradientOf } from "../expression/differentiate.js";
-import { isPosition } from "../expression/shape.js";
-import { movedTo } from "./diffusions/move.js";
 import { type Jet, formOfJet } from "../expression/jet.js";
 import { DIAGONAL, type Node, range } from "../expression/node.js";
 import { isForm } from "../expression/polynomial.js";
+import { isPosition } from "../expression/shape.js";
 import { unitMatrix } from "../expression/value.js";
-import type { Model } from "./model.js";
+import { movedTo } from "../process/move.js";
+import type { Frame, Process } from "../process/process.js";
+import type { Pde } from "./pde.js";
 
 /** f(v + w), given a jet for each unknown. Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d. */
-export function shiftedBy(model: Model, jets: Jet[], root = model.nonlinearity): Node {
-  const { graph, owners } = model;
+export function shiftedBy(pde: Pde, jets: Jet[], root: Node): Node {
+  const { graph, nonLocals } = pde;
   return graph.substitute(root, (node) => {
     if (!isForm(node)) return undefined;
-    const term = owners[node.owner];
-    if (!term) return graph.add(node, formAt(model, node, jets[node.owner]));
+    const term = nonLocals[node.owner];
+    if (!term) return graph.add(node, formAt(pde, node, jets[node.owner]));
     return "place" in term
-      ? graph.add(node, movedTo(model, jets[term.unknown].value, term.place))
+      ? graph.add(node, movedTo(pde, jets[term.unknown].value, term.place))
       : node;
   });
 }
 
-/** ∂ₜv + L v + f(v) */
-export function residualOf(model: Model, jet: Jet): Node {
-  const { graph, nonlinearity } = model;
-  return graph.add(
-    atJet(model, nonlinearity, jet),
-    graph.subtract(generatorOf(model, jet), jet.rate),
-  );
-}
-
 /** The node with v in the place of u. */
-export function atJet(model: Model, node: Node, ...jets: Jet[]): Node {
-  return model.graph.substitute(node, (part) =>
-    isForm(part) ? formAt(model, part, jets[part.owner]) : undefined,
+export function atJet(frame: Frame, node: Node, ...jets: Jet[]): Node {
+  return frame.graph.substitute(node, (part) =>
+    isForm(part) ? formAt(frame, part, jets[part.owner]) : undefined,
   );
 }
 
-function formAt({ graph, dimension }: Model, form: Node, jet: Jet): Node {
+function formAt({ graph, dimension }: Frame, form: Node, jet: Jet): Node {
   if (form.formOrder === 0) return jet.value;
   if (form.formOrder > 2) {
     const by = (node: Node, coordinate: number): Node =>
@@ -72,24 +63,15 @@ function formAt({ graph, dimension }: Model, form: Node, jet: Jet): Node {
   return formOfJet(graph, jet, ofOwn, form.formOrder === 2 ? ofPair : undefined);
 }
 
-/** σσᵀ times a vector. */
-export function covary(
-  { graph, diffusion: { scale, mixer } }: Pick<Model, "graph" | "diffusion">,
-  vector: Node,
-): Node {
-  return graph.multiply(scale, mixer.covary(graph.multiply(scale, vector)));
-}
-
 /** L v = μ·Dv + ½ σσᵀ : D²v */
-export function generatorOf(model: Model, jet: Jet): Node {
-  const { graph, dimension } = model;
-  const { drift, scale, mixer } = model.diffusion;
-  const dot = (a: Node, b: Node): Node => graph.apply(Op.Dot, a, b);
+export function generatorOf({ graph, dimension, diffusion }: Process, jet: Jet): Node {
+  const { drift, scale, mixer } = diffusion;
+  const { dot } = graph;
   const ofPair = (a: Node, b: Node): Node =>
-    graph.scale(dot(mixer.covary(graph.multiply(scale, a)), graph.multiply(scale, b)), 0.5);
+    graph.scale(dot(mixer.covary(graph, graph.multiply(scale, a)), graph.multiply(scale, b)), 0.5);
   const ofOwn = ({ gradient, hessian }: Jet): Node => {
     const unit = unitMatrix(graph, dimension);
-    const variances = graph.multiply(graph.square(scale), mixer.variances());
+    const variances = graph.multiply(graph.square(scale), mixer.variances(graph));
     const spread = hessian.isDiagonal
       ? graph.scale(dot(hessian.diagonal(), variances), 0.5)
       : graph.total(range(dimension).map((k) => ofPair(unit.row(k), hessian.row(k))));

@@ -60,14 +60,14 @@ export function readValue(
   const unknown = nodes.find((node) => node.kind === "unknown");
   const variable =
     roots.some(({ isPrivate }) => isPrivate) &&
-    scope.variables.nameIn(withPlaces(scope.owners, roots));
+    scope.variables.nameIn(withPlaces(scope.nonLocals, roots));
   if (variable)
     throw new InputError(
       field,
       `uses the random variable ${variable} outside expect(…). Put that around each term that has it.`,
     );
   if (unknown && allowed !== "everything") {
-    const term = scope.owners[unknown.owner];
+    const term = scope.nonLocals[unknown.owner];
     if (term && "body" in term)
       throw new InputError(
         field,

@@ -13,35 +13,37 @@ import {
   readsPosition,
   readsTime,
 } from "../expression/shape.js";
-import { groupsOf } from "./diffusions/coordinates.js";
-import type { Model } from "./model.js";
+import { groupsOf } from "../process/diffusions/coordinates.js";
+import type { Equation } from "./pde.js";
 
 /** The ends of the ranges over which an argument must not vanish. */
 const [NEAR, FAR] = [1e-30, 1e30];
 
 /** The innermost such part, and what to tell the user who wrote it into a guide. */
-export function roughnessOf(model: Model, root: Node): { node: Node; reason: string } | undefined {
+export function roughnessOf(
+  equation: Equation,
+  root: Node,
+): { node: Node; reason: string } | undefined {
   const inSpace = dependents([root], readsPosition);
-  return model.graph.temporarily(() => {
-    for (const node of dependents([root], (part) => readsPosition(part) || readsTime(part))) {
-      const reason = faultOf(model, node, inSpace);
-      if (reason) return { node, reason };
-    }
-    return undefined;
-  });
+  const scratch = { ...equation, graph: equation.graph.fork("whole") };
+  for (const node of dependents([root], (part) => readsPosition(part) || readsTime(part))) {
+    const reason = faultOf(scratch, node, inSpace);
+    if (reason) return { node, reason };
+  }
+  return undefined;
 }
 
-function faultOf(model: Model, node: Node, inSpace: Set<Node>): string | undefined {
+function faultOf(equation: Equation, node: Node, inSpace: Set<Node>): string | undefined {
   if (node.kind === "call")
     return "is a JavaScript function, which cannot be differentiated. Write it as an expression.";
   if (isJump(node) || isOp(node, Op.Equal))
     return "jumps, and a guide must be twice differentiable. Use a smooth step, such as (1 + tanh(v/0.1))/2.";
   if (!inSpace.has(node)) return undefined;
-  if (marginOf(model.graph, node) || isOp(node, Op.Smallest) || isOp(node, Op.Largest))
+  if (marginOf(equation.graph, node) || isOp(node, Op.Smallest) || isOp(node, Op.Largest))
     return "has a kink, and a guide must be twice differentiable. Use a smooth stand-in, such as sqrt(v^2 + 0.01) for abs(v), or a p-norm for max(x).";
   const critical = criticalArgumentOf(node);
   const isRoot = isOp(node, Op.Sqrt) || isOp(node, Op.Power);
-  return critical && inSpace.has(critical) && canVanish(model, critical, isRoot)
+  return critical && inSpace.has(critical) && canVanish(equation, critical, isRoot)
     ? "is not twice differentiable where its argument is 0, which paths may reach. Write that argument as squares plus a positive number."
     : undefined;
 }
@@ -55,10 +57,10 @@ function criticalArgumentOf(node: Node): Node | undefined {
     : undefined;
 }
 
-function canVanish(model: Model, argument: Node, mayTouchAtAPoint: boolean): boolean {
-  const { graph, dimension, maturity, point } = model;
+function canVanish(equation: Equation, argument: Node, mayTouchAtAPoint: boolean): boolean {
+  const { graph, dimension, maturity, point } = equation;
   const [low, high] = [-FAR, FAR].map((end) => new Float64Array(dimension).fill(end));
-  for (const { start, x } of groupsOf(model).filter(({ relative }) => relative?.drift)) {
+  for (const { start, x } of groupsOf(equation).filter(({ relative }) => relative?.drift)) {
     for (let k = start; k < start + x.size; k++) {
       if (point[k] !== 0) (point[k] > 0 ? low : high)[k] = Math.sign(point[k]) * NEAR;
     }

@@ -1,5 +1,4 @@
 // The names that a problem's expressions can use, each resolved once, when first needed.
-import { Level, Space } from "../../assembly/protocol.js";
 import { InputError, RunError, messageOf, quote } from "../errors.js";
 import { Elaborator, type Environment, type Origin, type Use } from "../expression/elaborate.js";
 import { FUNCTIONS, RESERVED_FUNCTIONS } from "../expression/functions/index.js";
@@ -11,10 +10,10 @@ import type { Syntax } from "../expression/syntax.js";
 import { plainName } from "../expression/tokens.js";
 import { ShapeError, type Value, nameOfShape, scalar, vector } from "../expression/value.js";
 import { type NonLocal, leafOf, meanOf } from "./non-local.js";
-import { RandomVariables } from "./random.js";
-import { type Spelling, reservedFor, spellingsOf, valueOfSpelling } from "./unknowns.js";
 import { NAME, OwnFunctions, signatureOf } from "./own-functions.js";
 import type { Problem, ProblemValue } from "./problem.js";
+import { RandomVariables } from "./random.js";
+import { type Spelling, reservedFor, spellingsOf, valueOfSpelling } from "./unknowns.js";
 
 /** A JavaScript coefficient, as the kernel calls it. */
 export interface Coefficient {
@@ -34,7 +33,7 @@ export class Scope implements Environment {
   readonly notes = new Set<string>();
   readonly functions: Coefficient[] = [];
   readonly unknowns: readonly string[];
-  readonly owners: (NonLocal | undefined)[];
+  readonly nonLocals: (NonLocal | undefined)[];
   readonly variables = new RandomVariables(this.graph);
   private readonly spellings: Map<string, Spelling>;
   private readonly laws = new Map<string, string>();
@@ -59,7 +58,7 @@ export class Scope implements Environment {
     readonly dimension: number,
   ) {
     this.unknowns = problem.unknowns?.map((name) => plainName(name.trim())) ?? ["u"];
-    this.owners = this.unknowns.map(() => undefined);
+    this.nonLocals = this.unknowns.map(() => undefined);
     for (const name of this.unknowns) this.checkName("unknowns", name, []);
     this.spellings = spellingsOf(this.unknowns);
     const reserved = this.unknowns.flatMap(reservedFor);
@@ -149,19 +148,19 @@ export class Scope implements Environment {
         `takes ${name} at a place that is ${nameOfShape(place, dimension)}, but the dimension is ${dimension}. Give all coordinates in one vector, or for a product, write ${name}*(…).`,
       );
     }
-    if (place.node === graph.input(Space.Position, 0, dimension, Level.Point)) return unknown;
-    return leafOf(graph, this.owners, { unknown: unknown.owner, place: place.node });
+    if (place.node === graph.position(0, dimension)) return unknown;
+    return leafOf(graph, this.nonLocals, { unknown: unknown.owner, place: place.node });
   }
 
   private expectation([body, ...others]: Value[]): Value {
-    const { graph, owners } = this;
+    const { graph, nonLocals } = this;
     if (!body || others.length > 0 || body.shape === "matrix")
       throw new ShapeError("needs one scalar or vector, as in expect(u(x + J)).");
     if (!body.node.isPrivate) return body;
     return {
       ...body,
       node: graph.concat(
-        range(body.node.size).map((k) => meanOf(graph, owners, graph.slice(body.node, k))),
+        range(body.node.size).map((k) => meanOf(graph, nonLocals, graph.slice(body.node, k))),
       ),
     };
   }
@@ -314,7 +313,7 @@ export class Scope implements Environment {
     const { graph, dimension } = this;
     switch (name) {
       case "t": {
-        const remaining = graph.input(Space.Remaining, 0, 1, Level.Particle);
+        const remaining = graph.remaining;
         if (this.problem.initial !== undefined) return scalar(remaining);
         const maturity = this.resolve("T");
         return scalar(
@@ -331,7 +330,7 @@ export class Scope implements Environment {
       case "pi":
         return scalar(graph.number(Math.PI));
       case "x":
-        return vector(graph.input(Space.Position, 0, dimension, Level.Point));
+        return vector(graph.position(0, dimension));
       default:
         return vector(graph.constant(new Float64Array(dimension).map((_, k) => k + 1)));
     }

@@ -1,20 +1,23 @@
 // What can be told about a problem from its form.
 import { Motion, Op } from "../../assembly/protocol.js";
 import { type Node, isAll } from "../expression/node.js";
-import { degreeIn, dependents, isJump, readsPosition, readsTime } from "../expression/shape.js";
-import { type Model, integrandsOf, orderOf } from "./model.js";
-import { givesAtWalls, weighsAtWalls } from "./walls/passage.js";
+import { degreeIn, dependents, readsPosition, readsTime } from "../expression/shape.js";
+import { typedCoefficientsOf } from "../process/diffusions/classify.js";
+import { givesAtWalls, weighsAtWalls } from "../process/walls/passage.js";
+import { type Equation, type Pde, integrandsOf, isCoupled, orderOf } from "./pde.js";
 
 /**
  * Whether a rare region of space or time could hold what no tree has seen yet. Polynomials have no
  * such regions under affine coefficients, and neither has g if the particles have no noise.
  */
-export function canHide({ maturity, diffusion, condition, owners }: Model, nodes: Node[]): boolean {
-  const hasNoise = !isAll(diffusion.scale, 0) || owners.length > 1;
+export function canHide(view: Pde & Equation, nodes: Node[]): boolean {
+  const { maturity, diffusion, condition } = view;
+  const hasNoise = !isAll(diffusion.scale, 0) || isCoupled(view);
   const varies = (node: Node): boolean => readsPosition(node) || readsTime(node);
   // A drift that kicks at a rare place makes a rare value of any g.
-  const coefficients = diffusion.sources.flatMap((source) => source.nodes);
-  const isAffine = coefficients.every((node) => degreeIn(node, readsPosition) <= 1);
+  const isAffine = typedCoefficientsOf(diffusion).every(
+    (node) => degreeIn(node, readsPosition) <= 1,
+  );
   const hides = (node: Node): boolean =>
     degreeIn(node, ({ kind, isPrivate }) => kind === "input" && isPrivate) === Infinity ||
     (!isAffine && hasNoise && degreeIn(node, readsPosition) > 0) ||
@@ -25,24 +28,17 @@ export function canHide({ maturity, diffusion, condition, owners }: Model, nodes
 }
 
 /** Whether a path that touches a wall may give something else for that. */
-export function hasStakeInWalls(model: Model): boolean {
-  const { maturity, condition, nonlinearity, graph } = model;
-  const source = graph.substitute(nonlinearity, ({ kind, size }) =>
-    kind === "unknown" ? graph.broadcast(graph.number(0), size) : undefined,
-  );
+export function hasStakeInWalls(equation: Equation): boolean {
+  const { maturity, condition, nonlinearity, graph } = equation;
+  const source = graph.withUnknownsAt(nonlinearity, () => 0);
   const hasMass = !isAll(condition, 0) || !isAll(source, 0);
-  return maturity > 0 && (givesAtWalls(model) || (weighsAtWalls(model) && hasMass));
+  return maturity > 0 && (givesAtWalls(equation) || (weighsAtWalls(equation) && hasMass));
 }
 
-export function mayBeIllPosed(model: Model): boolean {
+export function mayBeIllPosed(view: Pde & Equation): boolean {
   return (
-    orderOf(model) > 1 || (model.unsplit !== undefined && model.diffusion.motion === Motion.Steps)
+    orderOf(view) > 1 || (view.unsplit !== undefined && view.diffusion.motion === Motion.Steps)
   );
-}
-
-export function hasJumpingCoefficients({ diffusion }: Model): boolean {
-  const coefficients = diffusion.sources.flatMap(({ nodes }) => nodes);
-  return [...dependents(coefficients, readsPosition)].some(isJump);
 }
 
 const BOUNDED_OPS = [
@@ -59,8 +55,8 @@ const BOUNDED_OPS = [
 ];
 
 /** Whether f may grow faster than u and its derivatives do. If not, the solution exists for all time. */
-export function canBlowUp(model: Model): boolean {
-  return integrandsOf(model).some(growsFast);
+export function canBlowUp(pde: Pde): boolean {
+  return integrandsOf(pde).some(growsFast);
 }
 
 function growsFast(nonlinearity: Node): boolean {

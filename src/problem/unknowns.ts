@@ -1,5 +1,5 @@
 // The unknowns of a problem, and the names of their derivatives.
-import { Level, Op, Space } from "../../assembly/protocol.js";
+import { Level, Space } from "../../assembly/protocol.js";
 import { InputError, quote } from "../errors.js";
 import type { Graph } from "../expression/graph.js";
 import { DIAGONAL, type Node, range } from "../expression/node.js";
@@ -59,7 +59,7 @@ export function valueOfSpelling(
 ): Value {
   const row = (index: number): Node => graph.unknown(2, index, dimension, owner);
   if (kind === "by t") return scalar(rateOf(graph, owner));
-  if (kind === "laplacian") return scalar(graph.apply(Op.Sum, row(DIAGONAL)));
+  if (kind === "laplacian") return scalar(graph.sum(row(DIAGONAL)));
   if (order === 0) return scalar(graph.unknown(0, 0, 1, owner));
   const entry = `D${order > 1 ? order : ""}${name}[${range(order).fill(1).join()}]`;
   if (dimension > 1 && kind === "by x") {

@@ -2,6 +2,7 @@
 import { levelRemainder, stepRemainder } from "../statistics/remainder.js";
 import { type Ladder, type Stratum, doubtOf, isCounted } from "../statistics/strata.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
+import { THRESHOLDS } from "../thresholds.js";
 
 /** What an allocation goes by. */
 interface Outlook {
@@ -17,8 +18,6 @@ interface Outlook {
   work: number;
 }
 
-/** Fewer trees than this say too little about a stratum to allocate by. */
-export const FEWEST_TREES = 48;
 const TAIL_TREES = 4000;
 const BATCH_TREES = 512;
 /** Every stratum gets this share of the work, in case its variance is still hidden. */
@@ -63,7 +62,7 @@ export function blockSize({ ladder, all, planned, work }: Outlook, stratum: numb
     treesIn(target),
     Math.min(BATCH_TREES, treesIn(Math.min(work / 8, 5e7))),
   );
-  const growth = all.length > 1 && planned[stratum] >= FEWEST_TREES ? 1 : 3;
+  const growth = all.length > 1 && planned[stratum] >= THRESHOLDS.treesInTerm ? 1 : 3;
   return Math.max(1, Math.min(fitting, growth * planned[stratum]));
 }
 
@@ -71,7 +70,7 @@ export function blockSize({ ladder, all, planned, work }: Outlook, stratum: numb
 export function neediestStratum(outlook: Outlook): number {
   const { all, planned } = outlook;
   const emptiest = planned.indexOf(Math.min(...planned));
-  if (all.length === 1 || planned[emptiest] < FEWEST_TREES) return emptiest;
+  if (all.length === 1 || planned[emptiest] < THRESHOLDS.treesInTerm) return emptiest;
 
   const isProbeFull = hasFullProbe(outlook);
   const errors = sharesOfError(outlook);

@@ -2,7 +2,7 @@
 import { estimateOf, levelRemainder, stepRemainder } from "../statistics/remainder.js";
 import { type Ladder, type Stratum, termOf } from "../statistics/strata.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
-import { FEWEST_TREES } from "./allocation.js";
+import { THRESHOLDS } from "../thresholds.js";
 
 export type Series = "level" | "rung";
 
@@ -27,7 +27,9 @@ export function isWorthExtending({ ladder, strata, columns, work }: Outlook, key
   const end = Math.max(...strata.map((stratum) => stratum[key]));
   const last = strata.filter((stratum) => stratum[key] === end);
   const price =
-    FEWEST_TREES * growth * last.reduce((sum, { summary }) => sum + workPerTree(summary), 0);
+    THRESHOLDS.treesInTerm *
+    growth *
+    last.reduce((sum, { summary }) => sum + workPerTree(summary), 0);
   if (price >= work) return false;
   // The levels of a derivative are too noisy to be worth five times the work.
   return (key === "rung" ? columns : columns.slice(0, 1)).some((column) => {
@@ -55,7 +57,7 @@ export function isWorthCounting(
   key: Series,
 ): boolean {
   const isNew = (stratum: Stratum): boolean => !established.includes(stratum);
-  if (strata.some((stratum) => isNew(stratum) && stratum.summary.trees < FEWEST_TREES))
+  if (strata.some((stratum) => isNew(stratum) && stratum.summary.trees < THRESHOLDS.treesInTerm))
     return false;
   const { size, settles } = SERIES[key].remainderOf(established, ladder, column);
   const { stdError } = estimateOf(established, ladder, column);

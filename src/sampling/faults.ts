@@ -1,14 +1,17 @@
 // Explains why the kernel gave up on a block.
 import { Limit, Op } from "../../assembly/protocol.js";
 import { RunError, quote } from "../errors.js";
+import type { Jet } from "../expression/jet.js";
 import { type Node, isOp, reachable } from "../expression/node.js";
 import { isRecord, show } from "../fields.js";
 import type { Fault } from "../kernel/sampler.js";
-import { valuesAt } from "../problem/evaluate.js";
-import { type Guide, type Model, equationsOf, isPolynomial, systemOf } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
+import { numberAt, valuesAt } from "../problem/evaluate.js";
+import { type Context, type Equation, type View, isPolynomial, viewOf } from "../problem/pde.js";
 import { valueFor } from "../problem/schema.js";
 import type { Coefficient } from "../problem/scope.js";
-import { givesAtWalls } from "../problem/walls/passage.js";
+import { typedCoefficientsOf } from "../process/diffusions/classify.js";
+import { givesAtWalls } from "../process/walls/passage.js";
 import { Role } from "../scheme/plan.js";
 
 type NotFinite = Extract<Fault, { kind: "not-finite" }>;
@@ -23,8 +26,8 @@ const KEEP_INSIDE =
   "factor x or sqrt(x), and its drift does not point below 0 there. If so, give a smaller timeStep, or none.";
 
 /** Nothing if the estimates simply overflowed: that is an unreliable result, not a failure. */
-export function errorFor(model: Model, fault: Fault): RunError | undefined {
-  if (fault.kind === "not-finite") return explain(suspectOf(model, fault), fault);
+export function errorFor(posed: Posed, fault: Fault): RunError | undefined {
+  if (fault.kind === "not-finite") return explain(suspectOf(posed, fault), fault);
   if (fault.kind === "too-deep") {
     return new RunError(
       `A tree grew past ${Limit.Depth} generations. Lower the rate, or shorten the maturity.`,
@@ -36,26 +39,21 @@ export function errorFor(model: Model, fault: Fault): RunError | undefined {
 }
 
 /** The equation of a system that has a part which is not finite there, or else the first. */
-function suspectOf(model: Model, { remaining, x = Array.from(model.point) }: NotFinite): Model {
-  const equations = equationsOf(model);
-  if (equations.length === 1 || !x.every(Number.isFinite)) return model;
-  const found = equations.find(({ condition, nonlinearity, diffusion }) =>
-    findCulprit(
-      model,
-      [condition, nonlinearity, ...diffusion.sources.flatMap(({ nodes }) => nodes)],
-      remaining,
-      x,
-    ),
-  );
-  return systemOf(equations, found?.owner);
+function suspectOf(
+  posed: Posed,
+  { remaining, x = Array.from(posed.point) }: NotFinite,
+): View<Posed> {
+  const isSuspect = ({ condition, nonlinearity, diffusion }: Equation): unknown =>
+    findCulprit(posed, [condition, nonlinearity, ...typedCoefficientsOf(diffusion)], remaining, x);
+  return viewOf(posed, x.every(Number.isFinite) ? posed.equations.find(isSuspect)?.owner : 0);
 }
 
-function explain(model: Model, fault: NotFinite): RunError | undefined {
+function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
   const { role, remaining, largestEstimate } = fault;
-  const x = fault.x ?? Array.from(model.point);
-  const place = model.scope.describePlace(remaining, x);
+  const x = fault.x ?? Array.from(view.point);
+  const place = view.scope.describePlace(remaining, x);
   if (!x.every(Number.isFinite)) {
-    if (model.guide) return undefined;
+    if (view.guide) return undefined;
     return new RunError(
       `drift, volatility: a path ran off to ${place}. Make them grow more slowly, or give a smaller timeStep.`,
     );
@@ -63,27 +61,24 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
 
   if (role === Role.Place) {
     return new RunError(
-      `${model.nonlinearityField}: a place at which it takes u is not finite, from ${place}. Check that place, and the arguments of the laws in "random".`,
+      `${view.nonlinearityField}: a place at which it takes u is not finite, from ${place}. Check that place, and the arguments of the laws in "random".`,
     );
   }
-  const f = { field: model.nonlinearityField, nodes: [model.nonlinearity] };
-  const { conditionField, problem } = model;
-  const name = isRecord(problem[conditionField as "terminal"])
-    ? `.${model.scope.unknowns[model.owner]}`
-    : "";
+  const f = { field: view.nonlinearityField, nodes: [view.nonlinearity] };
+  const { conditionField, problem } = view;
+  const name = isRecord(problem[conditionField]) ? `.${view.scope.unknowns[view.owner]}` : "";
   // A fit is finite wherever x is.
-  const isUsers = model.guide && !model.guide.fit;
-  const guide =
-    model.guide && isUsers ? [{ field: "guide", nodes: partsOfGuide(model.guide, role) }] : [];
-  const obstacle = model.obstacle ? [{ field: "obstacle", nodes: [model.obstacle] }] : [];
+  const typed = view.guide?.fit ? undefined : view.guide?.parts[view.owner];
+  const guide = typed ? [{ field: "guide", nodes: partsOfGuide(typed.jet(view), role) }] : [];
+  const obstacle = view.obstacle ? [{ field: "obstacle", nodes: [view.obstacle] }] : [];
   const suspects = {
-    [Role.Condition]: [{ field: conditionField + name, nodes: [model.condition] }, ...guide],
+    [Role.Condition]: [{ field: conditionField + name, nodes: [view.condition] }, ...guide],
     [Role.Nonlinearity]: [f, ...guide],
-    [Role.Weights]: [f, ...model.diffusion.sources],
-    [Role.Movement]: [...model.diffusion.sources, f, ...obstacle, ...guide],
+    [Role.Weights]: [f, ...view.diffusion.sources],
+    [Role.Movement]: [...view.diffusion.sources, f, ...obstacle, ...guide],
   }[role];
   for (const { field, nodes } of suspects) {
-    const culprit = findCulprit(model, nodes, remaining, x);
+    const culprit = findCulprit(view, nodes, remaining, x);
     if (!culprit) continue;
     if (typeof culprit !== "string") {
       return blameFunction(culprit.field, culprit.evaluate(remaining, [...x]), place);
@@ -93,7 +88,7 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
   }
 
   // What a guide steers or adds up may overflow like any estimate.
-  if (model.guide && role === Role.Movement) return undefined;
+  if (view.guide && role === Role.Movement) return undefined;
   if (role === Role.Weights) {
     return new RunError(
       `volatility: is singular at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
@@ -101,23 +96,22 @@ function explain(model: Model, fault: NotFinite): RunError | undefined {
   }
   if (
     role === Role.Nonlinearity &&
-    (isPolynomial(model) || !(largestEstimate < RUNAWAY) || overflows(model, fault))
+    (isPolynomial(view) || !(largestEstimate < RUNAWAY) || overflows(view, fault))
   )
     return undefined;
-  if (role === Role.Movement && givesAtWalls(model))
+  if (role === Role.Movement && givesAtWalls(view))
     return new RunError(`boundary: a value is not finite on the wall near ${place}. ${GUARD}`);
   const { field } = suspects[0];
   const text = quote(
     String(
-      valueFor(problem[field.split(".")[0] as "nonlinearity"], problem.unknowns?.[model.owner]),
+      valueFor(problem[field.split(".")[0] as "nonlinearity"], problem.unknowns?.[view.owner]),
     ),
   );
   return new RunError(`${field}: ${text} is not finite at ${place}. ${GUARD}`);
 }
 
 /** Where g applies only the guide's value is needed, and before that its derivatives too. */
-function partsOfGuide(guide: Guide, role: Role): Node[] {
-  const { value, rate, gradient, hessian } = guide.jet();
+function partsOfGuide({ value, rate, gradient, hessian }: Jet, role: Role): Node[] {
   return role === Role.Condition ? [value] : [value, rate, gradient, hessian.diagonal()];
 }
 
@@ -133,29 +127,25 @@ function blameFunction(field: string, returned: unknown, place: string): RunErro
 }
 
 /** Whether f is infinite at an estimate this large, as exp(u) is, and not undefined. */
-function overflows(model: Model, { remaining, x, largestEstimate }: NotFinite): boolean {
-  const { graph, nonlinearity } = model;
+function overflows(view: View<Posed>, { remaining, x, largestEstimate }: NotFinite): boolean {
+  const { graph, nonlinearity } = view;
   return (
     largestEstimate > 5 &&
     [largestEstimate, -largestEstimate].some((estimate) => {
-      const f = graph.substitute(nonlinearity, (node) =>
-        node.kind === "unknown" ? graph.broadcast(graph.number(estimate), node.size) : undefined,
-      );
-      return (
-        Math.abs(valuesAt(model, [f], remaining, x ?? model.point).get(f)?.values?.[0] ?? 0) > 1e300
-      );
+      const f = graph.withUnknownsAt(nonlinearity, () => estimate);
+      return Math.abs(numberAt(view, f, remaining, x ?? view.point)[0]) > 1e300;
     })
   );
 }
 
 /** The innermost part that is not finite and that reaches a root: a function, or a description. */
 function findCulprit(
-  model: Model,
+  view: Context,
   roots: Node[],
   remaining: number,
   x: number[],
 ): Coefficient | string | undefined {
-  const values = valuesAt(model, roots, remaining, x);
+  const values = valuesAt(view, roots, remaining, x);
   const badValue = (node: Node): number | undefined =>
     values.get(node)?.values?.find((value) => !Number.isFinite(value));
   const isKnown = (node: Node): boolean => node.unknowns === 0;
@@ -171,8 +161,8 @@ function findCulprit(
   );
   let description: string | undefined;
   for (; node; node = node.args.find((arg) => badValue(arg) !== undefined)) {
-    if (node.kind === "call") return model.scope.functions[node.index];
-    const origin = model.scope.origins.get(node);
+    if (node.kind === "call") return view.scope.functions[node.index];
+    const origin = view.scope.origins.get(node);
     const where = origin?.field.startsWith("define.") ? ` in ${origin.field}` : "";
     const fault = isKnown(node) ? `is ${badValue(node)}` : "divides by 0";
     if (origin)

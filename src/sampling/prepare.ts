@@ -1,11 +1,8 @@
 // What a run needs before its first tree.
-import type { Model } from "../problem/model.js";
+import type { Estimator } from "../scheme/estimator.js";
 import type { Plan } from "../scheme/plan.js";
-import { makePlan } from "../scheme/schemes.js";
-import type { Settings } from "../scheme/settings.js";
-import type { Target } from "../scheme/target.js";
 import { surveyOf } from "../survey/survey.js";
-import { Judge } from "./judge.js";
+import { Judge } from "../verdict/judge.js";
 import { type Ledger, Schedule } from "./schedule.js";
 import type { StopRules } from "./stop.js";
 
@@ -14,23 +11,21 @@ export interface Prepared {
   judge: Judge;
 }
 
-interface Subject {
-  model: Model;
-  target: Target;
-  settings: Settings;
-  stop: StopRules;
-}
-
 export async function prepare(
-  { model, target, settings, stop }: Subject,
+  estimator: Estimator,
+  stop: StopRules,
   isOver: () => boolean,
   ledgerFor?: (plan: Plan) => Ledger,
 ): Promise<Prepared> {
-  const plan = makePlan(model, settings, target);
+  const { plan, settings } = estimator;
   const ledger = ledgerFor?.(plan);
   // Stored trees are judged by the survey, so for them it cannot be cut short.
-  const survey = await surveyOf({ model, settings, target, plan }, () => !ledger && isOver());
-  const foresight = { ...survey, refines: settings.refine ?? false };
-  const schedule = new Schedule(plan, foresight, stop.samples, ledger);
-  return { schedule, judge: new Judge(model, settings, schedule, survey) };
+  const survey = await surveyOf(estimator, () => !ledger && isOver());
+  const schedule = new Schedule(
+    plan,
+    { ...survey, refines: settings.refine ?? false },
+    stop.samples,
+    ledger,
+  );
+  return { schedule, judge: new Judge(estimator, schedule, survey) };
 }

@@ -4,6 +4,7 @@
 // from counted work. So the sequence depends on the problem, the settings and the seed, but not on
 // threads or clocks, and a stop rule only says where it is cut.
 import { Count } from "../../assembly/protocol.js";
+import { range } from "../expression/node.js";
 import { type Plan, hasStratum, timeStepOf } from "../scheme/plan.js";
 import { estimateOf } from "../statistics/remainder.js";
 import {
@@ -21,9 +22,9 @@ import {
   varianceOf,
   watchedColumns,
 } from "../statistics/summary.js";
-import { range } from "../expression/node.js";
 import { factorsOf } from "../statistics/units.js";
-import { FEWEST_TREES, blockSize, neediestStratum, queueLength, sizeOf } from "./allocation.js";
+import { THRESHOLDS } from "../thresholds.js";
+import { blockSize, neediestStratum, queueLength, sizeOf } from "./allocation.js";
 import { type Series, isWorthCounting, isWorthExtending } from "./extension.js";
 
 interface Planned {
@@ -174,7 +175,7 @@ export class Schedule {
     if (!ladder.isSeries && ladder.rungs === "none") return;
     if (
       this.strata.length < strata.length ||
-      strata.some(({ summary }) => summary.trees < FEWEST_TREES)
+      strata.some(({ summary }) => summary.trees < THRESHOLDS.treesInTerm)
     )
       return;
     const { levels, rungs } = sizeOf(strata);

@@ -1,10 +1,11 @@
 // The stop rules that depend on the estimate. They read merged blocks only, so they are repeatable.
+import { range, spreadOver } from "../expression/node.js";
 import { boundOf, stepRemainder } from "../statistics/remainder.js";
 import type { Estimate } from "../statistics/strata.js";
 import { watchedColumns } from "../statistics/summary.js";
-import { range, spreadOver } from "../expression/node.js";
 import { magnitudesOf } from "../statistics/units.js";
-import type { Judge } from "./judge.js";
+import { THRESHOLDS } from "../thresholds.js";
+import type { Judge } from "../verdict/judge.js";
 import type { Schedule } from "./schedule.js";
 
 export interface StopRules {
@@ -34,8 +35,6 @@ const GRACE = 3e8;
 const AWAITED_POINTS = 65;
 /** A derivative is not waited for if its bias is below this share of it. */
 const DERIVATIVE_BIAS = 0.005;
-/** Fourth powers of the samples overflow beyond this. */
-const LARGEST_ERROR = 1e60;
 
 interface Accuracy {
   /** The largest √(stdError² + bias²) among the points. */
@@ -98,7 +97,8 @@ export function stopReasonOf(
   const point = schedule.hardestPoint;
   const { value, stdError } = schedule.estimate(point);
   const isSampled = strata.every(({ summary }) => summary.trees > 1);
-  if (isSampled && !(Math.abs(value) < Infinity && stdError < LARGEST_ERROR)) return "overflow";
+  if (isSampled && !(Math.abs(value) < Infinity && stdError < THRESHOLDS.magnitude.most))
+    return "overflow";
   if (!hasTolerance(rules)) return undefined;
 
   const { error, wanted } = accuracyOf(schedule, rules);

@@ -1,10 +1,11 @@
 // If every f is linear in values alone, a tree is a Markov chain among the unknowns. Its weights stay equal if it goes to
 // each unknown in proportion to the coefficient times that unknown's size: Doob's h-transform.
-import { Op } from "../../assembly/protocol.js";
 import { evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
 import { type Monomial, formsOf } from "../expression/polynomial.js";
-import { type Model, equationsOf } from "../problem/model.js";
+import type { Lowered } from "../lower/lower.js";
+import { atTypicalDraws } from "../problem/non-local.js";
+import { isCoupled } from "../problem/pde.js";
 import { linearCoefficient } from "./terms.js";
 
 export interface Chain {
@@ -24,15 +25,13 @@ const LEAST_WEIGHT = 0.2;
 const [FEWEST_STEPS, MOST_STEPS] = [16, 2000];
 
 /** How much each coefficient counts, as far as its values at the point tell. */
-export function weightsOf(model: Model, point: Float64Array, terms: Monomial[]): number[] {
-  const { graph, maturity, scope } = model;
+export function weightsOf(lowered: Lowered, point: Float64Array, terms: Monomial[]): number[] {
+  const { graph, maturity, scope } = lowered;
   const times = Float64Array.of(0.1, 0.5, 0.9).map((share) => share * maturity);
   const places = { remaining: times, x: Array.from(point, (x) => times.map(() => x)) };
   const sizes = terms.map(({ coefficient }) => {
-    const typical = graph.substitute(coefficient, ({ kind, isPrivate, size }) =>
-      kind === "input" && isPrivate ? graph.broadcast(graph.number(0.5), size) : undefined,
-    );
-    return graph.apply(Op.Sum, graph.apply(Op.Abs, typical));
+    const typical = atTypicalDraws(graph, coefficient);
+    return graph.sum(graph.abs(typical));
   });
   const rows = sizes.length > 0 ? evaluator(sizes, scope)(places) : [];
   return rows.map((row, k) =>
@@ -43,15 +42,19 @@ export function weightsOf(model: Model, point: Float64Array, terms: Monomial[]):
 }
 
 /** Nothing for one local equation, or if trees fork. Products of a guide's errors are too small to count. */
-export function chainOf(model: Model, point: Float64Array, isGuided: boolean): Chain | undefined {
-  if (model.owners.length === 1) return undefined;
+export function chainOf(
+  lowered: Lowered,
+  point: Float64Array,
+  isGuided: boolean,
+): Chain | undefined {
+  if (!isCoupled(lowered)) return undefined;
   // A mean is taken to be as large as the unknown whose equation has it.
   const unknownOf = ({ owner }: Node, reader: number): number => {
-    const term = model.owners[owner];
+    const term = lowered.nonLocals[owner];
     return !term ? owner : "place" in term ? term.unknown : reader;
   };
   const rows: Row[] = [];
-  for (const equation of equationsOf(model)) {
+  for (const equation of lowered.equations) {
     const { expansion, owner } = equation;
     if (!("terms" in expansion)) return undefined;
     const forms = expansion.terms.map(formsOf);
@@ -60,13 +63,13 @@ export function chainOf(model: Model, point: Float64Array, isGuided: boolean): C
       ({ coefficient }, k) =>
         forms[k].length === 1 && (forms[k][0].owner !== owner || !coefficient.values),
     );
-    const links = weightsOf(model, point, couplings).map((weight, k) => ({
+    const links = weightsOf(lowered, point, couplings).map((weight, k) => ({
       to: unknownOf(formsOf(couplings[k])[0], owner),
       weight,
     }));
     rows.push({ diagonal: linearCoefficient(equation), links });
   }
-  const sizes = meanSizes(rows, model.maturity);
+  const sizes = meanSizes(rows, lowered.maturity);
   const growths = slopesOf(rows, sizes).map((slope, k) => slope / sizes[k]);
   if (!growths.every(Number.isFinite)) return undefined;
   return { growths, sizeOf: (form, reader) => sizes[unknownOf(form, reader)] / sizes[reader] };

@@ -1,20 +1,25 @@
 // The settings that apply where nothing is given and nothing is tuned.
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { type Model, isClassical, isPolynomial } from "../problem/model.js";
+import type { Lowered } from "../lower/lower.js";
+import { type GuideChoice, type Posed, guideChoiceOf } from "../lower/pose.js";
+import { hasObstacle, isPolynomial } from "../problem/pde.js";
 import type { AskedSettings } from "./asked.js";
 import { chainOf } from "./chain.js";
-import { followsGuide, modelUnder, movesFor } from "./moves.js";
-import { type Scheme, type Settings, isPaperScheme } from "./settings.js";
-import { type Target, orderOfTarget } from "./target.js";
+import { movesFor } from "./moves.js";
+import { checkPairs } from "./refusals.js";
+import type { Scheme, Settings } from "./settings.js";
+import { lowerFor } from "./strategy.js";
+import type { Target } from "./target.js";
 import { absorbingShift } from "./terms.js";
+import { SCHEME_FOR, isSchemeOpen, traitsOf } from "./traits.js";
 
 const PAPER_RATE = 0.4;
 const PAPER_SHAPE = 0.5;
 const FIRST_STEPS = 4;
 
-export function untunedSettings(model: Model, options: AskedSettings, target?: Target): Settings {
-  const { maturity } = model;
+export function untunedSettings(posed: Posed, options: AskedSettings, target?: Target): Settings {
+  const { maturity } = posed;
   const {
     scheme: asked = "auto",
     nesting = 1,
@@ -22,39 +27,32 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
     shift = 0,
     mirror = "all",
   } = options;
-  const scheme = asked !== "auto" ? asked : schemeFor(model);
+  const scheme = asked !== "auto" ? asked : schemeFor(posed);
   const follow = options.follow ?? scheme === "newton";
-  checkFollowing(model, { scheme, shift, follow });
+  const resolved = { ...options, scheme, follow };
+  const { isPublished, needsPolynomial, balancesWeights } = traitsOf(resolved);
+  checkPairs({ posed, settings: resolved, target });
   const rate =
-    options.rate ??
-    (isPaperScheme(scheme) ? PAPER_RATE : Number((0.6 / (maturity || 1)).toPrecision(2)));
-  const isShallow = (): boolean =>
-    scheme === "picard" ||
-    scheme === "newton" ||
-    (scheme === "symmetric" &&
-      model.graph.temporarily(() => absorbingShift(modelUnder(model, options)) === shift));
-  const isShortChain = (): boolean =>
-    scheme === "symmetric" &&
-    rate * maturity <= LIMITS.chainLength &&
-    model.graph.temporarily(
-      () => chainOf(modelUnder(model, options), model.point, false) !== undefined,
-    );
-  if (rate * maturity > LIMITS.rateTimesMaturity && !isShallow() && !isShortChain()) {
+    options.rate ?? (isPublished ? PAPER_RATE : Number((0.6 / (maturity || 1)).toPrecision(2)));
+  const staysShallow = (lowered: Lowered): boolean =>
+    absorbingShift(lowered) === shift ||
+    (rate * maturity <= LIMITS.chainLength && chainOf(lowered, posed.point, false) !== undefined);
+  if (
+    needsPolynomial &&
+    rate * maturity > LIMITS.rateTimesMaturity &&
+    !(balancesWeights && staysShallow(lowerFor(posed, resolved)))
+  ) {
     const reason = `is ${rate}, so trees would be about ${Math.round(rate * maturity)} generations deep.`;
     throw new InputError(
       "rate",
       `${reason} Keep rate × maturity below ${LIMITS.rateTimesMaturity}, or use the scheme "auto".`,
     );
   }
-  const { takesSteps, ...moves } = movesFor(
-    model,
-    { ...options, scheme, follow },
-    orderOfTarget(target),
-  );
+  const { takesSteps, ...moves } = movesFor(posed, resolved, target);
   const settings: Settings = { scheme, nesting, rate, shape, shift, mirror, ...moves };
-  if (model.guide) settings.guide = model.guide.text;
+  if (posed.guide) settings.guide = posed.guide.name;
   // Left out, it would mean "auto" under this scheme.
-  else if (scheme === "newton") settings.guide = model.scope.isDefined("none") ? "0" : "none";
+  else if (scheme === "newton") settings.guide = posed.scope.isDefined("none") ? "0" : "none";
   if (follow) settings.follow = true;
   if (!takesSteps) return settings;
 
@@ -69,45 +67,14 @@ export function untunedSettings(model: Model, options: AskedSettings, target?: T
   return { ...settings, timeStep, refine };
 }
 
-function schemeFor(model: Model): Scheme {
-  if (model.obstacle) return "newton";
-  return model.graph.temporarily(() => isPolynomial(model)) ? "symmetric" : "picard";
+function schemeFor(posed: Posed): Scheme {
+  return SCHEME_FOR[
+    hasObstacle(posed) ? "bounds" : isPolynomial(posed) ? "polynomials" : "anything"
+  ];
 }
 
-function checkFollowing(
-  model: Model,
-  { scheme, shift, follow }: Pick<Settings, "scheme" | "shift" | "follow">,
-): void {
-  const { obstacle } = model;
-  if (obstacle && scheme !== "newton") {
-    throw new InputError(
-      "scheme",
-      `"${scheme}" cannot treat an obstacle. Use the scheme "newton", or leave it at "auto".`,
-    );
-  }
-  if (scheme === "newton" && !isClassical(model)) {
-    throw new InputError(
-      "scheme",
-      '"newton" cannot treat a system, a non-local term or a derivative above the second, since its bound rests on a comparison principle for one equation. Use "auto".',
-    );
-  }
-  if (scheme === "newton" && !follow) {
-    throw new InputError(
-      "follow",
-      `is false, but the scheme "newton"${obstacle ? ", which an obstacle needs," : ""} does nothing else. Leave it out.`,
-    );
-  }
-  if (!followsGuide(model, { scheme, follow })) return;
-  if (scheme === "original") {
-    throw new InputError(
-      "follow",
-      'cannot go with a guide under "original", whose gradients have no ghosts. Use another scheme.',
-    );
-  }
-  if (shift !== 0) {
-    throw new InputError(
-      "shift",
-      "cannot go with following a guide, which sets the discount itself. Leave it out.",
-    );
-  }
+/** The setting `guide`, or what its absence means. */
+export function guideAskedFor(posed: Posed, asked: AskedSettings): GuideChoice {
+  if (asked.guide !== undefined) return guideChoiceOf(posed, asked.guide);
+  return { kind: isSchemeOpen(asked) || traitsOf(asked).hasBound ? "auto" : "none" };
 }

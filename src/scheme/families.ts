@@ -1,9 +1,11 @@
 // What a particle stands for. Unknowns that move alike are a family, and one particle serves them all,
 // with a value for each. A mean over random variables is served by a particle that takes no time.
 import { type Node, reachable } from "../expression/node.js";
-import { noiseOf } from "../problem/diffusions/move.js";
-import { type Model, equationsOf, integrandsOf } from "../problem/model.js";
+import type { Lowered } from "../lower/lower.js";
+import type { Sampled } from "../lower/system.js";
 import { type Draws, drawsIn, withPlaces } from "../problem/non-local.js";
+import { integrandsOf } from "../problem/pde.js";
+import { noiseOf } from "../process/move.js";
 import { log } from "../wasm/scalar.js";
 import type { Chain } from "./chain.js";
 import type { Settings } from "./settings.js";
@@ -15,7 +17,7 @@ export interface Bearer {
   /** What a branching estimates for each: f + k·u, or the body of a mean. */
   integrands: Node[];
   /** Of a family. A mean has that of the first unknown. */
-  equations: Model[];
+  equations: Sampled[];
   shift: number;
   /** Its rate of branching, as a share of the setting. */
   pace: number;
@@ -25,18 +27,14 @@ export interface Bearer {
 
 const SLOWEST_PACE = 0.1;
 
-function groupsOf(model: Model): Model[][] {
-  const equations = equationsOf(model);
-  if (equations.length === 1) return [equations];
-  const groups = new Map<string, Model[]>();
+function familiesOf({ graph, equations }: Lowered): Sampled[][] {
+  if (equations.length === 1) return [[...equations]];
+  const groups = new Map<string, Sampled[]>();
   for (const equation of equations) {
-    const {
-      diffusion: { drift, scale, mixer },
-      walls = [],
-      jumps = [],
-    } = equation;
+    const { diffusion, walls = [], jumps = [] } = equation;
+    const { drift, scale, mixer } = diffusion;
     const key = [
-      [drift, scale, mixer.mix(noiseOf(model, 0))].map(({ id }) => id),
+      [drift, scale, mixer.mix(graph, noiseOf(equation, 0))].map(({ id }) => id),
       walls.map(({ value, slope }) => `${value?.id} ${slope?.id}`),
       jumps.map(({ intensity, size, multiplies }) => `${intensity} ${size.id} ${multiplies}`),
     ].join(";");
@@ -46,9 +44,9 @@ function groupsOf(model: Model): Model[][] {
 }
 
 /** For each family of a chain, the rate of branching at which its weights stay equal. */
-export function intensitiesOf(model: Model, chain?: Chain): number[] | undefined {
+export function intensitiesOf(lowered: Lowered, chain?: Chain): number[] | undefined {
   if (!chain) return undefined;
-  const intensities = groupsOf(model).map(
+  const intensities = familiesOf(lowered).map(
     (equations) =>
       Math.max(...equations.map(({ owner }) => chain.growths[owner])) -
       Math.min(...equations.map(linearCoefficient)),
@@ -57,12 +55,12 @@ export function intensitiesOf(model: Model, chain?: Chain): number[] | undefined
 }
 
 /** The families first. Under `symmetric`, each has the shift that leaves it as much of its own linear term as the first has. */
-export function bearersOf(model: Model, { scheme, shift }: Settings, chain?: Chain): Bearer[] {
-  const { graph } = model;
-  const isSystem = scheme === "symmetric" && model.others.length > 0;
-  const [first] = equationsOf(model);
-  const intensities = isSystem ? intensitiesOf(model, chain) : undefined;
-  const families = groupsOf(model).map((equations, k): Bearer => {
+export function bearersOf(lowered: Lowered, { scheme, shift }: Settings, chain?: Chain): Bearer[] {
+  const { graph } = lowered;
+  const isSystem = scheme === "symmetric" && lowered.equations.length > 1;
+  const [first] = lowered.equations;
+  const intensities = isSystem ? intensitiesOf(lowered, chain) : undefined;
+  const families = familiesOf(lowered).map((equations, k): Bearer => {
     const own = isSystem
       ? shift + linearCoefficient(first) - Math.min(...equations.map(linearCoefficient))
       : shift;
@@ -77,13 +75,13 @@ export function bearersOf(model: Model, { scheme, shift }: Settings, chain?: Cha
     };
   });
   const used = new Set(
-    reachable(integrandsOf(model)).flatMap(({ kind, owner }) =>
+    reachable(integrandsOf(lowered)).flatMap(({ kind, owner }) =>
       kind === "unknown" ? [owner] : [],
     ),
   );
-  const means = model.owners.flatMap((term, owner): Bearer[] => {
+  const means = lowered.nonLocals.flatMap((term, owner): Bearer[] => {
     if (!term || !("body" in term) || !used.has(owner)) return [];
-    const draws = drawsIn(withPlaces(model.owners, [term.body]));
+    const draws = drawsIn(withPlaces(lowered.nonLocals, [term.body]));
     return [
       { owners: [owner], integrands: [term.body], equations: [first], shift: 0, pace: 1, draws },
     ];
@@ -95,12 +93,12 @@ export function bearersOf(model: Model, { scheme, shift }: Settings, chain?: Cha
  * If a shift discounts faster than trees branch, the value lies in trees that are deeper than most. This is
  * about the logarithm of how rare those are: the divergence of one Poisson count from another.
  */
-export function lagOf(model: Model, settings: Settings, chain: Chain): number {
-  const lags = bearersOf(model, settings, chain).map(({ owners, draws, shift, pace }) => {
+export function lagOf(lowered: Lowered, settings: Settings, chain: Chain): number {
+  const lags = bearersOf(lowered, settings, chain).map(({ owners, draws, shift, pace }) => {
     if (draws) return 0;
     const needed = shift + Math.min(Math.max(...owners.map((owner) => chain.growths[owner])), 0);
     const rate = settings.rate * pace;
     return needed > rate ? needed * log(needed / rate) - needed + rate : 0;
   });
-  return model.maturity * Math.max(...lags);
+  return lowered.maturity * Math.max(...lags);
 }

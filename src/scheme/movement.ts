@@ -2,24 +2,29 @@
 import { Motion } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { compile } from "../expression/compile.js";
-import { dependsOn, readsTime } from "../expression/shape.js";
-import { groupsOf } from "../problem/diffusions/coordinates.js";
-import { eulerStep, plainEulerStep } from "../problem/diffusions/euler.js";
-import { type Score, type Step, noiseOf, positionOf, stepOf } from "../problem/diffusions/move.js";
-import { frozenStep } from "../problem/diffusions/frozen.js";
+import { dependents, dependsOn, isJump, readsPosition, readsTime } from "../expression/shape.js";
+import type { Lowered } from "../lower/lower.js";
+import type { Sampled } from "../lower/system.js";
 import { drawsIn } from "../problem/non-local.js";
-import { nudgeOf } from "../problem/diffusions/nudge.js";
-import { transitionOf } from "../problem/diffusions/transition.js";
-import { type Model, orderOf } from "../problem/model.js";
-import { boxOf } from "../problem/walls/box.js";
-import { longestMove, passageOfImages } from "../problem/walls/images.js";
-import { type Slab, slabsOf } from "../problem/walls/slabs.js";
+import { type Equation, orderOf } from "../problem/pde.js";
+import { canWeighSteps, isRegular, typedCoefficientsOf } from "../process/diffusions/classify.js";
+import { groupsOf } from "../process/diffusions/coordinates.js";
+import { eulerStep, plainEulerStep } from "../process/diffusions/euler.js";
+import { frozenStep } from "../process/diffusions/frozen.js";
+import { nudgeOf } from "../process/diffusions/nudge.js";
+import { transitionOf } from "../process/diffusions/transition.js";
+import { type Score, type Step, noiseOf, positionOf, stepOf } from "../process/move.js";
+import { PathSums } from "../process/path.js";
+import { type StepKind, outputsOfNudge, outputsOfPassage, outputsOfStep } from "../process/step.js";
+import { boxOf } from "../process/walls/box.js";
+import { longestMove, passageOfImages } from "../process/walls/images.js";
+import { type Slab, slabsOf } from "../process/walls/slabs.js";
 import type { Program } from "../wasm/program.js";
-import { canWeighSteps, hasOwnLoops, isRegular } from "./moves.js";
+import { hasOwnLoops } from "./moves.js";
 import type { Jumps, Movement } from "./plan.js";
 import type { Settings } from "./settings.js";
-import { compileNudge, compilePassage, compileStep, flagsOf } from "./step.js";
 import { type Target, highestOrder } from "./target.js";
+import { traitsOf } from "./traits.js";
 
 /** A way to move, and the weights that go with it. Both are made only when they are asked for. */
 export interface Mover {
@@ -28,21 +33,26 @@ export interface Mover {
   score(): Score;
 }
 
-export function moverOf(model: Model, settings: Settings, target: Target): Mover {
-  const order = highestOrder(model, target);
+export function moverOf(
+  lowered: Lowered,
+  equation: Sampled,
+  settings: Settings,
+  target: Target,
+): Mover {
+  const order = highestOrder(lowered, target);
   // In a system, the setting `moves` is for those unknowns that need it.
-  const isPlain = model.others.length > 0 && hasOwnLoops(model, order);
+  const isPlain = lowered.equations.length > 1 && hasOwnLoops(equation, order);
   const own = isPlain ? { ...settings, moves: undefined, timeStep: undefined } : settings;
-  const { movement, score } = diffusingOf(model, own, order);
+  const { movement, score } = diffusingOf(lowered, equation, own, order);
   const jumps = (): Jumps[] | undefined =>
-    model.jumps?.map(({ size, ...rest }) => ({
+    equation.jumps?.map(({ size, ...rest }) => ({
       ...rest,
       ...drawsIn([size]),
       program: compile([size], false),
     }));
   // The kernel's own loops take two draws at most, and one Euler step is as exact as they are.
   const inOneStep = (draws: number): Movement =>
-    diffusingOf(model, { ...own, moves: "euler" }, order).movement(draws);
+    diffusingOf(lowered, equation, { ...own, moves: "euler" }, order).movement(draws);
   return {
     movement: (draws) => ({
       ...(draws > 2 && own.moves === undefined ? inOneStep(draws) : movement(draws)),
@@ -52,16 +62,22 @@ export function moverOf(model: Model, settings: Settings, target: Target): Mover
   };
 }
 
-function diffusingOf(model: Model, { scheme, moves, timeStep }: Settings, order: number): Mover {
-  const { diffusion, discountRate } = model;
+function diffusingOf(
+  lowered: Lowered,
+  equation: Sampled,
+  settings: Settings,
+  order: number,
+): Mover {
+  const { moves, timeStep } = settings;
+  const { graph, diffusion, discountRate } = equation;
   const { motion, exact, mixer } = diffusion;
-  const slabs = moves === undefined && model.walls && slabsOf(model);
-  const box = slabs ? boxOf(model, slabs, order) : undefined;
-  if (slabs && !box) return moverBetween(model, slabs, order);
+  const slabs = moves === undefined && equation.walls && slabsOf(equation);
+  const box = slabs ? boxOf(equation, slabs, order) : undefined;
+  if (slabs && !box) return moverBetween(equation, slabs, order);
   if (moves === undefined && exact && motion !== Motion.Steps) {
     const movement = (): Movement => {
-      const noise = noiseOf(model, 0);
-      const mixed = mixer.mix(noise);
+      const noise = noiseOf(equation, 0);
+      const mixed = mixer.mix(graph, noise);
       return {
         motion,
         ...exact,
@@ -69,14 +85,14 @@ function diffusingOf(model: Model, { scheme, moves, timeStep }: Settings, order:
         mixing: mixed === noise ? undefined : compile([mixed], false),
       };
     };
-    return { movement, score: () => scoreOfVolatility(model, false) };
+    return { movement, score: () => scoreOfVolatility(equation, false) };
   }
 
-  const transition = moves === "exact" ? transitionOf(model) : undefined;
-  const sampled = transition ? [] : diffusion.sources.flatMap(({ nodes }) => nodes);
+  const transition = moves === "exact" ? transitionOf(equation) : undefined;
+  const sampled = transition ? [] : typedCoefficientsOf(diffusion);
   const isFrozen = moves === "frozen";
   const drawsTimes =
-    model.source !== undefined ||
+    equation.source !== undefined ||
     (!isFrozen &&
       dependsOn(
         [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
@@ -86,41 +102,48 @@ function diffusingOf(model: Model, { scheme, moves, timeStep }: Settings, order:
   const isWeighted =
     moves === "plain-euler" ||
     isFrozen ||
-    (moves === "euler" && orderOf(model) > 0 && !model.source && canWeighSteps(model));
+    (moves === "euler" && orderOf(lowered) > 0 && !equation.source && canWeighSteps(equation));
   const stepWith = (draws: number): Step =>
-    transition?.step(model, draws) ??
-    (isFrozen ? frozenStep(model, draws) : undefined) ??
-    (moves === "euler" ? eulerStep(model, draws, isWeighted) : plainEulerStep(model, draws));
-  const common = {
-    motion: Motion.Steps,
-    drawsTimes,
-    ...flagsOf(model),
-    isExact: timeStep === undefined,
-    timeStep: timeStep ?? Infinity,
-  } as const;
+    transition?.step(equation, draws) ??
+    (isFrozen ? frozenStep(equation, draws, equation.owner) : undefined) ??
+    (moves === "euler" ? eulerStep(equation, draws, isWeighted) : plainEulerStep(equation, draws));
 
   // A twin's weights have the same mean and another law, which matters where they meet a kink.
-  const hasTwin = model.walls?.some(({ value }) => value) && scheme !== "picard" && !model.obstacle;
+  const hasTwin =
+    equation.walls?.some(({ value }) => value) &&
+    !traitsOf(settings).isSeries &&
+    !equation.obstacle;
   const isNudged = order > 0 && timeStep !== undefined && !isWeighted;
-  const nudge = isNudged ? nudgeOf(model, order) : undefined;
+  const nudge = isNudged
+    ? nudgeOf(
+        equation,
+        orderOf(lowered) > 0
+          ? "nested"
+          : order > 1 || hasJumpingData(equation)
+            ? "rough"
+            : "smooth",
+      )
+    : undefined;
+  const compiled = (step: Step, kind: StepKind): Program =>
+    compile(outputsOfStep(equation, step, kind));
   return {
     movement(most) {
       const step = stepWith(1);
       const first = (draws: number): Program =>
         nudge
-          ? compileNudge(model, nudge.positionAfter(draws))
-          : compileStep(
-              model,
-              draws === 1 ? step : stepWith(draws),
-              order > 0 ? "weighted" : "plain",
-            );
+          ? compile(outputsOfNudge(equation, nudge.positionAfter(draws)))
+          : compiled(draws === 1 ? step : stepWith(draws), order > 0 ? "weighted" : "plain");
       const single = first(1);
       return {
-        ...common,
+        motion: Motion.Steps,
+        drawsTimes,
+        rows: new PathSums(equation, step.sums).rows,
+        isExact: timeStep === undefined,
+        timeStep: timeStep ?? Infinity,
         single,
         double: order > 1 ? first(most) : single,
-        plain: nudge || (model.walls && order > 0) ? compileStep(model, step, "plain") : single,
-        twin: hasTwin ? compileStep(model, step, "twin") : undefined,
+        plain: nudge || (equation.walls && order > 0) ? compiled(step, "plain") : single,
+        twin: hasTwin ? compiled(step, "twin") : undefined,
         nudges: nudge !== undefined,
         closing: step.closing && compile([step.closing.position]),
         mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,
@@ -128,20 +151,26 @@ function diffusingOf(model: Model, { scheme, moves, timeStep }: Settings, order:
     },
     score: () =>
       nudge?.score ??
-      transition?.score(model) ??
-      scoreOfVolatility(model, moves === "euler" || isFrozen),
+      transition?.score(equation) ??
+      scoreOfVolatility(equation, moves === "euler" || isFrozen),
   };
 }
 
+function hasJumpingData({ condition, nonlinearity }: Equation): boolean {
+  return [...dependents([condition, nonlinearity], readsPosition)].some(
+    (node) => isJump(node) || node.kind === "call",
+  );
+}
+
 /** Exact moves between flat walls. */
-function moverBetween(model: Model, slabs: Slab[], order: number): Mover {
+function moverBetween(equation: Sampled, slabs: Slab[], order: number): Mover {
   const compiled = (draws: number, isWeighted: boolean): Program =>
-    compilePassage(model, passageOfImages(model, slabs, draws, isWeighted));
+    compile(outputsOfPassage(equation, passageOfImages(equation, slabs, draws, isWeighted)));
   return {
     movement() {
       const plain = compiled(1, false);
       const single = order > 0 ? compiled(1, true) : plain;
-      const longest = longestMove(model, slabs, order);
+      const longest = longestMove(equation, slabs, order);
       return {
         motion: Motion.Steps,
         single,
@@ -150,29 +179,29 @@ function moverBetween(model: Model, slabs: Slab[], order: number): Mover {
         nudges: false,
         mirrorsClosingOnly: false,
         drawsTimes: false,
-        ...flagsOf(model),
-        timeStep: longest < model.maturity ? longest : Infinity,
+        rows: new PathSums(equation).rows,
+        timeStep: longest < equation.maturity ? longest : Infinity,
         isExact: true,
       };
     },
-    score: () => scoreOfVolatility(model, false),
+    score: () => scoreOfVolatility(equation, false),
   };
 }
 
 /** σ⁻ᵀZ/√h, for a move that is Gaussian with σ at its birthplace, in x or with its prices in log x. */
-function scoreOfVolatility(model: Model, stepsInLogs: boolean): Score {
-  const { graph, diffusion, problem } = model;
-  const inverse = diffusion.mixer.inverse();
-  if (!inverse || !isRegular(model)) {
+function scoreOfVolatility(equation: Sampled, stepsInLogs: boolean): Score {
+  const { graph, diffusion, problem } = equation;
+  const inverse = diffusion.mixer.inverse(graph);
+  if (!inverse || !isRegular(equation)) {
     throw new InputError(
       inverse || problem.correlation === undefined ? "volatility" : "correlation",
       'is singular, but the moves "plain-euler" estimate derivatives of u through σ⁻¹. Leave the moves at "auto".',
     );
   }
-  const { step, root } = stepOf(model);
-  const inverseScale = graph.divide(graph.number(1), diffusion.scale);
-  const whole = [{ x: positionOf(model), relative: diffusion.motion === Motion.Lognormal }];
-  const prices = stepsInLogs ? groupsOf(model) : whole;
+  const { step, root } = stepOf(equation);
+  const inverseScale = graph.divide(graph.one, diffusion.scale);
+  const whole = [{ x: positionOf(equation), relative: diffusion.motion === Motion.Lognormal }];
+  const prices = stepsInLogs ? groupsOf(equation) : whole;
   const bends = prices.map(({ x, relative }) => graph.divide(graph.number(relative ? 1 : 0), x));
   const bend = prices.some(({ relative }) => relative) ? graph.concat(bends) : undefined;
   return { ...inverse, inverseScale, root, square: step, bend };

@@ -6,24 +6,28 @@
 // steer, which lie close to the guide's. Level 1 samples that bound, and goes into the bias.
 import { Law } from "../../assembly/protocol.js";
 import { type Node, isAll } from "../expression/node.js";
+import { hasObstacle } from "../problem/pde.js";
+import type { Payoffs } from "../process/residual.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
 import type { Planner } from "./planner.js";
-import { payoffsOf } from "./tallies.js";
 
 /** The error and its first-order part are each within the bound. */
 const BOUNDS = 2;
 
 export function planNewton(planner: Planner): Plan {
-  const { model, settings, roots } = planner;
-  const { graph } = model;
-  const { root } = stencilsFor(settings.mirror);
-  const addRoot = (payoff?: Node): Brood[] => [
-    planner.rootBrood(planner.addSpecies(roots[0], root, Law.Immortal, { branches: [] }, payoff)),
-  ];
-  if (model.maturity === 0) return planner.finish([addRoot()]);
-  const { value, gap, magnitude } = payoffsOf(model);
-  const bound = graph.add(gap, graph.scale(magnitude, isAll(model.nonlinearity, 0) ? 0 : BOUNDS));
-  if (isAll(bound, 0)) return planner.finish([addRoot(value)]);
-  return { ...planner.finish([addRoot(value), addRoot(bound)]), boundLevel: 1 };
+  const { lowered, settings, roots } = planner;
+  const { graph, maturity, equations } = lowered;
+  const { root: stencils } = stencilsFor(settings.mirror);
+  const levelOf = (payoffOf?: (payoffs: Payoffs) => Node): Brood[] =>
+    roots.map((root) =>
+      planner.rootBrood(
+        planner.addSpecies(root, stencils, Law.Immortal, { branches: [] }, payoffOf),
+      ),
+    );
+  const isLinear = equations.every(({ nonlinearity }) => isAll(nonlinearity, 0));
+  if (maturity === 0 || (isLinear && !hasObstacle(lowered))) return planner.finish([levelOf()]);
+  const boundOf = ({ gap, magnitude }: Payoffs): Node =>
+    graph.add(gap, graph.scale(magnitude, isLinear ? 0 : BOUNDS));
+  return { ...planner.finish([levelOf(), levelOf(boundOf)]), boundLevel: 1 };
 }

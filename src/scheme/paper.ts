@@ -1,16 +1,13 @@
 // The schemes of Warin's paper. A branching picks one monomial, and each of its factors gets
 // children of its own. They are unbiased, and their variance grows quickly with the maturity.
 import { Law } from "../../assembly/protocol.js";
-import { InputError } from "../errors.js";
-import { type Node, lookUp, range } from "../expression/node.js";
+import { type Node, lookUp, range, remembered } from "../expression/node.js";
 import { type Monomial, evaluateMonomial, formsOf } from "../expression/polynomial.js";
-import { equationsOf, orderOf } from "../problem/model.js";
-import { givesAtWalls } from "../problem/walls/passage.js";
-import type { Brood, Plan } from "./plan.js";
 import type { Bearer } from "./families.js";
 import { Layout } from "./layout.js";
-import { type Planner, type Source, remembered } from "./planner.js";
-import type { PaperScheme } from "./settings.js";
+import type { Brood, Plan } from "./plan.js";
+import type { Planner, Source } from "./planner.js";
+import type { Scheme } from "./settings.js";
 import {
   ANTITHETIC,
   CENTRED,
@@ -22,8 +19,9 @@ import {
   TWO_STEP,
   TWO_STEP_ANTITHETIC,
 } from "./stencils.js";
-import { highestOrder } from "./target.js";
 import { termsOf } from "./terms.js";
+
+type PaperScheme = Exclude<Scheme, "symmetric" | "picard" | "newton">;
 
 /** For u and Du the two-step schemes use only the sum of their draws, and one draw is that sum. */
 const FAMILIES: Record<PaperScheme, StencilFamily> = {
@@ -46,9 +44,7 @@ export function planPaperScheme(planner: Planner, scheme: PaperScheme): Plan {
     bearer,
     choices: choicesOf(planner, bearer, scheme),
   }));
-  refuseHigherDerivatives(planner, scheme);
-  if (scheme === "original") refuseSecondDerivatives(planner);
-  if (scheme === "original") refuseWallValues(planner);
+
   let count = 0;
   const branches = new Map(all.map(({ bearer, choices }) => [bearer, choices.map(() => count++)]));
   const addSpecies = (source: Source, stencils = FAMILIES[scheme]): number => {
@@ -82,12 +78,12 @@ export function planPaperScheme(planner: Planner, scheme: PaperScheme): Plan {
   return planner.finish([roots]);
 }
 
-function choicesOf({ model: { graph } }: Planner, bearer: Bearer, scheme: PaperScheme): Choice[] {
+function choicesOf({ lowered: { graph } }: Planner, bearer: Bearer, scheme: PaperScheme): Choice[] {
   const terms = bearer.integrands.map((integrand, k) =>
     termsOf(bearer.equations[k], integrand, scheme),
   );
   const sources = terms.map(
-    (own) => own.find(({ factors }) => factors.length === 0)?.coefficient ?? graph.number(0),
+    (own) => own.find(({ factors }) => factors.length === 0)?.coefficient ?? graph.zero,
   );
   const products = terms.flatMap((own, channel) =>
     own.filter(({ factors }) => factors.length > 0).map((term) => ({ term, channel })),
@@ -102,10 +98,7 @@ function addBranch(
   { product, sources, rivals }: Choice,
   speciesOf: (source: Source) => number,
 ): void {
-  const {
-    model: { graph },
-    settings,
-  } = planner;
+  const { graph } = planner.lowered;
   const forms = product ? formsOf(product.term) : [];
   const estimates = new Map<Node, Node[]>();
   let rows = 0;
@@ -120,7 +113,7 @@ function addBranch(
     return {
       species: speciesOf(source),
       slots,
-      draws: settings.nesting,
+      draws: planner.settings.nesting,
       firstRow,
       slotRows: form.size,
       place: source.place,
@@ -133,30 +126,4 @@ function addBranch(
       : source,
   );
   planner.addBranch(broods, rows, combine);
-}
-
-function refuseHigherDerivatives({ model }: Planner, scheme: PaperScheme): void {
-  if (orderOf(model) <= 2 || FAMILIES[scheme].length > 3) return;
-  throw new InputError(
-    "scheme",
-    `"${scheme}" cannot estimate a derivative above the second, which takes a draw for each order. Use "auto" or "two-step-antithetic".`,
-  );
-}
-
-function refuseSecondDerivatives({ model, target }: Planner): void {
-  if (orderOf(model) < 2 && !target.hessian) return;
-  throw new InputError(
-    "scheme",
-    `"original" cannot estimate D2u, which ${target.hessian ? "the hessian option" : "f"} needs: ` +
-      "without ghosts the weight grows like 1/Δ for short lifetimes, and the variance is infinite " +
-      'under every lifetime law. Use "auto" or "two-step-antithetic".',
-  );
-}
-
-function refuseWallValues({ model, target }: Planner): void {
-  if (!equationsOf(model).some(givesAtWalls) || highestOrder(model, target) === 0) return;
-  throw new InputError(
-    "scheme",
-    '"original" cannot treat the values of these walls together with Du, since its gradients have gamma lifetimes. Use "auto" or "antithetic".',
-  );
 }

@@ -11,15 +11,16 @@
 //
 // A mean over random variables telescopes likewise. It has no g and takes no time, so its Vₙ is made from
 // the Vₙ of the unknowns: its first term is D₀.
-import { Law, Level, Space } from "../../assembly/protocol.js";
-import { type Node, isAll, lookUp, range } from "../expression/node.js";
+import { Law } from "../../assembly/protocol.js";
+import { type Node, isAll, lookUp, range, remembered } from "../expression/node.js";
 import { formsIn, isForm } from "../expression/polynomial.js";
+import { degreeIn } from "../expression/shape.js";
+import { isCoupled } from "../problem/pde.js";
 import { power } from "../wasm/scalar.js";
+import type { Bearer } from "./families.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
-import { type Planner, type Source, remembered } from "./planner.js";
-import type { Bearer } from "./families.js";
-import { degreeIn } from "../expression/shape.js";
+import type { Planner, Source } from "./planner.js";
 
 // What the levels mean, and how many there are, is part of the checkpoint format.
 /** M. With 4, a level costs 5 times the one before, and its variance falls 8-fold even at a kink. */
@@ -114,10 +115,10 @@ class Terms {
 
   private addBranch(bearer: Bearer, n: number): number {
     const { planner } = this;
-    const { graph } = planner.model;
+    const { graph } = planner.lowered;
     // In what is linear the copies cancel, and need not be drawn.
     const isLinear =
-      planner.model.owners.length > 1 &&
+      isCoupled(planner.lowered) &&
       bearer.integrands.every((f) => degreeIn(f, ({ kind }) => kind === "unknown") <= 1);
     const copies = n === 0 || isLinear ? 0 : COPIES;
     let rows = 0;
@@ -150,7 +151,7 @@ class Terms {
       if (isLinear)
         return graph.subtract(
           fAt(slot(0)),
-          fAt(({ size }) => graph.broadcast(graph.number(0), size)),
+          fAt(({ size }) => graph.filled(0, size)),
         );
       return graph.subtract(fAt(pooled), graph.average(slots.map(fAt)));
     });
@@ -159,11 +160,14 @@ class Terms {
 }
 
 /**
- * A plan whose trees are single draws of what the model's own f needs. `forms` has the rows of each
+ * A plan whose trees are single draws of what one equation's f needs. `forms` has the rows of each
  * form, and `nonlinearity` reads those rows as further coordinates.
  */
-export function planDraws(planner: Planner): { plan: Plan; forms: number[][]; nonlinearity: Node } {
-  const { graph, dimension, nonlinearity: f } = planner.model;
+export function planDraws(
+  planner: Planner,
+  owner: number,
+): { plan: Plan; forms: number[][]; nonlinearity: Node } {
+  const { graph, dimension, nonlinearity: f } = planner.lowered.equations[owner];
   const terms = new Terms(planner);
   const firstRows = new Map<Node, number>();
   let rows = 0;
@@ -176,10 +180,9 @@ export function planDraws(planner: Planner): { plan: Plan; forms: number[][]; no
     plan: { ...plan, rows, points: plan.points / plan.unknowns, unknowns: 1 },
     forms: [...firstRows].map(([form, first]) => range(form.size).map((k) => first + k)),
     nonlinearity: graph.substitute(f, (node) => {
-      if (node.isPrivate && node.kind === "input")
-        return graph.broadcast(graph.number(0), node.size);
+      if (node.isPrivate && node.kind === "input") return graph.filled(0, node.size);
       return isForm(node)
-        ? graph.input(Space.Position, dimension + lookUp(firstRows, node), node.size, Level.Point)
+        ? graph.position(dimension + lookUp(firstRows, node), node.size)
         : undefined;
     }),
   };

@@ -3,7 +3,8 @@
 import { Law, Motion } from "../../assembly/protocol.js";
 import { LIMITS } from "../limits.js";
 import type { Draws } from "../problem/non-local.js";
-import type { Box } from "../problem/walls/box.js";
+import type { PathSums } from "../process/path.js";
+import type { Box } from "../process/walls/box.js";
 import type { Program } from "../wasm/program.js";
 
 /** What a program computes, so that a NaN can be traced to the field that it came from. */
@@ -41,8 +42,10 @@ export interface Species {
   subtractsBirth: boolean;
   /** An index into the plan's movements. */
   movement: number;
-  condition: Program;
-  isPayoff: boolean;
+  /** The remaining time at which its life ends, and what it does there. At the maturity, those are 0 and g. */
+  horizon: number;
+  atHorizon: Branch;
+  readsDiscount: boolean;
   draws?: Draws;
   /** Indices into the plan's branches, and their chances unless those are equal. */
   branches: number[];
@@ -91,9 +94,7 @@ type Diffusing =
       closing?: Program;
       mirrorsClosingOnly: boolean;
       drawsTimes: boolean;
-      discounts: boolean;
-      survives: boolean;
-      gives: boolean;
+      rows: PathSums["rows"];
       /** Infinite if every move is one step. */
       timeStep: number;
       isExact: boolean;
@@ -123,15 +124,21 @@ export interface Plan {
 }
 
 /** Whether the size of a tree is random. */
-export function branchesByChance({ species, branches, levels }: Plan): boolean {
-  const broods = [...levels.flat(), ...branches.flatMap((branch) => branch.broods)];
-  return broods.some((brood) =>
+export function branchesByChance(plan: Plan): boolean {
+  const { species, levels } = plan;
+  return [...levels.flat(), ...childrenIn(plan)].some((brood) =>
     [Law.Exponential, Law.Gamma].includes(species[brood.species].lifetime.law),
   );
 }
 
-export function hasChildren({ branches }: Pick<Plan, "branches">): boolean {
-  return branches.some(({ broods }) => broods.length > 0);
+function childrenIn({ species, branches }: Plan): Brood[] {
+  return [...branches, ...species.map(({ atHorizon }) => atHorizon)].flatMap(
+    ({ broods }) => broods,
+  );
+}
+
+export function hasChildren(plan: Plan): boolean {
+  return childrenIn(plan).length > 0;
 }
 
 /** Nothing if the moves have no bias. */

@@ -1,18 +1,19 @@
 // What all schemes share when they write a plan: species, branches and the roots.
 import { Law, Level, Space } from "../../assembly/protocol.js";
 import { compile } from "../expression/compile.js";
-import { type Node, lookUp, range } from "../expression/node.js";
-import { type Model, equationsOf, systemOf } from "../problem/model.js";
+import { type Node, lookUp, range, remembered } from "../expression/node.js";
+import type { Lowered } from "../lower/lower.js";
+import { forked } from "../problem/pde.js";
+import { type Payoffs, payoffsOf } from "../process/residual.js";
 import type { Program } from "../wasm/program.js";
 import { type Chain, chainOf } from "./chain.js";
-import { type Estimator, estimatorFor } from "./estimator.js";
 import { type Bearer, bearersOf } from "./families.js";
 import { Layout } from "./layout.js";
 import { type Mover, moverOf } from "./movement.js";
 import type { Branch, Brood, Lifetime, Movement, Plan, Species } from "./plan.js";
+import { type Readout, readoutFor } from "./readout.js";
 import type { Settings } from "./settings.js";
 import { PLAIN, type StencilFamily } from "./stencils.js";
-import { payoffsOf } from "./tallies.js";
 import { type Target, middlePoint } from "./target.js";
 
 /** Beyond this k·T, only early branchings count. */
@@ -29,12 +30,9 @@ export interface Source {
 /** What a particle does when it dies early: indices of branches, which may still be to come, and their chances. */
 export type Fates = Pick<Species, "branches" | "chances">;
 
-export function remembered<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
-  if (!known.has(key)) known.set(key, make());
-  return lookUp(known, key);
-}
-
 export class Planner {
+  /** In a graph of its own, so that no plan depends on those before it. */
+  readonly lowered: Lowered;
   readonly chain?: Chain;
   readonly bearers: Bearer[];
   /** One for each family. */
@@ -43,24 +41,24 @@ export class Planner {
   private readonly movements = new Map<string, { index: number; movement: Movement }>();
   private readonly conditions = new Map<Bearer, Program>();
   private readonly sources = new Map<string, Source>();
-  private readonly estimators = new Map<Source, Map<StencilFamily, Estimator>>();
+  private readonly readouts = new Map<Source, Map<StencilFamily, Readout>>();
   private readonly species: Species[] = [];
   private readonly branches: Branch[] = [];
 
   constructor(
-    readonly model: Model,
+    given: Lowered,
     readonly settings: Settings,
     readonly target: Target,
   ) {
-    const { graph, dimension } = model;
-    const equations = equationsOf(model);
+    const lowered = (this.lowered = forked(given));
+    const { graph, dimension, equations } = lowered;
     if (settings.scheme === "symmetric")
-      this.chain = chainOf(model, middlePoint(target), settings.guide !== undefined);
-    this.bearers = bearersOf(model, settings, this.chain);
+      this.chain = chainOf(lowered, middlePoint(target), settings.guide !== undefined);
+    this.bearers = bearersOf(lowered, settings, this.chain);
     this.roots = this.bearers
       .filter(({ draws }) => !draws)
       .map((bearer) => {
-        this.movers.set(bearer, moverOf(systemOf(equations, bearer.owners[0]), settings, target));
+        this.movers.set(bearer, moverOf(lowered, bearer.equations[0], settings, target));
         const forms = bearer.owners.flatMap((owner) => [
           graph.unknown(0, 0, 1, owner),
           ...(target.gradient ? [graph.unknown(1, 0, dimension, owner)] : []),
@@ -74,7 +72,7 @@ export class Planner {
 
   /** Forms with one key can share a child. */
   keyOf({ owner, formOrder }: Node): string {
-    const term = this.model.owners[owner];
+    const term = this.lowered.nonLocals[owner];
     const place = term && "place" in term ? term.place.id : "";
     return `${this.bearers.indexOf(this.bearerOf(owner))} ${place} ${Math.max(formOrder, 2)}`;
   }
@@ -85,7 +83,7 @@ export class Planner {
     return [...new Set(keys)].map((key) => {
       const layout = new Layout(forms.filter((_, k) => keys[k] === key));
       const [{ owner }] = layout.forms;
-      const term = this.model.owners[owner];
+      const term = this.lowered.nonLocals[owner];
       return remembered(this.sources, layout.forms.map(({ id }) => id).join(), () => ({
         bearer: this.bearerOf(owner),
         layout,
@@ -96,7 +94,7 @@ export class Planner {
 
   /** The node for what a child has returned for a form, if its rows start at `firstRow`. */
   estimate({ layout }: Source, form: Node, firstRow: number): Node {
-    return this.model.graph.input(
+    return this.lowered.graph.input(
       Space.Estimates,
       firstRow + layout.rowOf(form),
       form.size,
@@ -109,18 +107,21 @@ export class Planner {
     stencils: StencilFamily,
     law: Law,
     fates: Fates,
-    payoff = this.model.source && payoffsOf(this.model).value,
+    payoffOf = ({ value }: Payoffs): Node => value,
   ): number {
     const { bearer, layout } = source;
+    const [first] = bearer.equations;
+    const payoff =
+      first.source && !bearer.draws ? payoffOf(payoffsOf(first, first.condition)) : undefined;
     const { draws } = bearer;
     const family = draws ? this.roots[0].bearer : bearer;
     const channelOf = ({ owner }: Node): number => bearer.owners.indexOf(this.unknownOf(owner));
     const score = lookUp(this.movers, family).score;
-    const estimator = remembered(
-      remembered(this.estimators, source, () => new Map()),
+    const readout = remembered(
+      remembered(this.readouts, source, () => new Map()),
       stencils,
       () =>
-        estimatorFor(this.model, {
+        readoutFor(this.lowered, {
           layout,
           stencils: draws ? UNMOVED : stencils,
           channelOf,
@@ -130,18 +131,23 @@ export class Planner {
     const conditions = bearer.equations.map(({ condition }) => condition);
     return (
       this.species.push({
-        ...estimator,
+        ...readout,
         ...fates,
         draws,
         lifetime: this.lifetimeOf(
           bearer,
           draws ? Law.Instant : fates.branches.length > 0 ? law : Law.Immortal,
         ),
-        movement: this.movementFor(family, estimator.shifts.length),
-        condition: payoff
-          ? compile([payoff])
-          : remembered(this.conditions, bearer, () => compile(conditions)),
-        isPayoff: payoff !== undefined,
+        movement: this.movementFor(family, readout.shifts.length),
+        horizon: 0,
+        atHorizon: {
+          broods: [],
+          rows: 0,
+          combine: payoff
+            ? compile([payoff])
+            : remembered(this.conditions, bearer, () => compile(conditions)),
+        },
+        readsDiscount: payoff !== undefined,
       }) - 1
     );
   }
@@ -156,14 +162,14 @@ export class Planner {
   }
 
   finish(levels: Brood[][], isSeries = false): Plan {
-    const { model, species, branches } = this;
-    const { dimension, maturity } = model;
+    const { lowered, species, branches } = this;
+    const { dimension, maturity } = lowered;
     const { points } = this.target;
     const positions = new Float64Array(dimension * points.length);
     points.forEach((point, column) =>
       point.forEach((x, row) => (positions[row * points.length + column] = x)),
     );
-    const movementOf = equationsOf(model).map(({ owner }) =>
+    const movementOf = lowered.equations.map(({ owner }) =>
       this.movementFor(this.bearerOf(owner), 1),
     );
     const unknowns = movementOf.length;
@@ -184,7 +190,7 @@ export class Planner {
   }
 
   private unknownOf(owner: number): number {
-    const term = this.model.owners[owner];
+    const term = this.lowered.nonLocals[owner];
     return term && "place" in term ? term.unknown : owner;
   }
 
@@ -204,7 +210,7 @@ export class Planner {
 
   private lifetimeOf({ shift, pace }: Bearer, law: Law): Lifetime {
     const { scheme, shape, guide } = this.settings;
-    const { maturity } = this.model;
+    const { maturity } = this.lowered;
     const rate = this.settings.rate * pace;
     if (law !== Law.Mortal) return { law, rate, shape, shift };
     // A guide's residual is roughest near the maturity, and derivative weights are largest near the birth.

@@ -1,6 +1,5 @@
 // The polar form of a monomial: its mean over all ways to give its factors distinct children.
 // Every way is unbiased, so large cases may take a selection: they give each factor a group of children.
-import { Op } from "../../assembly/protocol.js";
 import type { Graph } from "../expression/graph.js";
 import { type Node, permutations, range } from "../expression/node.js";
 import { type Monomial, evaluateMonomial, formsOf } from "../expression/polynomial.js";
@@ -35,10 +34,7 @@ export function polarForm(
       ),
     );
     const mean = graph.product(means);
-    const total = sums.reduce(
-      (entries, { coefficient }) => graph.apply(Op.Dot, entries, coefficient),
-      mean,
-    );
+    const total = sums.reduce((entries, { coefficient }) => graph.dot(entries, coefficient), mean);
     return graph.multiply(total, monomial.coefficient);
   }
   const groupMean = (position: number, chosen: number[]): Node => {

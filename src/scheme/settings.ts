@@ -1,16 +1,16 @@
-const PAPER_SCHEMES = [
+export const SCHEMES = [
   "original",
   "ghost",
   "antithetic",
   "two-step",
   "two-step-antithetic",
+  "symmetric",
+  "picard",
+  "newton",
 ] as const;
-export const SCHEMES = [...PAPER_SCHEMES, "symmetric", "picard", "newton"] as const;
 export const MIRRORS = ["all", "root", "none"] as const;
 
 export const MOVES = ["exact", "euler", "plain-euler", "frozen"] as const;
-
-export type PaperScheme = (typeof PAPER_SCHEMES)[number];
 
 /** An estimator. docs/schemes.md describes each one, and later releases may add more. */
 export type Scheme = (typeof SCHEMES)[number];
@@ -41,9 +41,4 @@ export interface Settings {
   timeStep?: number;
   /** Only for moves that take steps. */
   refine?: boolean;
-}
-
-/** These have the paper's fixed defaults. The others are tuned. */
-export function isPaperScheme(scheme: Scheme): boolean {
-  return PAPER_SCHEMES.some((name) => name === scheme);
 }

@@ -1,10 +1,11 @@
 // Checks of an estimator that arrives as data, in a checkpoint or from a cluster.
 import * as z from "zod/mini";
 import { checkGiven } from "../checks.js";
-import type { Model } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
 import { SETTING_CHECKS } from "./asked.js";
 import { untunedSettings } from "./defaults.js";
 import { MIRRORS, MOVES, SCHEMES, type Settings } from "./settings.js";
+import type { Target } from "./target.js";
 
 // A setting that is missing here would be dropped on the way, so the compiler asks for each.
 export const STORED_SETTINGS = z.lazy(() =>
@@ -25,6 +26,6 @@ export const STORED_SETTINGS = z.lazy(() =>
 );
 
 /** Throws what `solve` would if it were given these as options. */
-export function checkSettings(model: Model, settings: Settings): void {
-  untunedSettings(model, checkGiven(SETTING_CHECKS, settings));
+export function checkSettings(posed: Posed, settings: Settings, target: Target): void {
+  untunedSettings(posed, checkGiven(SETTING_CHECKS, settings), target);
 }

@@ -7,13 +7,14 @@
 // Forms that cannot share a child get children of their own. If f is linear in those, one of them is
 // picked at random, so that a tree is a chain.
 import { Law } from "../../assembly/protocol.js";
-import { type Node, lookUp } from "../expression/node.js";
+import { type Node, lookUp, remembered } from "../expression/node.js";
 import { type Monomial, formsOf } from "../expression/polynomial.js";
+import { isCoupled } from "../problem/pde.js";
 import { weightsOf } from "./chain.js";
 import type { Bearer } from "./families.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
-import { type Fates, type Planner, type Source, remembered } from "./planner.js";
+import type { Fates, Planner, Source } from "./planner.js";
 import { polarForm } from "./polar.js";
 import { middlePoint } from "./target.js";
 import { termsOf } from "./terms.js";
@@ -59,7 +60,7 @@ export function planSymmetric(planner: Planner): Plan {
 }
 
 function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
-  const { model, settings, target, chain } = planner;
+  const { lowered, settings, target, chain } = planner;
   const terms = bearer.integrands.map((integrand, k) =>
     termsOf(bearer.equations[k], integrand, "symmetric"),
   );
@@ -68,7 +69,7 @@ function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
     return other ? PRODUCTS : form && planner.keyOf(form);
   };
   const keys = [...new Set(terms.flat().flatMap((term) => keyOf(term) ?? []))];
-  const areProductsMinor = settings.guide !== undefined && model.owners.length > 1;
+  const areProductsMinor = settings.guide !== undefined && isCoupled(lowered);
   if (keys.length < 2 || (keys.includes(PRODUCTS) && !areProductsMinor))
     return bearer.draws || terms.flat().length > 0 ? [{ terms, chance: 1 }] : [];
 
@@ -79,7 +80,7 @@ function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
       const sizes = chosen.map((term) =>
         chain?.sizeOf(formsOf(term)[0], bearer.equations[k].owner),
       );
-      return weightsOf(model, middlePoint(target), chosen).map(
+      return weightsOf(lowered, middlePoint(target), chosen).map(
         (weight, j) => weight * (sizes[j] ?? 1),
       );
     });
@@ -93,7 +94,7 @@ function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
         : (left * weights[linear.indexOf(key)]) / sumOf(weights);
     const chosen = (term: Monomial): Monomial[] => {
       if (keyOf(term) !== key) return keyOf(term) === undefined ? [term] : [];
-      return [{ ...term, coefficient: model.graph.scale(term.coefficient, 1 / chance) }];
+      return [{ ...term, coefficient: lowered.graph.scale(term.coefficient, 1 / chance) }];
     };
     return { terms: terms.map((own) => own.flatMap(chosen)), chance };
   });
@@ -108,10 +109,7 @@ function addBranch(
   { terms }: Choice,
   speciesOf: (source: Source) => number,
 ): void {
-  const {
-    model: { graph },
-    settings,
-  } = planner;
+  const { graph } = planner.lowered;
   let rows = 0;
   const broods = new Map<Node, { source: Source; slots: number; brood: Brood }>();
   for (const source of planner.sourcesOf(terms.flat().flatMap(formsOf))) {
@@ -121,7 +119,7 @@ function addBranch(
         .flat()
         .map((term) => formsOf(term).filter((form) => layout.forms.includes(form)).length),
     );
-    const slots = degree * settings.nesting;
+    const slots = degree * planner.settings.nesting;
     const brood = {
       species: speciesOf(source),
       slots,

@@ -2,8 +2,9 @@
 import { Motion } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { type Model, equationsOf, orderOf } from "../problem/model.js";
-import { checkInside } from "../problem/walls/points.js";
+import type { Posed } from "../lower/pose.js";
+import { type Pde, orderOf } from "../problem/pde.js";
+import { checkInside } from "../problem/points.js";
 
 export interface Target {
   points: Float64Array[];
@@ -11,13 +12,9 @@ export interface Target {
   hessian: boolean;
 }
 
-export function orderOfTarget(target?: Target): number {
-  return target?.hessian ? 2 : Number(target?.gradient ?? false);
-}
-
 /** The highest derivative that any particle estimates. */
-export function highestOrder(model: Model, target?: Target): number {
-  return Math.max(orderOf(model), orderOfTarget(target));
+export function highestOrder(pde: Pde, target?: Target): number {
+  return Math.max(orderOf(pde), target?.hessian ? 2 : Number(target?.gradient ?? false));
 }
 
 /** The one that stands for all points where a single choice must serve them. */
@@ -26,13 +23,13 @@ export function middlePoint({ points }: Target): Float64Array {
 }
 
 export function targetOf(
-  model: Model,
+  posed: Posed,
   points: Float64Array[],
   { gradient = false, hessian = false }: { gradient?: boolean; hessian?: boolean },
 ): Target {
-  const { dimension } = model;
+  const { dimension } = posed;
   const derivative = hessian ? "hessian" : gradient ? "gradient" : undefined;
-  if (derivative && model.maturity === 0) {
+  if (derivative && posed.maturity === 0) {
     throw new InputError(
       derivative,
       "needs a maturity above 0, since it is estimated from the noise. At 0, u is g: differentiate that.",
@@ -46,7 +43,7 @@ export function targetOf(
   }
   const outputs =
     points.length *
-    (model.others.length + 1) *
+    posed.equations.length *
     (1 + Number(gradient) * dimension + Number(hessian) * dimension * dimension);
   if (outputs > LIMITS.outputs) {
     throw new InputError(
@@ -54,11 +51,13 @@ export function targetOf(
       `ask for ${outputs} numbers, and the limit is ${LIMITS.outputs}. Split the list.`,
     );
   }
-  checkInside(model, points, (k) => (points[k] === model.point ? "point" : `points[${k + 1}]`));
+  checkInside(posed.equations[0], points, (k) =>
+    points[k] === posed.point ? "point" : `points[${k + 1}]`,
+  );
   const isStuck =
-    equationsOf(model).some(({ diffusion }) => diffusion.motion === Motion.Lognormal) &&
+    posed.equations.some(({ diffusion }) => diffusion.motion === Motion.Lognormal) &&
     points.some((point) => point.includes(0));
-  if (isStuck && (derivative || orderOf(model) > 0)) {
+  if (isStuck && (derivative || orderOf(posed) > 0)) {
     throw new InputError(
       "point",
       "has a coordinate 0, where this volatility is singular, but derivatives of u need σ⁻¹. Start away from 0.",

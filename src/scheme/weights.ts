@@ -5,8 +5,8 @@
 // (VVᵀ − (σσᵀ)⁻¹)/h or, from two draws, (V₁V₂ᵀ + V₂V₁ᵀ)/h.
 import { DIAGONAL, type Node, type Order, permutations, range } from "../expression/node.js";
 import { diagonalMatrix } from "../expression/value.js";
-import { type Score, noiseOf } from "../problem/diffusions/move.js";
-import type { Model } from "../problem/model.js";
+import { type Score, noiseOf } from "../process/move.js";
+import type { Frame } from "../process/process.js";
 
 /** One term of the estimate of forms of one order: their weight, times the ghosts' mix of another. */
 export interface Term {
@@ -18,12 +18,12 @@ export interface Term {
 /** A vector, or the diagonal or row `index` of a matrix. */
 type Entries = (index: number) => Node;
 
-export function weightsFor(model: Model, score: Score, draws: number): Term[] {
-  const { graph, dimension } = model;
+export function weightsFor(frame: Frame, score: Score, draws: number): Term[] {
+  const { graph, dimension } = frame;
   const { unmix, precision, inverseScale, root, square, bend, tilt } = score;
-  if (draws > 2) return higherWeightsFor(model, score, draws as Order);
+  if (draws > 2) return higherWeightsFor(frame, score, draws as Order);
   const [first, second] = range(draws).map((draw) =>
-    graph.multiply(unmix(noiseOf(model, draw)), inverseScale),
+    graph.multiply(unmix(noiseOf(frame, draw)), inverseScale),
   );
   const gradient = second ? graph.scale(graph.add(first, second), Math.SQRT1_2) : first;
 
@@ -41,7 +41,7 @@ export function weightsFor(model: Model, score: Score, draws: number): Term[] {
     );
   };
   const bent = (slope: Node, index: number): Node => {
-    if (!bend) return graph.number(0);
+    if (!bend) return graph.zero;
     const entries = diagonalMatrix(
       graph,
       graph.broadcast(graph.scale(graph.multiply(slope, bend), -1), dimension),
@@ -52,14 +52,14 @@ export function weightsFor(model: Model, score: Score, draws: number): Term[] {
     formOrder,
     mixOrder,
     weigh(form) {
-      const divisor = [graph.number(1), root, square][mixOrder];
+      const divisor = [graph.one, root, square][mixOrder];
       const weight = graph.substitute(form, (node) =>
         node.kind === "unknown" ? graph.broadcast(entries(node.index), dimension) : undefined,
       );
       // One division serves all the entries of a vector.
       const divided =
         weight.size > 1
-          ? graph.multiply(weight, graph.divide(graph.number(1), divisor))
+          ? graph.multiply(weight, graph.divide(graph.one, divisor))
           : graph.divide(weight, divisor);
       return graph.broadcast(divided, form.size);
     },
@@ -80,14 +80,14 @@ export function weightsFor(model: Model, score: Score, draws: number): Term[] {
  * log x, a repeated derivative is (D − 1)·D and so on, which adds terms of lower order.
  */
 function higherWeightsFor(
-  model: Model,
+  frame: Frame,
   { unmix, inverseScale, root, bend }: Score,
   order: Order,
 ): Term[] {
-  const { graph } = model;
+  const { graph } = frame;
   const slopes = range(order).map((draw) =>
     graph.multiply(
-      graph.multiply(unmix(noiseOf(model, draw)), inverseScale),
+      graph.multiply(unmix(noiseOf(frame, draw)), inverseScale),
       graph.divide(graph.number(Math.sqrt(order)), root),
     ),
   );
@@ -100,7 +100,7 @@ function higherWeightsFor(
           .filter((k) => !taken.includes(k))
           .map((k) =>
             graph.scale(
-              graph.slice(bend ?? graph.number(0), coordinates[k]),
+              graph.slice(bend ?? graph.zero, coordinates[k]),
               coordinates.indexOf(coordinates[k]) - k,
             ),
           );

@@ -1,9 +1,9 @@
 // Measures of how far a standard error can be believed. docs/accuracy.md explains the thresholds.
+import { THRESHOLDS } from "../thresholds.js";
 import { log, power } from "../wasm/scalar.js";
 import { momentsAt } from "./moments.js";
 import { type Shape, type Summary, varianceOf, watchedColumns } from "./summary.js";
 import { fittedCount, largestDeviations } from "./tails.js";
-import { ENOUGH_CARRIERS } from "./unseen.js";
 
 /** What the sample says about its own tails. */
 export interface Diagnostics {
@@ -26,13 +26,7 @@ const LARGEST = 5;
 /** Reported for a tail that is lighter than any power. */
 const LIGHT_TAIL: TailFit = { tailIndex: 99, tailImbalance: 0, margin: 99 };
 
-// The large values that a sample has missed cancel if the tail is balanced, and the interval then
-// covers even at an index somewhat below 2. In a one-sided tail they are missing mass.
-export const LEAST_BALANCED_INDEX = 1.5;
-const LEAST_ONE_SIDED_INDEX = 2.3;
-/** A stratum with less of the variance than this must be wrong by more before it matters. */
-const MINOR_SHARE = 0.4;
-const NEGLIGIBLE_SHARE = 0.005;
+const { balancedIndex, oneSidedIndex, minorTerm, negligibleShare, ampleCount } = THRESHOLDS;
 
 /** Hill's estimator, on signed deviations from the mean with the largest first. */
 export function fitTail(deviations: Float64Array, trees: number): TailFit {
@@ -49,9 +43,7 @@ export function fitTail(deviations: Float64Array, trees: number): TailFit {
   const tailIndex =
     logs === 0 ? LIGHT_TAIL.tailIndex : Math.min(count / logs || 0, LIGHT_TAIL.tailIndex);
   const tailImbalance = Math.abs(signs / logs) || 0;
-  const least =
-    LEAST_BALANCED_INDEX +
-    (LEAST_ONE_SIDED_INDEX - LEAST_BALANCED_INDEX) * tailImbalance * tailImbalance;
+  const least = balancedIndex + (oneSidedIndex - balancedIndex) * tailImbalance * tailImbalance;
   return { tailIndex, tailImbalance, margin: tailIndex / least };
 }
 
@@ -90,16 +82,17 @@ export function diagnose(
     const deviations = largestDeviations(summary.tails[nearest], mean, trees);
     const shareOf = (square: number): number => square / (trees * trees * watchedError) || 0;
     shares.push(...deviations.slice(0, LARGEST).map((deviation) => shareOf(deviation * deviation)));
-    if (!isJudged || shareOf(squares) < NEGLIGIBLE_SHARE) continue;
+    if (!isJudged || shareOf(squares) < negligibleShare) continue;
     const fit = fitTail(deviations, trees);
     // Rare events look like a heavy tail, but no heavy tail spreads its variance over many values.
     const carriers = (squares * squares) / fourths;
-    const importance = Math.min(shareOf(squares) / MINOR_SHARE, 1);
+    const importance = Math.min(shareOf(squares) / minorTerm.share, 1);
     // The deep levels of a series are rare events by nature, and their trees are of bounded size.
-    const enough = shape.isSeries
-      ? Math.max(ENOUGH_CARRIERS * importance * importance, 2)
-      : ENOUGH_CARRIERS;
-    const margin = Math.max(fit.margin / power(importance, 0.3), Math.min(carriers / enough, 1));
+    const enough = shape.isSeries ? Math.max(ampleCount * importance * importance, 2) : ampleCount;
+    const margin = Math.max(
+      fit.margin / power(importance, minorTerm.power),
+      Math.min(carriers / enough, 1),
+    );
     if (margin < worst.margin) worst = { ...fit, margin };
   }
   return {

@@ -1,4 +1,5 @@
 // The bias of an estimate: what the levels and rungs beyond the last would add.
+import { THRESHOLDS } from "../thresholds.js";
 import {
   type Estimate,
   type Ladder,
@@ -22,21 +23,7 @@ interface Remainder {
 }
 
 const NO_REMAINDER: Remainder = { size: 0, signal: 0, multiplier: 0, settles: true, magnitude: 0 };
-/** Levels are taken to shrink no faster than this, however they have shrunk so far. */
-const FASTEST_DECAY = 1 / 3;
-/** Terms that shrink more slowly than this have not settled. */
-const SLOWEST_DECAY = 0.8;
-const SLOWEST_EXTRAPOLATED = 0.95;
-/** Euler's error is proportional to the step only in the limit. */
-const EULER_MARGIN = 1.25;
-/** A run looks at its last term after every block, so noise would soon pass a lower bar. */
-const CLEAR = 2.5;
-/** Beside the estimate, a term this small is rounding. Steps add theirs up. */
-const ROUNDING = { level: 1e-13, rung: 1e-12 };
-/** Rounding below this share of the error bar is within that bar's own error. */
-const UNNOTICED = 1e-3;
-/** An error may change over a shorter distance than the paths spread. */
-const DERIVATIVE_MARGIN = 3;
+const { slowestDecay, extrapolatedDecay, eulerMargin, clearOfNoise } = THRESHOLDS;
 
 function termsBy(
   key: "level" | "rung",
@@ -68,7 +55,7 @@ function extrapolate(terms: Term[], decay: number, multiplier: number): Omit<Rem
   const mean = Math.max(projected(0), Math.min(predicted, Math.abs(last.mean) + last.noise));
   return {
     size: multiplier * Math.sqrt(mean * mean + last.noise * last.noise),
-    signal: multiplier * projected(CLEAR),
+    signal: multiplier * projected(clearOfNoise),
     magnitude: last.magnitude,
     multiplier,
   };
@@ -91,7 +78,8 @@ function levelsOf(strata: readonly Stratum[], ladder: Ladder, column: number): T
 /** The factor by which the last levels shrink. */
 function ratioOfLevels(terms: Term[], rounding: number): number {
   const [last, before, earlier] = terms.map(({ magnitude }) => magnitude).toReversed();
-  if (last <= ROUNDING.level * (terms[0].magnitude + terms[1].magnitude) + rounding) return 0;
+  if (last <= THRESHOLDS.rounding.level * (terms[0].magnitude + terms[1].magnitude) + rounding)
+    return 0;
   // The last ratio rests on the fewest trees, so a slower one before it counts half. The first say little.
   return Math.max(last / before, terms.length > 4 ? Math.sqrt(last / earlier) || 0 : 0);
 }
@@ -104,7 +92,7 @@ export function levelRemainder(
   if (!ladder.isSeries) return NO_REMAINDER;
   const terms = levelsOf(strata, ladder, column);
   const decayOf = (ratio: number): number =>
-    Math.min(Math.max(ratio || 0, FASTEST_DECAY), SLOWEST_EXTRAPOLATED);
+    Math.min(Math.max(ratio || 0, extrapolatedDecay.fastest), extrapolatedDecay.slowest);
   const rounding = roundingOfGuide(ladder, column);
   const ratio = ratioOfLevels(terms, rounding);
   // One large draw can set a derivative's ratio. It is taken to shrink at least half as fast as u does.
@@ -121,7 +109,7 @@ export function levelRemainder(
     size: Math.max(size, hidden),
     signal: Math.max(signal, hidden),
     ...rest,
-    settles: ratio <= SLOWEST_DECAY,
+    settles: ratio <= slowestDecay,
   };
 }
 
@@ -135,20 +123,20 @@ export function stepRemainder(
   const [base, ...rungs] = termsBy("rung", ofValue, ladder, column);
   const [last, before] = rungs.toReversed();
   const isRounding =
-    last.magnitude <= ROUNDING.rung * base.magnitude + roundingOfGuide(ladder, column);
+    last.magnitude <= THRESHOLDS.rounding.steps * base.magnitude + roundingOfGuide(ladder, column);
   // The rate of the limit is believed only as far as the last two rungs bear it out.
   const ratioAt = (errors: number): number =>
     before && !isRounding ? leastRatio(last, before, errors) : 0;
-  const decay = Math.min(Math.max(ratioAt(1), ladder.rungDecay), SLOWEST_EXTRAPOLATED);
-  const beyond = extrapolate(rungs, ladder.rungDecay, (EULER_MARGIN * decay) / (1 - decay));
+  const decay = Math.min(Math.max(ratioAt(1), ladder.rungDecay), extrapolatedDecay.slowest);
+  const beyond = extrapolate(rungs, ladder.rungDecay, (eulerMargin * decay) / (1 - decay));
   const settles =
     rungs.length > ladder.unresolvedRungs &&
-    ratioAt(2) <= Math.max(SLOWEST_DECAY, 1.2 * ladder.rungDecay);
+    ratioAt(2) <= Math.max(slowestDecay, 1.2 * ladder.rungDecay);
   if (ladder.rungs === "added") return { ...beyond, settles };
   const measured = termOf(ofValue, ladder, column, ({ rung }) => rung > 0);
   return {
     size: beyond.size + Math.abs(measured.mean) + measured.noise,
-    signal: beyond.signal + clearOf(CLEAR, measured),
+    signal: beyond.signal + clearOf(clearOfNoise, measured),
     multiplier: beyond.multiplier + 1,
     magnitude: beyond.magnitude,
     settles,
@@ -164,10 +152,11 @@ export function boundOf(
   if (ladder.boundLevel === undefined) return NO_REMAINDER;
   const isBound = ({ level }: Stratum): boolean => level === ladder.boundLevel;
   const term = termOf(strata, ladder, column % ladder.points, isBound);
-  const factor = column < ladder.points ? 1 : DERIVATIVE_MARGIN * ladder.steepnessOf(column);
+  const factor =
+    column < ladder.points ? 1 : THRESHOLDS.derivativeMargin * ladder.steepnessOf(column);
   return {
     size: factor * (Math.abs(term.mean) + term.noise) || 0,
-    signal: factor * clearOf(CLEAR, term),
+    signal: factor * clearOf(clearOfNoise, term),
   };
 }
 
@@ -187,6 +176,6 @@ export function estimateOf(strata: readonly Stratum[], ladder: Ladder, column: n
   return {
     value,
     stdError: Math.max(noise, ladder.precision * Math.abs(value)),
-    bias: bias + (rounding[column] > UNNOTICED * noise ? rounding[column] : 0),
+    bias: bias + (rounding[column] > THRESHOLDS.unnoticedBias * noise ? rounding[column] : 0),
   };
 }

@@ -1,5 +1,6 @@
 // An estimate is a sum of independent means, the strata. Most schemes have one. `picard` has one
 // for each level, and Euler steps add rungs: differences between paths with steps h/2 and h.
+import { THRESHOLDS } from "../thresholds.js";
 import { type Summary, meanOf, varianceOf } from "./summary.js";
 import { type Surprise, carrierSize, stillUnseen, unseenSquares } from "./unseen.js";
 
@@ -49,19 +50,12 @@ export interface Estimate {
   bias: number;
 }
 
-/** Doubt below this share of the sampled variance is within that variance's own error, and is left out. */
-const NEGLIGIBLE_DOUBT = 0.25;
-
-/** A rough residual has a tail of index near 1, whose next spike may be this many times its last. */
-const ROUGH_SPIKE = 10;
-
 export function isCounted({ level, rung }: Stratum, ladder: Ladder): boolean {
   return level !== ladder.boundLevel && (rung === 0 || ladder.rungs === "added");
 }
 
-/** Weights and far places enlarge what a guide's rounding comes to at the point. */
 export function roundingOfGuide({ offsets }: Foresight, column: number): number {
-  return 50 * (offsets.rounding[column] ?? 0);
+  return THRESHOLDS.roundingOfGuide * (offsets.rounding[column] ?? 0);
 }
 
 /** What a stratum may have missed, as a sum of squares. */
@@ -86,7 +80,7 @@ function surprisesOf(
 ): Surprise[] {
   // A guide's residual is all spikes, so one that was met may come again.
   const isSpiky = rung > 0 || ladder.offsets.values.length > 0;
-  const growth = ladder.isRough && level > 0 ? ROUGH_SPIKE : 1;
+  const growth = ladder.isRough && level > 0 ? THRESHOLDS.roughResidual.spike : 1;
   const foreseen = [
     ...(rung === 0 ? ladder.surprisesIn(level, column) : []),
     ...(isSpiky ? [{ size: growth * carrierSize(summary, column), chance: 1 }] : []),
@@ -127,7 +121,7 @@ export function termOf(
   }
   return {
     mean,
-    noise: Math.sqrt(Math.max(sampled, (sampled + doubt) / (1 + NEGLIGIBLE_DOUBT))),
+    noise: Math.sqrt(Math.max(sampled, (sampled + doubt) / (1 + THRESHOLDS.negligiblePrior))),
     magnitude: Math.sqrt(mean * mean + variance),
   };
 }

@@ -1,5 +1,6 @@
 // What a sample may have missed. n draws without a surprise only show that it is rarer than about 3/n,
 // so a stratum that has met few surprises, or none, has a larger error than its variance says.
+import { THRESHOLDS } from "../thresholds.js";
 import { momentsAt } from "./moments.js";
 import type { Summary } from "./summary.js";
 
@@ -9,10 +10,7 @@ export interface Surprise {
   chance: number;
 }
 
-/** Imagined surprises. With none seen, the interval then allows for a chance of 3.9/n. */
-const IMAGINED = 4;
-/** A count this large is as good as normal. */
-export const ENOUGH_CARRIERS = 30;
+const { pseudoObservations, ampleCount } = THRESHOLDS;
 
 /** The size of the draws that carry the variance. */
 export function carrierSize({ moments }: Summary, column: number): number {
@@ -31,10 +29,12 @@ export function unseenSquares(
     (most, { size: own, chance }) => Math.max(most, own * Math.min(1, (trees * chance) / 2)),
     0,
   );
-  return IMAGINED * Math.max(size * size - momentsAt(moments, column).squares / ENOUGH_CARRIERS, 0);
+  return (
+    pseudoObservations * Math.max(size * size - momentsAt(moments, column).squares / ampleCount, 0)
+  );
 }
 
 /** The surprise that a sample's `unseenSquares` stands for. */
 export function stillUnseen({ trees }: Summary, squares: number): Surprise {
-  return { size: Math.sqrt(squares / IMAGINED), chance: 1 / trees };
+  return { size: Math.sqrt(squares / pseudoObservations), chance: 1 / trees };
 }

@@ -1,55 +1,52 @@
 // Checks the values that u may have: not below the obstacle, and inside the range where f is defined.
-import { Level, Space } from "../../assembly/protocol.js";
 import { InputError, RunError, quote } from "../errors.js";
 import { type Places, evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
 import { formsIn } from "../expression/polynomial.js";
-import { type Model, equationsOf, systemOf } from "../problem/model.js";
+import { limitedPartsOf } from "../lower/continuation.js";
+import type { Posed } from "../lower/pose.js";
+import { type View, viewOf } from "../problem/pde.js";
+import { givesAtWalls } from "../process/walls/passage.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { average, finite } from "../statistics/plain.js";
-import { limitedPartsOf } from "../transform/domain.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type Scouts, joined, plainScouts } from "./scouts.js";
-import { givesAtWalls } from "../problem/walls/passage.js";
 import { checkWallValues } from "./walls.js";
 
 /** A difference across a kink, or rounding, may fall this far below 0, as a share of the usual size. */
 const SLACK = { value: 1e-9, derivative: 1e-3 };
 
-export function checkCondition(model: Model, target: Target): void {
-  const equations = equationsOf(model);
-  for (const { owner } of equations) checkEquation(systemOf(equations, owner), target);
+export function checkCondition(posed: Posed, target: Target): void {
+  for (const { owner } of posed.equations) checkEquation(viewOf(posed, owner), target);
 }
 
-function checkEquation(model: Model, target: Target): void {
-  const { graph, obstacle, condition, conditionField, dimension } = model;
-  const parts = limitedPartsOf(model).filter(
+function checkEquation(view: View<Posed>, target: Target): void {
+  const { obstacle, condition, conditionField, dimension } = view;
+  const parts = limitedPartsOf(view).filter(
     ({ args }) => args[0].unknowns === 1 || dimension <= LARGEST_DIFFERENCED,
   );
-  if (!obstacle && parts.length === 0 && !givesAtWalls(model)) return;
-  const scouts = graph.temporarily(() => plainScouts(model, middlePoint(target)));
-  const parties = model.maturity > 0 ? scouts.sendAll(4, obstacle ? [1, 2] : [1]) : [];
+  if (!obstacle && parts.length === 0 && !givesAtWalls(view)) return;
+  const scouts = plainScouts(view, middlePoint(target));
+  const parties = view.maturity > 0 ? scouts.sendAll(4, obstacle ? [1, 2] : [1]) : [];
   const places = joined([scouts.start(0), ...parties.map(({ ends }) => ends)]);
-  graph.temporarily(() => {
-    for (const { along } of parties) checkWallValues(model, along);
-    if (obstacle) {
-      const [values, floors] = scouts.evaluator([condition, obstacle])(places);
-      const slack = SLACK.value * average(finite(floors.map(Math.abs)));
-      const at = values.findIndex((value, k) => value < floors[k] - slack);
-      if (at >= 0) {
-        const [g, h] = [values[at], floors[at]].map((value) => Number(value.toPrecision(6)));
-        throw new InputError(
-          conditionField,
-          `is ${g} at ${placeAt(model, places, at)}, below the obstacle, which is ${h} there. Write it as the max of both.`,
-        );
-      }
+  for (const { along } of parties) checkWallValues(view, along);
+  if (obstacle) {
+    const [values, floors] = scouts.evaluator([condition, obstacle])(places);
+    const slack = SLACK.value * average(finite(floors.map(Math.abs)));
+    const at = values.findIndex((value, k) => value < floors[k] - slack);
+    if (at >= 0) {
+      const [g, h] = [values[at], floors[at]].map((value) => Number(value.toPrecision(6)));
+      throw new InputError(
+        conditionField,
+        `is ${g} at ${placeAt(view, places, at)}, below the obstacle, which is ${h} there. Write it as the max of both.`,
+      );
     }
-    for (const part of parts) checkArgument(scouts, part, places);
-  });
+  }
+  for (const part of parts) checkArgument(scouts, part, places);
 }
 
 function checkArgument(scouts: Scouts, part: Node, places: Places): void {
-  const { model } = scouts;
+  const { view } = scouts;
   const [argument] = part.args;
   for (const row of withConditionAsUnknown(scouts, argument, places)) {
     const share = argument.unknowns === 1 ? SLACK.value : SLACK.derivative;
@@ -57,7 +54,7 @@ function checkArgument(scouts: Scouts, part: Node, places: Places): void {
     const at = row.findIndex((value) => value < -slack);
     if (at < 0) continue;
     throw new RunError(
-      `${model.nonlinearityField}: ${textOf(model, part)} is not defined at ${placeAt(model, places, at)}, where u is given by "${model.conditionField}". ` +
+      `${view.nonlinearityField}: ${textOf(view, part)} is not defined at ${placeAt(view, places, at)}, where u is given by "${view.conditionField}". ` +
         "Change that, or say what f is there, as in sqrt(max(u, 0)).",
     );
   }
@@ -65,22 +62,21 @@ function checkArgument(scouts: Scouts, part: Node, places: Places): void {
 
 /** See `Survey.undefinedFor`. It looks at the parts that depend on no derivative. */
 export function domainTest(
-  model: Model,
+  view: View<Posed>,
   { points }: Target,
 ): (point: number, values: number[]) => string | undefined {
-  const { graph, dimension, maturity, scope, lift = graph.number(0) } = model;
-  const parts = limitedPartsOf(model).filter(({ args }) =>
+  const { graph, dimension, maturity, scope } = view;
+  const lift = view.lifts?.[view.owner] ?? graph.zero;
+  const parts = limitedPartsOf(view).filter(({ args }) =>
     formsIn(args[0]).every(
-      ({ code, kind, owner }) => kind === "unknown" && code === 0 && owner === model.owner,
+      ({ code, kind, owner }) => kind === "unknown" && code === 0 && owner === view.owner,
     ),
   );
   const tests = parts.map((part) => {
     const argument = graph.substitute(part.args[0], ({ kind }) =>
-      kind === "unknown"
-        ? graph.subtract(graph.input(Space.Position, dimension, 1, Level.Point), lift)
-        : undefined,
+      kind === "unknown" ? graph.subtract(graph.position(dimension), lift) : undefined,
     );
-    return { text: textOf(model, part), evaluate: evaluator([argument], scope) };
+    return { text: textOf(view, part), evaluate: evaluator([argument], scope) };
   });
   return (point, values) =>
     tests.find(({ evaluate }) => {
@@ -91,14 +87,14 @@ export function domainTest(
     })?.text;
 }
 
-function placeAt({ scope }: Model, { x }: Places, at: number): string {
+function placeAt({ scope }: View<Posed>, { x }: Places, at: number): string {
   return scope.describePlace(
     0,
     x.map((row) => row[at]),
   );
 }
 
-function textOf({ scope }: Model, part: Node): string {
+function textOf({ scope }: View<Posed>, part: Node): string {
   const origin = scope.origins.get(part);
   return origin ? quote(origin.text.slice(origin.start, origin.end)) : "a part of it";
 }

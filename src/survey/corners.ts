@@ -15,7 +15,7 @@ const FAR = 1e30;
 
 /** What the node would change by if such a part took that value. Nothing is known of the chance. */
 export function unmetCorners(scouts: Scouts, node: Node, ordinary: Places): Surprise[] {
-  const { graph, dimension } = scouts.model;
+  const { graph, dimension } = scouts.view;
   const moving = dependents([node], isPosition);
   const isClip = (part: Node): boolean => isOp(part, Op.Min) || isOp(part, Op.Max);
   const narrow = dependents(

@@ -1,42 +1,40 @@
 // What f may meet through other unknowns, and through other places.
-import { Level, Op, Space } from "../../assembly/protocol.js";
+import { Op, Space } from "../../assembly/protocol.js";
 import type { Places } from "../expression/batch.js";
 import { type Node, range } from "../expression/node.js";
-import { movedTo } from "../problem/diffusions/move.js";
-import { type Model, equationsOf } from "../problem/model.js";
 import { drawsIn } from "../problem/non-local.js";
+import { type Pde, type View, isCoupled } from "../problem/pde.js";
+import { movedTo } from "../process/move.js";
 import { type Reach, normalQuantile, reachOf } from "./reach.js";
 import { BOLDNESS, type Party, type Scouts } from "./scouts.js";
 
 /** f with each g in the place of its unknown, no derivatives, and one draw for each mean. Nothing for a plain equation. */
-export function coupledOf(model: Model, own = model.graph.number(0)): Node[] {
-  const { graph, owners } = model;
-  if (owners.length === 1) return [];
-  const conditions = equationsOf(model).map(({ condition }) => condition);
+export function coupledOf(view: View<Pde>, own = view.graph.zero): Node[] {
+  const { graph, nonLocals } = view;
+  if (!isCoupled(view)) return [];
+  const conditions = view.equations.map(({ condition }) => condition);
   const inlined = (root: Node): Node =>
     graph.substitute(root, ({ kind, code, owner, size }) => {
       if (kind !== "unknown") return undefined;
-      const term = owners[owner];
-      if (code > 0) return graph.broadcast(graph.number(0), size);
-      if (!term) return owner === model.owner ? own : conditions[owner];
+      const term = nonLocals[owner];
+      if (code > 0) return graph.filled(0, size);
+      if (!term) return owner === view.owner ? own : conditions[owner];
       return "body" in term
         ? inlined(term.body)
-        : movedTo(model, conditions[term.unknown], term.place);
+        : movedTo(view, conditions[term.unknown], term.place);
     });
-  return [inlined(model.nonlinearity)];
+  return [inlined(view.nonlinearity)];
 }
 
 /** Bolder scouts have bolder draws, which follow their coordinates as standard normals. */
 export function reachOfCoupling(scouts: Scouts, node: Node, parties: Party[]): Reach {
-  const { graph, dimension } = scouts.model;
+  const { graph, dimension } = scouts.view;
   const { normals, uniforms } = drawsIn([node]);
   const drawn = graph.substitute(node, ({ kind, code, index, size }) => {
     if (kind !== "input" || (code !== Space.Normals && code !== Space.Uniforms)) return undefined;
-    const normal = graph.input(
-      Space.Position,
+    const normal = graph.position(
       dimension + index + (code === Space.Uniforms ? normals : 0),
       size,
-      Level.Point,
     );
     return code === Space.Normals
       ? normal
@@ -55,5 +53,5 @@ export function reachOfCoupling(scouts: Scouts, node: Node, parties: Party[]): R
     );
     return { ...ends, x: [...ends.x, ...draws] };
   });
-  return reachOf(scouts, drawn, places, graph.number(0));
+  return reachOf(scouts, drawn, places, graph.zero);
 }

@@ -1,25 +1,25 @@
 // What the scouts of one point find: rare values of g and f, and places where the equation is ill-posed.
-import { Op } from "../../assembly/protocol.js";
 import { derivativesOf } from "../expression/differentiate.js";
 import { DIAGONAL, type Node, isAll } from "../expression/node.js";
 import { dependents, marginOf, readsPosition } from "../expression/shape.js";
-import { type Model, orderOf } from "../problem/model.js";
+import type { Strategy } from "../lower/lower.js";
+import type { Posed } from "../lower/pose.js";
+import { type Pde, type View, orderOf } from "../problem/pde.js";
 import { canHide, mayBeIllPosed } from "../problem/structure.js";
-import { followsGuide, modelUnder } from "../scheme/moves.js";
+import type { Process } from "../process/process.js";
+import { weighsAtWalls } from "../process/walls/passage.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
-import { average, finite, spreadOf } from "../statistics/plain.js";
+import { traitsOf } from "../scheme/traits.js";
+import { spreadOf } from "../statistics/plain.js";
 import type { Surprise } from "../statistics/unseen.js";
-import { continued } from "../transform/domain.js";
-import { withoutGuide } from "../transform/guide.js";
 import { exp } from "../wasm/scalar.js";
-import { withJumps } from "../transform/jumps.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
 import { type Reach, reachOf } from "./reach.js";
 import { BOLDNESS, type Party, type Scouts, plainScouts } from "./scouts.js";
 import { spikesOf } from "./spikes.js";
-import { weighsAtWalls } from "../problem/walls/passage.js";
+import type { Stages } from "./stages.js";
 import { asWeighed, reachesAtWalls } from "./walls.js";
 
 export interface Findings extends Pick<Reach, "varies" | "isLight"> {
@@ -39,16 +39,21 @@ export interface Findings extends Pick<Reach, "varies" | "isLight"> {
 const NEARER_PARTIES = 3;
 const NO_REACH: Reach = { surprises: [], varies: false, isLight: true };
 
-export function findingsOf(scouts: Scouts, settings: Settings, refinement: number): Findings {
-  const { model, plan } = scouts;
-  const { maturity } = model;
+export function findingsOf(
+  scouts: Scouts,
+  { error, sampled }: Stages,
+  settings: Settings,
+  refinement: number,
+): Findings {
+  const { view, plan } = scouts;
+  const { maturity } = view;
   const parties = scouts.sendAll(refinement);
   const [{ ends, along }] = parties;
-  const { discountRate: rate, diffusion, source, nonlinearity: rest } = modelUnder(model, settings);
-  const discountRate = (rate && average(finite(scouts.evaluator([rate])(along)[0]))) || 0;
+  const { discountRate: rate, diffusion, source, nonlinearity: rest } = sampled;
+  const discountRate = rate ? scouts.meanOf(rate, along) : 0;
   const decay = (settings.shift + discountRate) * maturity;
   const meanDiscount = Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay;
-  const reachIn = (of: Model, node: Node, where: keyof Party, core?: Node): Reach =>
+  const reachIn = (of: View<Pde>, node: Node, where: keyof Party, core?: Node): Reach =>
     canHide({ ...of, diffusion }, [node])
       ? reachOf(
           scouts,
@@ -58,28 +63,19 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
         )
       : NO_REACH;
 
-  const sampled = withoutGuide(continued(model));
-  const moving = { ...sampled, diffusion };
-  const bare = source ? sourceAsMet(sampled, source, rate) : scouts.forcing(ends, sampled);
+  const moving = { ...error, diffusion };
+  const bare = source ? sourceAsMet(error, source, rate) : scouts.forcing(ends, error);
   const forcing = asWeighed(moving, bare);
-  const ofCondition = reachIn(
-    sampled,
-    asWeighed(moving, sampled.condition),
-    "ends",
-    sampled.condition,
-  );
-  const ofForcing = reachIn(sampled, forcing, "along", source ?? bare);
+  const ofCondition = reachIn(error, asWeighed(moving, error.condition), "ends", error.condition);
+  const ofForcing = reachIn(error, forcing, "along", source ?? bare);
   // A path that adds up its source meets a rare place in some steps only, but has as many more chances to.
   const span = source ? (timeStepOf(plan) ?? maturity) / refinement : maturity;
   const visits = Math.sqrt(maturity / span);
-  const [ofLeaf = NO_REACH, ofLoss = NO_REACH] = weighsAtWalls(sampled)
+  const [ofLeaf = NO_REACH, ofLoss = NO_REACH] = weighsAtWalls(error)
     ? reachesAtWalls(scouts, moving, forcing, parties)
     : [];
   // What particles do by jumping, their scouts do too.
-  const [coupled] = coupledOf(
-    withJumps(sampled),
-    model.graph.number(average(finite(scouts.evaluator([sampled.condition])(ends)[0])) || 0),
-  );
+  const [coupled] = coupledOf(sampled, view.graph.number(scouts.meanOf(error.condition, ends)));
   const ofCoupling =
     coupled && canHide(moving, [coupled])
       ? reachOfCoupling(scouts, asWeighed(moving, coupled), parties)
@@ -96,8 +92,8 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
   ];
   // Beside a fine fit's residual anything is heavy, so the problem's own data decide.
   const isDataLight = (): boolean =>
-    reachIn(model, model.condition, "ends").isLight &&
-    reachIn(model, scouts.forcing(ends), "along").isLight;
+    reachIn(view, view.condition, "ends").isLight &&
+    reachIn(view, scouts.forcing(ends), "along").isLight;
   // Without a level for branchings, f acts in the first.
   const isAlone = plan.levels.length === 1 || source !== undefined;
   return {
@@ -108,24 +104,28 @@ export function findingsOf(scouts: Scouts, settings: Settings, refinement: numbe
       ofForcing.varies ||
       ofLeaf.varies ||
       ofCoupling.varies ||
-      (model.guide !== undefined && new Set(scouts.evaluator([model.condition])(ends)[0]).size > 1),
-    isLight: (ofCondition.isLight && ofForcing.isLight) || (!!model.guide?.fit && isDataLight()),
+      (view.guide !== undefined && new Set(scouts.evaluator([view.condition])(ends)[0]).size > 1),
+    isLight: (ofCondition.isLight && ofForcing.isLight) || (!!view.guide?.fit && isDataLight()),
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
     // Paths that add up their source need no early branching.
     discountRate: source ? 0 : discountRate,
     isBlind: isBlind(
-      model,
-      model.guide && !isAll(rest, 0) ? model.nonlinearity : rest,
+      view,
+      view.guide && !isAll(rest, 0) ? view.nonlinearity : rest,
       ends.x.map(noiseIn),
     ),
-    illPosedAt: mayBeIllPosed(model)
-      ? illPosedAt(scouts, settings, parties, refinement)
+    illPosedAt: mayBeIllPosed(view)
+      ? illPosedAt(scouts, sampled.strategy, settings, parties, refinement)
       : undefined,
   };
 }
 
 /** Such paths see only the derivatives of g at one place, and those tell nothing of a kink elsewhere. */
-function isBlind({ graph, condition, nonlinearity }: Model, f: Node, spreads: number[]): boolean {
+function isBlind(
+  { graph, condition, nonlinearity }: View<Posed>,
+  f: Node,
+  spreads: number[],
+): boolean {
   const isRough = [...dependents([condition, nonlinearity], readsPosition)].some(
     (node) => node.kind === "call" || (node.unknowns === 0 && marginOf(graph, node)),
   );
@@ -149,35 +149,37 @@ function scaled(surprises: Surprise[], ofSize: number, ofChance = 1): Surprise[]
 
 function illPosedAt(
   scouts: Scouts,
+  { follows, absorbs }: Strategy,
   settings: Settings,
   parties: Party[],
   refinement: number,
 ): string | undefined {
-  const { model, point } = scouts;
+  const { view, point } = scouts;
   // Paths that take f's own diffusion stop short of where it vanishes.
-  const plain = settings.follow
-    ? plainScouts(model, point).sendAll(4 * refinement, BOLDNESS.slice(0, NEARER_PARTIES))
-    : [];
+  const plain =
+    follows || absorbs
+      ? plainScouts(view, point).sendAll(4 * refinement, BOLDNESS.slice(0, NEARER_PARTIES))
+      : [];
   // The bound of `newton` holds whatever its paths follow.
   const jet =
-    followsGuide(model, settings) && settings.scheme !== "newton" ? model.guide?.jet() : undefined;
+    follows && !traitsOf(settings).hasBound ? view.guide?.parts[view.owner].jet(view) : undefined;
   const place =
-    (orderOf(model) > 3 ? illPosedPlaceOfFourth(scouts, parties[0].ends) : undefined) ??
+    (orderOf(view) > 3 ? illPosedPlaceOfFourth(scouts, parties[0].ends) : undefined) ??
     illPosedPlace(scouts, [...parties.slice(0, NEARER_PARTIES), ...plain]) ??
     (jet && illPosedPlaceOfGuide(scouts, jet, parties[0].along));
-  return place && model.scope.describePlace(place.remaining, place.x);
+  return place && view.scope.describePlace(place.remaining, place.x);
 }
 
 /** What a path that lingers at a place adds up there, for each unit of the maturity. */
 function sourceAsMet(
-  { graph, maturity, obstacle }: Model,
+  { graph, maturity, obstacle }: Process,
   source: Node,
-  rate = graph.number(0),
+  rate = graph.zero,
 ): Node {
-  const decay = graph.scale(graph.apply(Op.Max, rate, graph.number(0)), maturity / 2);
-  const kept = graph.divide(source, graph.add(decay, graph.number(1)));
+  const decay = graph.scale(graph.max(rate, graph.zero), maturity / 2);
+  const kept = graph.divide(source, graph.add(decay, graph.one));
   // Where the obstacle binds, the path stops.
-  return obstacle ? graph.apply(Op.Max, kept, graph.scale(obstacle, 1 / maturity)) : kept;
+  return obstacle ? graph.max(kept, graph.scale(obstacle, 1 / maturity)) : kept;
 }
 
 /** Without noise, a spread is only rounding. */

@@ -1,9 +1,7 @@
 // Evaluates a function of u and its derivatives where those are known before a run: where g applies.
-import { Level, Op, Space } from "../../assembly/protocol.js";
 import type { Places, Rows } from "../expression/batch.js";
 import { embed } from "../expression/differentiate.js";
 import { DIAGONAL, type Node } from "../expression/node.js";
-import { equationsOf } from "../problem/model.js";
 import type { Scouts } from "./scouts.js";
 
 /** The derivatives of g cost 2d evaluations of it. */
@@ -11,14 +9,13 @@ export const LARGEST_DIFFERENCED = 200;
 
 /** D²u is taken to be diagonal. Of other unknowns only the values are known. */
 export function withConditionAsUnknown(scouts: Scouts, node: Node, places: Places): Rows {
-  const { graph, dimension, condition } = scouts.model;
-  const jetRows = (row: number, size: number): Node =>
-    graph.input(Space.Position, dimension + row, size, Level.Point);
+  const { graph, dimension, condition } = scouts.view;
+  const jetRows = (row: number, size: number): Node => graph.position(dimension + row, size);
   const withJet = graph.substitute(node, ({ kind, code, index, owner, size }) => {
     if (kind !== "unknown") return undefined;
-    if (owner !== scouts.model.owner || code > 2) {
-      const other = code === 0 ? equationsOf(scouts.model)[owner] : undefined;
-      return other?.condition ?? graph.broadcast(graph.number(NaN), size);
+    if (owner !== scouts.view.owner || code > 2) {
+      const other = code === 0 ? scouts.view.equations[owner] : undefined;
+      return other?.condition ?? graph.filled(NaN, size);
     }
     if (code < 2) return code === 0 ? jetRows(0, 1) : jetRows(1, dimension);
     const curvatures = jetRows(1 + dimension, dimension);
@@ -33,11 +30,8 @@ export function withConditionAsUnknown(scouts: Scouts, node: Node, places: Place
 
 /** g, its gradient and the diagonal of its Hessian, by differences at the diffusion's scale. */
 function jetOfCondition(scouts: Scouts, places: Places): Rows {
-  const { graph, dimension, maturity, condition, diffusion } = scouts.model;
-  const volatility = graph.multiply(
-    diffusion.scale,
-    graph.apply(Op.Sqrt, diffusion.mixer.variances()),
-  );
+  const { graph, dimension, maturity, condition, diffusion } = scouts.view;
+  const volatility = graph.multiply(diffusion.scale, graph.sqrt(diffusion.mixer.variances(graph)));
   const volatilities = scouts.evaluator([graph.broadcast(volatility, dimension)])(places);
   const evaluate = scouts.evaluator([condition]);
   const [values] = evaluate(places);

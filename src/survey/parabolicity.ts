@@ -1,14 +1,13 @@
 // Checks that the second derivatives in f leave the equation parabolic, wherever paths go.
-import { Op } from "../../assembly/protocol.js";
 import { type Places, type Rows, pick } from "../expression/batch.js";
 import { derivativesOf, embed } from "../expression/differentiate.js";
 import type { Jet } from "../expression/jet.js";
 import { cholesky } from "../expression/linear-algebra.js";
 import { DIAGONAL, type Node, range, spreadOver } from "../expression/node.js";
 import { unitMatrix } from "../expression/value.js";
-import type { Model } from "../problem/model.js";
-import { continued } from "../transform/domain.js";
+import { continued } from "../lower/continuation.js";
 import { atJet } from "../problem/operator.js";
+import type { Equation } from "../problem/pde.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type Party, type Scouts, joined } from "./scouts.js";
 
@@ -29,10 +28,10 @@ interface Place {
  * places where g applies can be judged, since u is known there.
  */
 export function illPosedPlace(scouts: Scouts, parties: Party[]): Place | undefined {
-  const { graph, dimension, maturity } = scouts.model;
-  const { unsplit, nonlinearity } = scouts.model;
+  const { graph, dimension, maturity } = scouts.view;
+  const { unsplit, nonlinearity } = scouts.view;
   const { ofDiffusion, ofNonlinearity } = secondOrderOf({
-    ...scouts.model,
+    ...scouts.view,
     nonlinearity: unsplit ?? nonlinearity,
   });
   const needsJet = ofNonlinearity.unknowns !== 0;
@@ -48,7 +47,7 @@ export function illPosedPlace(scouts: Scouts, parties: Party[]): Place | undefin
 
 /** A place where f rises with a fourth derivative by one coordinate, which no diffusion makes up for. */
 export function illPosedPlaceOfFourth(scouts: Scouts, places: Places): Place | undefined {
-  const { graph, nonlinearity, owner } = scouts.model;
+  const { graph, nonlinearity, owner } = scouts.view;
   const isPure = (node: Node): boolean =>
     node.kind === "unknown" &&
     node.code === 4 &&
@@ -56,11 +55,7 @@ export function illPosedPlaceOfFourth(scouts: Scouts, places: Places): Place | u
     new Set(graph.partials[node.index]).size === 1;
   const slopes = [...derivativesOf(graph, nonlinearity, isPure).values()];
   if (slopes.length === 0) return undefined;
-  const [largest] = withConditionAsUnknown(
-    scouts,
-    graph.apply(Op.Largest, graph.concat(slopes)),
-    places,
-  );
+  const [largest] = withConditionAsUnknown(scouts, graph.largest(graph.concat(slopes)), places);
   const at = largest.findIndex((slope) => slope > 0);
   return at < 0
     ? undefined
@@ -69,11 +64,11 @@ export function illPosedPlaceOfFourth(scouts: Scouts, places: Places): Place | u
 
 /** The same at the guide, whose covariance the particles could not follow there. */
 export function illPosedPlaceOfGuide(scouts: Scouts, jet: Jet, places: Places): Place | undefined {
-  const { model } = scouts;
-  const { ofDiffusion, ofNonlinearity } = secondOrderOf(continued(model));
-  const total = model.graph.add(
-    atJet(model, ofNonlinearity, jet),
-    model.graph.scale(ofDiffusion, 1 + ROUNDING),
+  const { view } = scouts;
+  const { ofDiffusion, ofNonlinearity } = secondOrderOf(continued(view).equations[view.owner]);
+  const total = view.graph.add(
+    atJet(view, ofNonlinearity, jet),
+    view.graph.scale(ofDiffusion, 1 + ROUNDING),
   );
   return firstNegative(scouts.evaluator([total])(places), places);
 }
@@ -89,7 +84,7 @@ function firstNegative(rows: Rows, { remaining, x }: Places): Place | undefined 
 }
 
 /** Symmetric matrices in row-major order, or their diagonals. */
-function secondOrderOf({ graph, dimension, nonlinearity, diffusion, owner }: Model): {
+function secondOrderOf({ graph, dimension, nonlinearity, diffusion, owner }: Equation): {
   ofDiffusion: Node;
   ofNonlinearity: Node;
 } {
@@ -103,22 +98,22 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion, owner }: Mod
     ].map(([{ index }, derivative]) => [index, derivative]),
   );
   const entry = (row: number, column: number): Node =>
-    graph.slice(byRow.get(row) ?? graph.number(0), column);
+    graph.slice(byRow.get(row) ?? graph.zero, column);
   const { scale, mixer } = diffusion;
   if (dimension > LARGEST_WHOLE) {
     const ofRows = [...byRow.keys()]
       .filter((row) => row !== DIAGONAL)
       .map((row) => embed(graph, entry(row, row), row, dimension));
     return {
-      ofDiffusion: graph.scale(graph.multiply(graph.square(scale), mixer.variances()), 0.5),
+      ofDiffusion: graph.scale(graph.multiply(graph.square(scale), mixer.variances(graph)), 0.5),
       ofNonlinearity: graph.broadcast(
-        graph.total([byRow.get(DIAGONAL) ?? graph.number(0), ...ofRows]),
+        graph.total([byRow.get(DIAGONAL) ?? graph.zero, ...ofRows]),
         dimension,
       ),
     };
   }
   const unit = unitMatrix(graph, dimension);
-  const columns = range(dimension).map((k) => graph.multiply(scale, mixer.mix(unit.row(k))));
+  const columns = range(dimension).map((k) => graph.multiply(scale, mixer.mix(graph, unit.row(k))));
   const whole = (at: (row: number, column: number) => Node): Node =>
     graph.concat(
       range(dimension).flatMap((row) => range(dimension).map((column) => at(row, column))),
@@ -133,7 +128,7 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion, owner }: Mod
     ofNonlinearity: whole((i, j) =>
       graph.add(
         graph.average([entry(i, j), entry(j, i)]),
-        i === j ? entry(DIAGONAL, i) : graph.number(0),
+        i === j ? entry(DIAGONAL, i) : graph.zero,
       ),
     ),
   };

@@ -130,7 +130,7 @@ function besideSwitches(
   node: Node,
   places: Places,
 ): { value: number; chance: number }[] {
-  const { graph, dimension } = scouts.model;
+  const { graph, dimension } = scouts.view;
   const parts = [...dependents([node], (part) => readsPosition(part) || readsTime(part))];
   const isSquare = (part: Node): boolean =>
     isOp(part, Op.Multiply) && part.args[0] === part.args[1];

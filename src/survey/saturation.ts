@@ -3,12 +3,11 @@
 import { type Places, pick } from "../expression/batch.js";
 import { range, spreadOver } from "../expression/node.js";
 import { draw } from "../kernel/glimpse.js";
-import { modelUnder } from "../scheme/moves.js";
+import type { Estimator } from "../scheme/estimator.js";
 import { planDraws } from "../scheme/picard.js";
 import { Planner } from "../scheme/planner.js";
-import type { Settings } from "../scheme/settings.js";
 import { average, finite } from "../statistics/plain.js";
-import type { Scouts } from "./scouts.js";
+import { Scouts } from "./scouts.js";
 
 const PLACES = 8;
 const MOST_DRAWS = 128;
@@ -21,23 +20,18 @@ const SLOWEST_DECAY = 0.8;
 /** The function gives the bias that the levels hide, if the last is this one. */
 export function saturationOf(
   scouts: Scouts,
-  settings: Settings,
+  { lowered, settings }: Estimator,
   along: Places,
 ): (level: number) => number {
-  const { model } = scouts;
-  const { maturity, dimension } = model;
+  const { maturity, dimension, owner, scope } = scouts.view;
   const places = pick(along, spreadOver(along.remaining.length, PLACES));
   const count = places.remaining.length;
   const points = range(count).map((at) => Float64Array.from(places.x, (row) => row[at]));
-  const planner = new Planner(modelUnder(model, settings), settings, {
-    points,
-    gradient: false,
-    hessian: false,
-  });
-  const { plan, forms, nonlinearity } = planDraws(planner);
+  const planner = new Planner(lowered, settings, { points, gradient: false, hessian: false });
+  const { plan, forms, nonlinearity } = planDraws(planner, owner);
   let draws = MOST_DRAWS;
   while (draws > FEWEST_DRAWS && draws * count * (dimension + plan.rows) > MOST_WORK) draws /= 2;
-  const table = draw({ ...plan, maturity: maturity / 2 }, model.scope, draws);
+  const table = draw({ ...plan, maturity: maturity / 2 }, scope, draws);
   /** noises[row][place][draw] */
   const noises = range(plan.rows).map((row) =>
     range(count).map((at) =>
@@ -58,7 +52,11 @@ export function saturationOf(
     }
   }
 
-  const evaluate = scouts.evaluator([nonlinearity]);
+  const evaluate = new Scouts(
+    { ...scouts.view, graph: planner.lowered.graph },
+    plan,
+    scouts.point,
+  ).evaluator([nonlinearity]);
   const everywhere = pick(
     places,
     range(count * draws).map((k) => Math.floor(k / draws)),

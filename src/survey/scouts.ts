@@ -3,11 +3,13 @@
 import { type Places, type Rows, evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
 import { type Walk, walk } from "../kernel/glimpse.js";
-import { type Model, equationsOf } from "../problem/model.js";
-import { positionOf } from "../problem/diffusions/move.js";
-import { isInside } from "../problem/walls/geometry.js";
-import { type Plan, timeStepOf } from "../scheme/plan.js";
+import { lower } from "../lower/lower.js";
+import type { Posed } from "../lower/pose.js";
+import { type Equation, type Pde, type View, withNonlinearity } from "../problem/pde.js";
+import { positionOf } from "../process/move.js";
+import { isInside } from "../process/walls/geometry.js";
 import { untunedSettings } from "../scheme/defaults.js";
+import { type Plan, timeStepOf } from "../scheme/plan.js";
 import { Planner } from "../scheme/planner.js";
 import { average, finite } from "../statistics/plain.js";
 
@@ -33,7 +35,7 @@ type Gait = Partial<Pick<Walk, "refinement" | "coarsening" | "boldness">>;
 
 export class Scouts {
   constructor(
-    readonly model: Model,
+    readonly view: View<Posed>,
     readonly plan: Plan,
     readonly point: Float64Array,
   ) {}
@@ -43,10 +45,10 @@ export class Scouts {
     const { maturity, dimension } = plan;
     const steps = Math.ceil(maturity / (timeStepOf(plan) ?? maturity)) * refinement * coarsening;
     const affordable = 2 * Math.floor(WALK_WORK / (2 * dimension * steps));
-    const most = this.model.scope.functions.length > 0 ? MOST_PATHS_WITH_FUNCTIONS : MOST_PATHS;
+    const most = this.view.scope.functions.length > 0 ? MOST_PATHS_WITH_FUNCTIONS : MOST_PATHS;
     const count = Math.max(Math.min(affordable, most), dimension > 1e4 ? 2 : FEWEST_PATHS);
     const go = (spans: Float64Array, key: number): Places =>
-      walk(plan, this.model.scope, { point, spans, key, refinement, coarsening, boldness });
+      walk(plan, this.view.scope, { point, spans, key, refinement, coarsening, boldness });
     const key = 2 * Math.round(100 * boldness);
     return {
       ends: go(new Float64Array(count).fill(maturity), key),
@@ -83,10 +85,10 @@ export class Scouts {
 
   /** Beyond a wall, everything is NaN. */
   evaluator(nodes: Node[]): (places: Places) => Rows {
-    const { model } = this;
-    const { graph, walls, scope } = model;
+    const { view } = this;
+    const { graph, walls, scope } = view;
     if (!walls) return evaluator(nodes, scope);
-    const inside = isInside(model, walls, { x: positionOf(model) });
+    const inside = isInside(view, walls, { x: positionOf(view) });
     return evaluator(
       nodes.map((node) => graph.select(inside, node, graph.number(NaN))),
       scope,
@@ -94,38 +96,32 @@ export class Scouts {
   }
 
   /** f as a function of t and x alone: u is the mean of g at these places, and its derivatives are 0. */
-  forcing(ends: Places, model = this.model): Node {
-    const { graph, owners } = model;
-    const conditions = equationsOf(model).map(({ condition }) => condition);
-    return graph.substitute(model.nonlinearity, ({ kind, code, size, owner }) => {
-      if (kind !== "unknown") return undefined;
-      const condition = conditions[owners[owner] ? model.owner : owner];
-      const value = (code === 0 && average(finite(this.evaluator([condition])(ends)[0]))) || 0;
-      return graph.broadcast(graph.number(value), size);
-    });
+  forcing(ends: Places, view: View<Pde> = this.view): Node {
+    const { graph, equations, nonlinearity } = view;
+    return graph.withUnknownsAt(nonlinearity, ({ code, owner }) =>
+      code === 0 ? this.meanOf((equations[owner] ?? view).condition, ends) : 0,
+    );
+  }
+
+  /** Over the places where it is finite, or 0. */
+  meanOf(node: Node, places: Places): number {
+    return average(finite(this.evaluator([node])(places)[0])) || 0;
   }
 }
 
 /** The equation on its own, with its diffusion and its walls and nothing else. */
-export function withoutTerms(model: Model): Model {
-  const nonlinearity = model.graph.number(0);
-  const alone = { owner: 0, others: [], owners: [undefined] };
-  return {
-    ...model,
-    ...alone,
-    nonlinearity,
-    expansion: { terms: [] },
-    guide: undefined,
-    obstacle: undefined,
-  };
+export function withoutTerms(equation: Equation): Posed {
+  const graph = equation.graph.fork("whole");
+  const bare = withNonlinearity({ ...equation, graph, owner: 0, obstacle: undefined }, graph.zero);
+  return { ...bare, equations: [bare], nonLocals: [undefined] };
 }
 
 /** Scouts that move by the drift and volatility alone, as they are typed. */
-export function plainScouts(model: Model, point: Float64Array): Scouts {
-  const bare = withoutTerms(model);
+export function plainScouts(view: View<Posed>, point: Float64Array): Scouts {
+  const bare = withoutTerms(view.equations[view.owner]);
   const target = { points: [point], gradient: false, hessian: false };
-  const planner = new Planner(bare, untunedSettings(bare, {}), target);
-  return new Scouts(model, planner.finish([]), point);
+  const planner = new Planner(lower(bare, {}), untunedSettings(bare, {}), target);
+  return new Scouts(view, planner.finish([]), point);
 }
 
 export function joined(all: readonly Places[]): Places {

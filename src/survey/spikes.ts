@@ -30,14 +30,14 @@ export function spikesOf(
   parties: Party[],
   span: number,
 ): Surprise[] {
-  const { guide, maturity } = scouts.model;
-  if (!guide?.fit || !guide.axes) return [];
-  const { times, breaks } = guide.fit.spline;
+  const { guide, maturity } = scouts.view;
+  if (!guide?.mesh) return [];
+  const { times, axes } = guide.mesh;
   const moments = probesAlong(times, 0, maturity);
   const evaluate = scouts.evaluator([residual]);
   const reached = joined(parties.flatMap(({ ends, along }) => [ends, along]));
-  const surprises = guide.axes.flatMap((axis, k) => {
-    const { probes, places } = crossing(scouts, axis, breaks[k], reached);
+  const surprises = axes.flatMap(({ feature: axis, breaks }) => {
+    const { probes, places } = crossing(scouts, axis, breaks, reached);
     const repeated = pick(
       places,
       moments.flatMap(() => range(probes.length)),

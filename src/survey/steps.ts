@@ -4,7 +4,9 @@ import { breathe } from "../executors/in-thread.js";
 import { type Places, evaluator } from "../expression/batch.js";
 import { type Node, spreadOver } from "../expression/node.js";
 import { LIMITS } from "../limits.js";
-import { followsGuide, modelUnder } from "../scheme/moves.js";
+import type { Lowered } from "../lower/lower.js";
+import type { View } from "../problem/pde.js";
+import type { Process } from "../process/process.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
@@ -33,30 +35,30 @@ const RATE_IN_STEP = 0.5;
 /** The halvings of the plan's step after which the paths are resolved. Infinite if none within the limit do. */
 export async function halvingsToResolve(
   scouts: Scouts,
+  sampled: View<Lowered>,
   settings: Settings,
   isOver: () => boolean,
 ): Promise<number> {
-  const { plan, model, point } = scouts;
+  const { plan, view, point } = scouts;
   // No step mends a coefficient that fails where the paths start.
   const atStart = evaluator(
-    [model.diffusion.drift, model.diffusion.scale],
-    model.scope,
+    [view.diffusion.drift, view.diffusion.scale],
+    view.scope,
   )(scouts.start(plan.maturity / Math.SQRT2));
   if (atStart.some(([value]) => Number.isNaN(value))) return Infinity;
-  const isTimely = model.graph.temporarily(() => {
-    const { x } = scouts.send().along;
-    const elsewhere = [0, 1].map((k) => Float64Array.from(x, (row) => row[k]));
-    return timingTest(
-      // What a guide adds is as smooth in time as the guide is.
-      followsGuide(model, settings) ? model : modelUnder(model, settings),
-      [point, ...elsewhere],
-      settings.moves === "exact",
-    );
-  });
+  const { follows = false } = sampled.strategy;
+  const { x } = scouts.send().along;
+  const elsewhere = [0, 1].map((k) => Float64Array.from(x, (row) => row[k]));
+  // What a guide adds is as smooth in time as the guide is.
+  const isTimely = timingTest(
+    follows ? view : sampled,
+    [point, ...elsewhere],
+    settings.moves === "exact",
+  );
   const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
-  const follows = followsGuide(model, settings);
+
   const most = follows ? MOST_FOLLOWING_STEPS : LIMITS.eulerSteps;
-  const fewest = follows ? model.graph.temporarily(() => stepsForDiscount(scouts, settings)) : 0;
+  const fewest = follows ? stepsForDiscount(scouts, sampled) : 0;
   for (let halvings = 0; halvings === 0 || steps * 2 ** (halvings + 2) <= most; halvings++) {
     await breathe();
     if (isOver()) break;
@@ -64,7 +66,7 @@ export async function halvingsToResolve(
     if (
       steps * refinement >= fewest &&
       isTimely(plan.maturity / (steps * refinement)) &&
-      model.graph.temporarily(() => isResolved(scouts, refinement, follows))
+      isResolved(scouts, refinement, follows)
     )
       return halvings;
   }
@@ -72,16 +74,17 @@ export async function halvingsToResolve(
 }
 
 /** A step is exact for a constant rate, so this looks at how far the rate differs from place to place. */
-function stepsForDiscount(scouts: Scouts, settings: Settings): number {
-  const { model } = scouts;
-  const { discountRate = model.graph.number(0) } = modelUnder(model, settings);
+function stepsForDiscount(
+  scouts: Scouts,
+  { graph, maturity, discountRate = graph.zero }: Process,
+): number {
   const rates = finite(scouts.evaluator([discountRate])(scouts.send({ refinement: 4 }).along)[0]);
-  const steps = (model.maturity * deviationOf(rates)) / RATE_IN_STEP || 0;
+  const steps = (maturity * deviationOf(rates)) / RATE_IN_STEP || 0;
   return Math.min(steps, MOST_FOLLOWING_STEPS / 16);
 }
 
 function isResolved(scouts: Scouts, refinement: number, follows: boolean): boolean {
-  const { dimension, condition } = scouts.model;
+  const { dimension, condition } = scouts.view;
   const twins = (boldness: number): Party[] => [
     scouts.send({ refinement, coarsening: FINER, boldness }),
     scouts.send({ refinement: FINER * refinement, boldness }),
@@ -94,7 +97,7 @@ function isResolved(scouts: Scouts, refinement: number, follows: boolean): boole
     );
     // The random times of a guide's steps spread even a coordinate that has no noise.
     // So does the length of the steps, for paths that a drift presses against a wall.
-    const slack = follows || scouts.model.walls ? OF_WAY * way : 0;
+    const slack = follows || scouts.view.walls ? OF_WAY * way : 0;
     return (["ends", "along"] as const).every((where) =>
       agree(coarse[where].x[k], fine[where].x[k], way, slack),
     );

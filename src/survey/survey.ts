@@ -2,29 +2,27 @@
 // They depend on the problem, the settings and the points, and not on the seed.
 import { breathe } from "../executors/in-thread.js";
 import { spreadOver } from "../expression/node.js";
-import { ACCURACY } from "../problem/diffusions/time-cells.js";
-import { type Model, equationsOf, orderOf, systemOf } from "../problem/model.js";
-import {
-  canHide,
-  hasStakeInWalls,
-  hasJumpingCoefficients,
-  mayBeIllPosed,
-} from "../problem/structure.js";
-import { valuesOnWalls } from "../problem/walls/points.js";
+import { dependents, isJump, readsPosition } from "../expression/shape.js";
+import { type Pde, type View, hasObstacle, orderOf } from "../problem/pde.js";
+import { valuesOnWalls } from "../problem/points.js";
+import { canHide, hasStakeInWalls, mayBeIllPosed } from "../problem/structure.js";
+import { isRegular, typedCoefficientsOf } from "../process/diffusions/classify.js";
+import { ACCURACY } from "../process/diffusions/time-cells.js";
+import type { Process } from "../process/process.js";
 import { chainOf } from "../scheme/chain.js";
+import type { Estimator } from "../scheme/estimator.js";
 import { lagOf } from "../scheme/families.js";
-import { isRegular, modelUnder } from "../scheme/moves.js";
 import { offsetsOf } from "../scheme/offsets.js";
-import { type Plan, planOfUnknown, timeStepOf } from "../scheme/plan.js";
-import type { Settings } from "../scheme/settings.js";
+import { planOfUnknown, timeStepOf } from "../scheme/plan.js";
 import { type Target, middlePoint } from "../scheme/target.js";
+import { traitsOf } from "../scheme/traits.js";
 import type { Foresight } from "../statistics/strata.js";
-import { withoutGuide } from "../transform/guide.js";
 import { domainTest } from "./admissible.js";
 import { coupledOf } from "./coupling.js";
 import { type Findings, findingsOf } from "./findings.js";
 import { saturationOf } from "./saturation.js";
 import { Scouts } from "./scouts.js";
+import { stagesOf } from "./stages.js";
 import { halvingsToResolve } from "./steps.js";
 
 export interface Survey extends Foresight {
@@ -35,13 +33,6 @@ export interface Survey extends Foresight {
   at(point: number): Findings;
   /** A part of f that is defined at the point for none of these values of u, in words. */
   undefinedFor(point: number, values: number[]): string | undefined;
-}
-
-interface Subject {
-  model: Model;
-  settings: Settings;
-  target: Target;
-  plan: Plan;
 }
 
 const NOTHING: Findings = {
@@ -56,34 +47,29 @@ const NOTHING: Findings = {
 const MOST_SCOUTED_POINTS = 33;
 
 /** The halvings of the plan's step that resolve the paths from the first, the middle and the last point. */
-export async function halvingsFor(
-  { model, settings, plan, target }: Subject,
-  isOver: () => boolean,
-): Promise<number> {
+export async function halvingsFor(estimator: Estimator, isOver: () => boolean): Promise<number> {
+  const { lowered, settings, plan, target } = estimator;
   let most = 0;
-  for (const owner of new Set(
-    plan.movementOf.map((movement) => plan.movementOf.indexOf(movement)),
-  )) {
-    const [seen, own] = [systemOf(equationsOf(model), owner), planOfUnknown(plan, owner)];
-    for (const k of timeStepOf(own) ? spreadOver(target.points.length, 3) : [])
-      most = Math.max(
-        most,
-        await halvingsToResolve(new Scouts(seen, own, target.points[k]), settings, isOver),
-      );
+  for (const owner of new Set(plan.movementOf.map((one) => plan.movementOf.indexOf(one)))) {
+    const own = planOfUnknown(plan, owner);
+    for (const k of timeStepOf(own) ? spreadOver(target.points.length, 3) : []) {
+      const { posed, sampled } = stagesOf(lowered, owner);
+      const scouts = new Scouts(posed, own, target.points[k]);
+      most = Math.max(most, await halvingsToResolve(scouts, sampled, settings, isOver));
+    }
   }
   return most;
 }
 
 /** Once `isOver` says so it cuts corners, since no tree will be grown. */
-export async function surveyOf(subject: Subject, isOver: () => boolean): Promise<Survey> {
-  const { model, settings, target, plan } = subject;
-  const halvings = await halvingsFor(subject, isOver);
-  const equations = equationsOf(model);
+export async function surveyOf(estimator: Estimator, isOver: () => boolean): Promise<Survey> {
+  const { lowered, settings, target, plan } = estimator;
+  const { posed } = lowered;
+  const halvings = await halvingsFor(estimator, isOver);
   const parts: Part[] = [];
-  for (const { owner } of equations) {
-    const own = { ...subject, model: systemOf(equations, owner), plan: planOfUnknown(plan, owner) };
-    parts.push(await surveyOfUnknown(own, halvings, isOver));
-  }
+  for (const { owner } of posed.equations)
+    parts.push(await surveyOfUnknown(estimator, owner, halvings, isOver));
+  const chain = plan.isSeries ? undefined : chainOf(lowered, middlePoint(target), !!posed.guide);
   const positions = target.points.length;
   const partOf = (column: number): Part => parts[Math.floor((column % plan.points) / positions)];
   const at = (point: number): Findings => partOf(point).at(point % positions);
@@ -91,7 +77,7 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     steepnessOfRow(target, at(column % plan.points).spreads, Math.floor(column / plan.points));
   return {
     canHide: parts.some((part) => part.canHide),
-    lag: model.owners.length > 1 && !plan.isSeries ? lagOfTrees(subject) : 0,
+    lag: chain ? lagOf(lowered, settings, chain) : 0,
     at,
     undefinedFor: (point, values) => partOf(point).undefinedFor(point % positions, values),
     steepnessOf,
@@ -101,10 +87,10 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
       return (surprises[level] ?? []).map(({ size, chance }) => ({ size: factor * size, chance }));
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
-    offsets: offsetsOf(model, target),
-    isRough: hasRoughResidual(subject),
+    offsets: offsetsOf(posed, target),
+    isRough: hasRoughResidual(estimator),
     known: new Map(
-      equations.flatMap((equation) =>
+      posed.equations.flatMap((equation) =>
         Array.from(
           valuesOnWalls(equation, target.points),
           ([point, value]) => [equation.owner * positions + point, value] as const,
@@ -114,61 +100,55 @@ export async function surveyOf(subject: Subject, isOver: () => boolean): Promise
     precision: settings.moves === "exact" ? ACCURACY : 0,
     unresolvedRungs: halvings,
     // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
-    rungDecay: parts.some(({ jumps }) => jumps) || model.obstacle ? Math.SQRT1_2 : 0.5,
+    rungDecay:
+      lowered.equations.some(hasJumpingCoefficients) || hasObstacle(lowered) ? Math.SQRT1_2 : 0.5,
   };
 }
 
 /** Only a system's, since one equation can follow its guide instead. A discount that outruns the branching is another cause of tails. */
-function hasRoughResidual({ model, settings }: Subject): boolean {
+function hasRoughResidual({ lowered, settings }: Estimator): boolean {
   return (
-    equationsOf(model).length > 1 &&
-    model.guide?.fit !== undefined &&
-    settings.scheme === "symmetric" &&
-    settings.shift <= settings.rate + 1 / model.maturity &&
-    model.graph.temporarily(() => orderOf(modelUnder(model, settings)) > 0)
+    lowered.equations.length > 1 &&
+    lowered.posed.guide?.fit !== undefined &&
+    !!traitsOf(settings).balancesWeights &&
+    settings.shift <= settings.rate + 1 / lowered.maturity &&
+    orderOf(lowered) > 0
   );
 }
 
-function lagOfTrees({ model, settings, target }: Subject): number {
-  return model.graph.temporarily(() => {
-    const sampled = modelUnder(model, settings);
-    const chain = chainOf(sampled, middlePoint(target), settings.guide !== undefined);
-    return chain ? lagOf(sampled, settings, chain) : 0;
-  });
+function hasJumpingCoefficients({ diffusion }: Process): boolean {
+  return [...dependents(typedCoefficientsOf(diffusion), readsPosition)].some(isJump);
 }
 
 interface Part extends Pick<Survey, "canHide" | "at" | "undefinedFor"> {
   hiddenByNoise(level: number): number;
-  /** Whether a coefficient does. */
-  jumps: boolean;
 }
 
 async function surveyOfUnknown(
-  { model, settings, target, plan }: Subject,
+  estimator: Estimator,
+  owner: number,
   halvings: number,
   isOver: () => boolean,
 ): Promise<Part> {
-  const { graph } = model;
+  const { lowered, settings, target } = estimator;
+  const plan = planOfUnknown(estimator.plan, owner);
   const refinement = halvings < Infinity ? 2 ** halvings : 1;
-  const canItHide = (of: Model): boolean =>
-    canHide(of, [of.condition, of.nonlinearity, ...coupledOf(of)]) || hasStakeInWalls(of);
-  const { hides, hasRareValues, jumps } = graph.temporarily(() => {
-    const { diffusion } = modelUnder(model, settings);
-    return {
-      hides: canItHide({ ...model, diffusion }),
-      hasRareValues: canItHide({ ...withoutGuide(model), diffusion }),
-      jumps: hasJumpingCoefficients({ ...model, diffusion }),
-    };
-  });
+  const { posed: view, error, sampled } = stagesOf(lowered, owner);
+  const canItHide = (of: View<Pde>): boolean =>
+    canHide({ ...of, diffusion: sampled.diffusion }, [
+      of.condition,
+      of.nonlinearity,
+      ...coupledOf(of),
+    ]) || hasStakeInWalls(of);
+  const hides = canItHide(view);
   const isWorthScouting =
-    model.maturity > 0 &&
+    view.maturity > 0 &&
     (hides ||
-      hasRareValues ||
-      mayBeIllPosed(model) ||
-      (orderOf(model) > 0 && !isRegular(model)) ||
+      (view.guide && canItHide(error)) ||
+      mayBeIllPosed(view) ||
+      (orderOf(view) > 0 && !isRegular(view)) ||
       settings.discount ||
       settings.follow);
-
   const scouted = spreadOver(target.points.length, MOST_SCOUTED_POINTS).map(
     (k) => target.points[k],
   );
@@ -176,25 +156,23 @@ async function surveyOfUnknown(
   for (const point of isWorthScouting ? scouted : []) {
     await breathe();
     if (isOver()) break;
-    found.push(
-      graph.temporarily(() => findingsOf(new Scouts(model, plan, point), settings, refinement)),
-    );
+    const stages = stagesOf(lowered, owner);
+    found.push(findingsOf(new Scouts(stages.posed, plan, point), stages, settings, refinement));
   }
   const nearest: number[] = [];
   const at = (point: number): Findings =>
     found[(nearest[point] ??= nearestOf(scouted, target.points[point]))] ?? NOTHING;
 
-  const middle = new Scouts(model, plan, middlePoint(target));
+  const middle = new Scouts(view, plan, middlePoint(target));
   const canSaturate =
-    plan.isSeries && !("terms" in model.expansion) && model.maturity > 0 && !isOver();
+    plan.isSeries && !("terms" in view.expansion) && view.maturity > 0 && !isOver();
   return {
     canHide: hides,
     at,
-    undefinedFor: domainTest(model, target),
+    undefinedFor: domainTest(view, target),
     hiddenByNoise: canSaturate
-      ? graph.temporarily(() => saturationOf(middle, settings, middle.send({ refinement }).along))
+      ? saturationOf(middle, estimator, middle.send({ refinement }).along)
       : () => 0,
-    jumps,
   };
 }
 

@@ -2,9 +2,9 @@
 // step, nearly all paths miss it and a few get far too much, which scouts are too few to show.
 import { range } from "../expression/node.js";
 import { dependsOn, readsTime } from "../expression/shape.js";
-import { movedTo } from "../problem/diffusions/move.js";
-import { type Cell, cellInterpolation, cellsOf } from "../problem/diffusions/time-cells.js";
-import type { Model } from "../problem/model.js";
+import { type Cell, cellInterpolation, cellsOf } from "../process/diffusions/time-cells.js";
+import { movedTo } from "../process/move.js";
+import type { Process } from "../process/process.js";
 
 /** The noise of those times may be this share of the variance, the way or the discount that a path has. */
 const TOLERATED = 0.15;
@@ -12,16 +12,13 @@ const LARGEST_DIMENSION = 1000;
 
 /** The function tells whether a step is short enough for the coefficients at these places. */
 export function timingTest(
-  model: Model,
+  process: Process,
   places: Float64Array[],
   movesExactly: boolean,
 ): (step: number) => boolean {
-  const { graph, dimension, diffusion, discountRate = graph.number(0) } = model;
-  const variance = graph.multiply(graph.square(diffusion.scale), diffusion.mixer.variances());
-  const rates = [
-    movesExactly ? graph.number(0) : variance,
-    movesExactly ? graph.number(0) : diffusion.drift,
-  ];
+  const { graph, dimension, diffusion, discountRate = graph.zero } = process;
+  const variance = graph.multiply(graph.square(diffusion.scale), diffusion.mixer.variances(graph));
+  const rates = [movesExactly ? graph.zero : variance, movesExactly ? graph.zero : diffusion.drift];
   const coefficients = [...rates.map((node) => graph.broadcast(node, dimension)), discountRate];
   const isCall = ({ kind }: { kind: string }): boolean => kind === "call";
   const isKnown = dimension <= LARGEST_DIMENSION && !dependsOn(coefficients, isCall);
@@ -29,8 +26,8 @@ export function timingTest(
 
   const profiles = places.flatMap((x) => {
     const cells = cellsOf(
-      model,
-      coefficients.map((node) => movedTo(model, node, graph.constant(x))),
+      process,
+      coefficients.map((node) => movedTo(process, node, graph.constant(x))),
       () => 0,
     );
     return cells ? [range(2 * dimension + 1).map((row) => profileOf(cells, row))] : [];

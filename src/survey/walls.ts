@@ -1,12 +1,12 @@
 // What a path may gain or lose at a wall that few paths reach.
-import { Op } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { type Places, evaluator } from "../expression/batch.js";
 import { type Node, isAll } from "../expression/node.js";
-import { movedTo, positionOf } from "../problem/diffusions/move.js";
-import type { Model, Wall } from "../problem/model.js";
-import { type Plane, guarded, isInside, planeAt, projected } from "../problem/walls/geometry.js";
 import { numberAt } from "../problem/evaluate.js";
+import type { Equation } from "../problem/pde.js";
+import { movedTo, positionOf } from "../process/move.js";
+import type { Wall } from "../process/process.js";
+import { type Plane, guarded, isInside, planeAt, projected } from "../process/walls/geometry.js";
 import { exp } from "../wasm/scalar.js";
 import { type Reach, chanceOf, reachOf } from "./reach.js";
 import { type Party, type Scouts, joined } from "./scouts.js";
@@ -17,59 +17,55 @@ const NEAR = 0.8;
 const FADING = 0.3;
 
 /** 1 for the nearest entry of the wall if that is near, and otherwise 0. */
-function nearness({ graph, maturity }: Model, { margin, variance }: Plane): Node {
+function nearness({ graph, maturity }: Equation, { margin, variance }: Plane): Node {
   const squared = graph.divide(graph.square(margin), variance);
-  const isNear = graph.apply(Op.Less, squared, graph.number(NEAR * NEAR * maturity));
-  return graph.multiply(isNear, graph.apply(Op.Equal, squared, graph.apply(Op.Smallest, squared)));
+  const isNear = graph.less(squared, graph.number(NEAR * NEAR * maturity));
+  return graph.multiply(isNear, graph.equal(squared, graph.smallest(squared)));
 }
 
 /** A hair's breadth inside. */
-function footOn(model: Model, wall: Wall, chosen: Node): Node {
-  const { graph, maturity } = model;
-  return projected(model, wall, { x: positionOf(model) }, ({ margin, variance }) => {
-    const clearance = graph.scale(graph.apply(Op.Sqrt, graph.scale(variance, maturity)), 1e-7);
+function footOn(equation: Equation, wall: Wall, chosen: Node): Node {
+  const { graph, maturity } = equation;
+  return projected(equation, wall, { x: positionOf(equation) }, ({ margin, variance }) => {
+    const clearance = graph.scale(graph.sqrt(graph.scale(variance, maturity)), 1e-7);
     return graph.multiply(graph.subtract(clearance, margin), chosen);
   });
 }
 
 /** Scouts bounce off every wall, but a path that ends beside one with a value has little weight left. */
-export function asWeighed(model: Model, node: Node): Node {
-  const { graph, walls = [], maturity } = model;
+export function asWeighed(equation: Equation, node: Node): Node {
+  const { graph, walls = [], maturity } = equation;
   const shares = walls
     .filter(({ value }) => value)
     .map((wall) => {
-      const { margin, variance } = planeAt(model, wall, { x: positionOf(model) });
-      const reach = graph.scale(graph.apply(Op.Sqrt, graph.scale(variance, maturity)), FADING);
-      return graph.apply(Op.Smallest, graph.divide(margin, reach));
+      const { margin, variance } = planeAt(equation, wall, { x: positionOf(equation) });
+      const reach = graph.scale(graph.sqrt(graph.scale(variance, maturity)), FADING);
+      return graph.smallest(graph.divide(margin, reach));
     });
-  return graph.multiply(
-    node,
-    shares.reduce((a, b) => graph.apply(Op.Min, a, b), graph.number(1)),
-  );
+  return graph.multiply(node, shares.reduce(graph.min, graph.one));
 }
 
 /** Functions of t and x that are 0 away from the walls: the change that a touch makes to a leaf, and to f. */
-function stakesOf(model: Model, forcing: Node): { ofLeaf: Node; ofForcing: Node } {
-  const { graph, walls = [], condition, maturity } = model;
-  const x = positionOf(model);
+function stakesOf(equation: Equation, forcing: Node): { ofLeaf: Node; ofForcing: Node } {
+  const { graph, walls = [], condition, maturity } = equation;
+  const x = positionOf(equation);
   const touches = walls.map((wall) => {
-    const plane = planeAt(model, wall, { x });
-    const chosen = nearness(model, plane);
+    const plane = planeAt(equation, wall, { x });
+    const chosen = nearness(equation, plane);
     const push = plane.wayFor(
-      graph.multiply(graph.apply(Op.Sqrt, graph.scale(plane.variance, maturity)), chosen),
+      graph.multiply(graph.sqrt(graph.scale(plane.variance, maturity)), chosen),
     );
     const change = wall.value
       ? graph.subtract(
-          movedTo(model, wall.value, footOn(model, wall, chosen)),
-          asWeighed(model, movedTo(model, condition, x, graph.number(0))),
+          movedTo(equation, wall.value, footOn(equation, wall, chosen)),
+          asWeighed(equation, movedTo(equation, condition, x, graph.zero)),
         )
-      : graph.apply(Op.Dot, push, wall.slope ?? graph.number(0));
-    return { wall, isNear: guarded(model, graph.apply(Op.Largest, chosen)), change };
+      : graph.dot(push, wall.slope ?? graph.zero);
+    return { wall, isNear: guarded(equation, graph.largest(chosen)), change };
   });
-  const largest = (sizes: Node[]): Node =>
-    sizes.reduce((a, b) => graph.apply(Op.Max, a, b), graph.number(0));
+  const largest = (sizes: Node[]): Node => sizes.reduce(graph.max, graph.zero);
   const sizeOf = (isNear: Node, node: Node): Node =>
-    graph.select(isNear, graph.apply(Op.Abs, node), graph.number(0));
+    graph.select(isNear, graph.abs(node), graph.zero);
   return {
     ofLeaf: largest(touches.map(({ isNear, change }) => sizeOf(isNear, change))),
     ofForcing: largest(
@@ -79,15 +75,15 @@ function stakesOf(model: Model, forcing: Node): { ofLeaf: Node; ofForcing: Node 
 }
 
 /** A path that is folded at a wall has touched it with the chance 2/(1 + e^(2ab/T)), which is twice that of ending beyond it. */
-function chanceOfTouching(scouts: Scouts, model: Model, parties: Party[]): number {
-  const { graph, walls = [], maturity } = model;
+function chanceOfTouching(scouts: Scouts, equation: Equation, parties: Party[]): number {
+  const { graph, walls = [], maturity } = equation;
   const products = walls.map((wall) => {
-    const { margin, variance } = planeAt(model, wall, { x: positionOf(model) });
-    const distance = graph.divide(margin, graph.apply(Op.Sqrt, graph.scale(variance, maturity)));
-    const atStart = graph.constant(numberAt(model, distance, maturity, scouts.point));
-    return graph.apply(Op.Smallest, graph.multiply(distance, atStart));
+    const { margin, variance } = planeAt(equation, wall, { x: positionOf(equation) });
+    const distance = graph.divide(margin, graph.sqrt(graph.scale(variance, maturity)));
+    const atStart = graph.constant(numberAt(equation, distance, maturity, scouts.point));
+    return graph.smallest(graph.multiply(distance, atStart));
   });
-  const least = products.reduce((a, b) => graph.apply(Op.Min, a, b));
+  const least = products.reduce(graph.min);
   const [values] = scouts.evaluator([least])(joined(parties.map(({ ends }) => ends)));
   return (
     2 *
@@ -101,14 +97,14 @@ function chanceOfTouching(scouts: Scouts, model: Model, parties: Party[]): numbe
 /** What a touch may change in a leaf, and in f. Scouts show its sizes, but too few of them stay beside a wall to show its chance. */
 export function reachesAtWalls(
   scouts: Scouts,
-  model: Model,
+  equation: Equation,
   forcing: Node,
   parties: Party[],
 ): Reach[] {
-  const chance = chanceOfTouching(scouts, model, parties);
+  const chance = chanceOfTouching(scouts, equation, parties);
   const places = parties.map(({ along }) => along);
-  return Object.values(stakesOf(model, forcing)).map((node) => {
-    const reach = reachOf(scouts, node, places, model.graph.number(0));
+  return Object.values(stakesOf(equation, forcing)).map((node) => {
+    const reach = reachOf(scouts, node, places, equation.graph.zero);
     const factor = Math.max(
       chance / Math.max(...reach.surprises.map((surprise) => surprise.chance)),
       1,
@@ -122,18 +118,15 @@ export function reachesAtWalls(
 }
 
 /** Refuses a wall whose value is not finite where scouts come near it. */
-export function checkWallValues(model: Model, places: Places): void {
-  const { graph, walls = [], scope } = model;
+export function checkWallValues(equation: Equation, places: Places): void {
+  const { graph, walls = [], scope } = equation;
   for (const wall of walls) {
     if (!wall.given || !wall.value || isAll(wall.value, 0)) continue;
-    const chosen = nearness(model, planeAt(model, wall, { x: positionOf(model) }));
-    const foot = footOn(model, wall, chosen);
-    const isMet = graph.multiply(
-      graph.apply(Op.Largest, chosen),
-      isInside(model, walls, { x: foot }),
-    );
+    const chosen = nearness(equation, planeAt(equation, wall, { x: positionOf(equation) }));
+    const foot = footOn(equation, wall, chosen);
+    const isMet = graph.multiply(graph.largest(chosen), isInside(equation, walls, { x: foot }));
     const [met, values, ...x] = evaluator(
-      [isMet, movedTo(model, wall.given, foot), foot],
+      [isMet, movedTo(equation, wall.given, foot), foot],
       scope,
     )(places);
     const at = values.findIndex((value, k) => met[k] === 1 && !Number.isFinite(value));

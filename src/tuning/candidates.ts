@@ -1,16 +1,18 @@
 // Where the search for settings starts, and the steps that it can take.
-import { expand, formsOf } from "../expression/polynomial.js";
+import { formsOf } from "../expression/polynomial.js";
 import { LIMITS } from "../limits.js";
-import { nonlinearityAt, numberAt } from "../problem/evaluate.js";
-import { type Model, integrandsOf, orderOf } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
+import { numberAt } from "../problem/evaluate.js";
+import { monomialsOf, orderOf } from "../problem/pde.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { chainOf } from "../scheme/chain.js";
-import { intensitiesOf } from "../scheme/families.js";
 import { untunedSettings } from "../scheme/defaults.js";
-import { followsGuide, modelUnder } from "../scheme/moves.js";
+import { intensitiesOf } from "../scheme/families.js";
 import { MIRRORS, type Settings } from "../scheme/settings.js";
+import { lowerFor, strategyOf } from "../scheme/strategy.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { absorbingShift, linearCoefficient } from "../scheme/terms.js";
+import { traitsOf } from "../scheme/traits.js";
 
 /** Changes one aspect of a candidate, by a `stride` of about 1 or less. */
 type Move = (from: Settings, stride: number) => Partial<Settings>;
@@ -41,20 +43,16 @@ export class Candidates {
   private readonly discountRate: number;
 
   constructor(
-    private readonly model: Model,
+    private readonly posed: Posed,
     private readonly asked: AskedSettings,
     private readonly target: Target,
   ) {
-    model.graph.revert();
-    const sampled = modelUnder(model, asked);
-    const terms = integrandsOf(sampled).flatMap((integrand) => {
-      const expansion =
-        integrand === sampled.nonlinearity ? sampled.expansion : expand(model.graph, integrand);
-      return "terms" in expansion ? expansion.terms : [];
-    });
+    const sampled = lowerFor(posed, asked);
+    const [first] = sampled.equations;
+    const terms = monomialsOf(sampled).flatMap((own) => own ?? []);
     const intensities = intensitiesOf(
       sampled,
-      chainOf(sampled, middlePoint(target), model.guide !== undefined),
+      chainOf(sampled, middlePoint(target), posed.guide !== undefined),
     );
     this.intensity = intensities && Math.max(...intensities);
     this.degree = Math.max(1, ...terms.map((term) => formsOf(term).length));
@@ -63,11 +61,11 @@ export class Candidates {
       (term) => formsOf(term).filter((form) => form.formOrder > 0).length > 1,
     );
     this.hasQuadraticForm = terms.flatMap(formsOf).some((form) => form.size > 1);
-    this.linear = linearCoefficient(sampled);
+    this.linear = linearCoefficient(first);
     this.absorbingShift = absorbingShift(sampled);
-    const { discountRate } = sampled;
+    const { discountRate } = first;
     this.discountRate =
-      (discountRate && numberAt(model, discountRate, model.maturity, model.point)[0]) || 0;
+      (discountRate && numberAt(sampled, discountRate, posed.maturity, posed.point)[0]) || 0;
   }
 
   /** Its first settings keep all weights equal, so a heavy tail or a silent pilot comes from the data. */
@@ -77,28 +75,28 @@ export class Candidates {
 
   /** What did well on a wide range of equations. Short runs get no further. */
   first(scheme: Settings["scheme"]): Settings {
-    const { model, asked, hasDerivatives } = this;
-    const base = untunedSettings(model, { ...asked, scheme }, this.target);
+    const { posed, asked, hasDerivatives } = this;
+    const base = untunedSettings(posed, { ...asked, scheme }, this.target);
     // What is left to branch is of second order, and needs no more than to be seen.
-    if (followsGuide(model, base))
-      return this.complete(base, { mirror: "none", rate: FOLLOWING_RATE / model.maturity });
+    if (strategyOf(posed, base).follows)
+      return this.complete(base, { mirror: "none", rate: FOLLOWING_RATE / posed.maturity });
     const mirror = hasDerivatives ? "all" : "root";
     // An estimate of the whole gradient has noise in all d directions, which f may square or clip.
     // Under a guide that noise is as small as the error, and its square is negligible.
-    const averaging = model.guide ? 1 : model.dimension < 16 ? 2 : model.dimension < 64 ? 4 : 8;
-    if (scheme === "picard")
+    const averaging = posed.guide ? 1 : posed.dimension < 16 ? 2 : posed.dimension < 64 ? 4 : 8;
+    if (traitsOf(base).isSeries)
       return this.complete(base, { mirror, nesting: hasDerivatives ? 2 * averaging : 1 });
-    if (scheme !== "symmetric") return base;
+    if (!traitsOf(base).balancesWeights) return base;
     if (this.intensity) {
       const chain = this.complete(base, { mirror, rate: Math.max(this.intensity, base.rate) });
       return { ...chain, shift: asked.shift ?? 0 - this.linear };
     }
     const nesting =
       asked.nesting ??
-      (this.hasQuadraticForm ? averaging : this.multipliesDerivatives && !model.guide ? 2 : 1);
+      (this.hasQuadraticForm ? averaging : this.multipliesDerivatives && !posed.guide ? 2 : 1);
     const rate =
       asked.rate ??
-      Math.min(FIRST_GROWTH / this.growthOf({ rate: 1, nesting }), 0.8 / model.maturity);
+      Math.min(FIRST_GROWTH / this.growthOf({ rate: 1, nesting }), 0.8 / posed.maturity);
     return this.complete(base, { mirror, nesting, rate, shift: rate / 2 - this.linear });
   }
 
@@ -118,25 +116,29 @@ export class Candidates {
    * k = λ − f/u, a leaf and a branching give the same estimate; with k = λ, no weight grows.
    */
   shifted(from: Settings, value: number): Settings[] {
-    const { model } = this;
-    const sampled = modelUnder(model, this.asked);
-    const f = (own: number): number =>
-      nonlinearityAt(sampled, model.maturity / 2, { own, others: value });
+    const { posed } = this;
+    const [first] = lowerFor(posed, this.asked).equations;
+    // Other unknowns and places stay at `value`, and derivatives at 0.
+    const f = (own: number): number => {
+      const node = first.graph.withUnknownsAt(first.nonlinearity, ({ code, owner }) =>
+        code > 0 ? 0 : owner === 0 ? own : value,
+      );
+      return numberAt(first, node, posed.maturity / 2, posed.point)[0];
+    };
     const step = 0.05 * Math.abs(value) || 1e-3;
     const slope = (f(value + step) - f(value - step)) / (2 * step);
     const ratio = (f(value) - f(0)) / value;
-    const shifts =
-      from.scheme === "picard"
-        ? [-slope, -ratio, -slope / 2]
-        : [-slope, from.rate - ratio, from.rate];
+    const shifts = traitsOf(from).isSeries
+      ? [-slope, -ratio, -slope / 2]
+      : [-slope, from.rate - ratio, from.rate];
     return shifts
-      .filter((shift) => Math.abs(shift * model.maturity) < 30)
+      .filter((shift) => Math.abs(shift * posed.maturity) < 30)
       .map((shift) => this.complete(from, { shift }));
   }
 
   /** Ways to spend more on a tree, for a lighter tail. */
   escalations(from: Settings): Settings[] {
-    if (from.scheme !== "symmetric" || this.isChain) return [];
+    if (!traitsOf(from).balancesWeights || this.isChain) return [];
     const withRate = (factor: number, change: Partial<Settings> = {}): Settings => {
       const rate = this.asked.rate ?? factor * from.rate;
       const share = Math.min(Math.max((from.shift + this.linear) / from.rate, 0), 1);
@@ -146,7 +148,7 @@ export class Candidates {
       return this.complete(from, { rate, shift, ...change });
     };
     // If f keeps u in an interval, k = λ keeps every estimate there once λ is large enough.
-    const generation = this.model.maturity * Math.max(from.nesting * this.degree - 1, 1);
+    const generation = this.posed.maturity * Math.max(from.nesting * this.degree - 1, 1);
     const rates = this.hasDerivatives
       ? []
       : [1.3 * from.rate, 1.9 * from.rate, ...LOG_TREE_SIZES.map((size) => size / generation)];
@@ -158,15 +160,15 @@ export class Candidates {
   }
 
   /** Groups of moves that exclude each other. */
-  moves({ scheme }: Settings): Move[][] {
+  moves(settings: Settings): Move[][] {
     const both = (make: (sign: number) => Move): Move[] => [make(1), make(-1)];
     const mirror: Move[] = this.hasDerivatives ? [] : MIRRORS.map((to) => () => ({ mirror: to }));
     const nest = (from: Settings, sign: number): number =>
       this.asked.nesting ?? (sign > 0 ? 2 * from.nesting : Math.ceil(from.nesting / 2));
     // A shift can hide work in levels below the pilot's, so `picard` takes only those of `shifted`.
-    if (scheme === "picard")
+    if (traitsOf(settings).isSeries)
       return [mirror, both((sign) => (from) => ({ nesting: nest(from, sign) }))];
-    if (scheme !== "symmetric") return [];
+    if (!traitsOf(settings).balancesWeights) return [];
 
     // λ − k is the rate at which weights grow, and is held while λ changes.
     const withRate = (from: Settings, rate: number): Partial<Settings> =>
@@ -174,7 +176,7 @@ export class Candidates {
     const shift = both((sign) => (from, stride) => ({
       shift:
         from.shift +
-        sign * stride * (this.hasDerivatives ? from.rate / 2 : 0.4 / this.model.maturity),
+        sign * stride * (this.hasDerivatives ? from.rate / 2 : 0.4 / this.posed.maturity),
     }));
     const rate = both(
       (sign) => (from, stride) =>
@@ -194,7 +196,7 @@ export class Candidates {
 
   /** Whether experience says that a short pilot can be believed about these settings. */
   isPrudent(settings: Settings): boolean {
-    if (!this.hasDerivatives || settings.scheme !== "symmetric") return true;
+    if (!this.hasDerivatives || !traitsOf(settings).balancesWeights) return true;
     const share = (settings.shift + this.linear) / settings.rate;
     return (
       (this.degree === 1 || this.growthOf(settings) >= PRUDENT_GROWTH) &&
@@ -205,19 +207,18 @@ export class Candidates {
 
   /** Applies a change as far as the limits and the user's own choices allow. */
   complete(from: Settings, change: Partial<Settings>): Settings {
-    const { asked, model, degree } = this;
+    const { asked, posed, degree } = this;
     const wanted = { ...from, ...change };
-    const mostNesting =
-      from.scheme === "picard"
-        ? MOST_NESTING
-        : Math.min(MOST_NESTING, Math.floor(MOST_CHILDREN / degree));
+    const mostNesting = traitsOf(from).isSeries
+      ? MOST_NESTING
+      : Math.min(MOST_NESTING, Math.floor(MOST_CHILDREN / degree));
     const nesting = asked.nesting ?? Math.min(wanted.nesting, mostNesting);
     // Below this rate, branchings under the root would be too rare to show their variance.
-    const slowest = 0.15 / (nesting * degree * model.maturity);
+    const slowest = 0.15 / (nesting * degree * posed.maturity);
     const deepest = this.isChain
       ? LIMITS.chainLength / 1.01
       : LIMITS.rateTimesMaturity / (this.intensity ? 1.01 : 4);
-    const fastest = deepest / model.maturity;
+    const fastest = deepest / posed.maturity;
     return {
       ...wanted,
       nesting,
@@ -228,7 +229,7 @@ export class Candidates {
   }
 
   private growthOf({ rate, nesting }: Pick<Settings, "rate" | "nesting">): number {
-    return rate * this.model.maturity * nesting * this.degree * (this.hasDerivatives ? 2 : 1);
+    return rate * this.posed.maturity * nesting * this.degree * (this.hasDerivatives ? 2 : 1);
   }
 }
 

@@ -1,8 +1,9 @@
 // Fills in the settings that the user left open, the guide among them.
-import { guideChoiceOf, guidedBy } from "../problem/guided.js";
-import type { Model } from "../problem/model.js";
-import { untunedSettings } from "../scheme/defaults.js";
+import { type Posed, guidedBy } from "../lower/pose.js";
+import { hasObstacle } from "../problem/pde.js";
+import { guideAskedFor, untunedSettings } from "../scheme/defaults.js";
 import type { Settings } from "../scheme/settings.js";
+import { isSchemeOpen, traitsOf } from "../scheme/traits.js";
 import { checkCondition } from "../survey/admissible.js";
 import { type Contender, type Task, contenderOf } from "./contender.js";
 import { Contest } from "./contest.js";
@@ -11,8 +12,8 @@ import { chooseMovement, isAbsorbingCheaper } from "./movement.js";
 import type { Rehearsal } from "./rehearsal.js";
 import { waysToUseGuide } from "./ways.js";
 
-export interface Estimator {
-  model: Model;
+export interface Chosen {
+  posed: Posed;
   settings: Settings;
   /** What went into fitting guides. */
   fitSeconds: number;
@@ -23,36 +24,36 @@ export interface Estimator {
 /** So few samples are a trial of the set-up, which should not wait for pilots. */
 const UNTUNED_SAMPLES = 2000;
 
-export async function chooseEstimator(given: Task): Promise<Estimator> {
+export async function chooseEstimator(given: Task): Promise<Chosen> {
   const { target, stop, interruption } = given;
-  const choice = guideChoiceOf(given.model, given.asked);
+  const choice = guideAskedFor(given.posed, given.asked);
   const before = interruption.seconds;
   const isReplay = choice.kind === "auto" && choice.fineness !== undefined;
-  const model = isReplay
+  const posed = isReplay
     ? await replayFit(given, choice.fineness)
-    : guidedBy(given.model, given.asked.guide);
+    : guidedBy(given.posed, given.asked.guide);
   const replaySeconds = isReplay ? interruption.seconds - before : 0;
-  checkCondition(given.model, target);
-  if (model.maturity === 0)
-    return { model, settings: untunedSettings(model, given.asked, target), fitSeconds: 0 };
+  checkCondition(given.posed, target);
+  if (posed.maturity === 0)
+    return { posed, settings: untunedSettings(posed, given.asked, target), fitSeconds: 0 };
 
-  const task = { ...given, model };
+  const task = { ...given, posed };
   const contest = new Contest(task, await firstContender(task));
   const guides = new GuideSearch(task, contest);
   const tune = async (): Promise<void> => {
     if (choice.kind === "auto" && !isReplay) await guides.run();
-    else if (model.guide && waysToUseGuide(model, task.asked).length > 1)
-      await contest.enter(model);
+    else if (posed.guide && waysToUseGuide(posed, task.asked).length > 1)
+      await contest.enter(posed);
     const { contender, isRehearsed } = contest.leader;
     if (contender.isOpen && !isRehearsed) await contender.search.run();
   };
-  const needsGuide = contest.leader.contender.search.settings.scheme === "newton";
+  const needsGuide = traitsOf(contest.leader.contender.search.settings).hasBound;
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
   if (needsGuide || (stop.samples ?? Infinity) > UNTUNED_SAMPLES)
     await interruption.untilHalfway(tune());
   const { contender, rehearsal } = contest.leader;
   return {
-    model: contender.model,
+    posed: contender.posed,
     settings: contender.search.settings,
     begun: rehearsal,
     fitSeconds: guides.fitSeconds + replaySeconds,
@@ -61,11 +62,10 @@ export async function chooseEstimator(given: Task): Promise<Estimator> {
 
 /** What runs if no pilot finds better. */
 async function firstContender(task: Task): Promise<Contender> {
-  const { model } = task;
-  const { scheme = "auto", follow } = task.asked;
-  const isOpen = scheme === "auto" && follow === undefined && !model.obstacle;
-  const [way] = model.guide
-    ? waysToUseGuide(model, task.asked)
+  const { posed } = task;
+  const isOpen = isSchemeOpen(task.asked) && task.asked.follow === undefined && !hasObstacle(posed);
+  const [way] = posed.guide
+    ? waysToUseGuide(posed, task.asked)
     : [isOpen ? { follow: isAbsorbingCheaper(task) } : {}];
   const asked = { ...task.asked, ...way };
   const { movement } = await chooseMovement({ ...task, asked });

@@ -1,20 +1,22 @@
-// A model, with or without a guide, and the search for its settings.
+// A problem, with or without a guide, and the search for its settings.
 import type { Executor } from "../executors/executor.js";
 import { spreadOver } from "../expression/node.js";
-import { type Model, orderOf } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
+import { orderOf } from "../problem/pde.js";
 import type { Interruption } from "../sampling/interruption.js";
 import type { StopRules } from "../sampling/stop.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
-import { followsGuide } from "../scheme/moves.js";
-import { type Scheme, isPaperScheme } from "../scheme/settings.js";
+import type { Scheme, Settings } from "../scheme/settings.js";
+import { strategyOf } from "../scheme/strategy.js";
 import type { Target } from "../scheme/target.js";
+import { SCHEME_FOR, isSchemeOpen, traitsOf } from "../scheme/traits.js";
 import { Candidates } from "./candidates.js";
 import { Pilots } from "./pilot.js";
 import { Search } from "./search.js";
 
 export interface Task {
-  model: Model;
+  posed: Posed;
   target: Target;
   asked: AskedSettings;
   stop: StopRules;
@@ -24,7 +26,7 @@ export interface Task {
 }
 
 export interface Contender {
-  model: Model;
+  posed: Posed;
   search: Search;
   /** Whether any setting is left to search for. */
   isOpen: boolean;
@@ -33,41 +35,33 @@ export interface Contender {
 /** A run of many points is tuned for the hardest of these few. */
 const PILOT_POINTS = 5;
 
-export function contenderOf({ model, target, asked, stop, seed, executor }: Task): Contender {
-  const candidates = new Candidates(model, asked, target);
-  const first = candidates.first(untunedSettings(model, asked, target).scheme);
-  const isTuned = !isPaperScheme(first.scheme) && !followsGuide(model, first);
+export function contenderOf({ posed, target, asked, stop, seed, executor }: Task): Contender {
+  const candidates = new Candidates(posed, asked, target);
+  const first = candidates.first(untunedSettings(posed, asked, target).scheme);
+  const isTuned = !traitsOf(first).isPublished && !strategyOf(posed, first).follows;
   const absorbing = isTuned ? candidates.absorbing(first) : undefined;
   const rivals =
     absorbing || !isTuned || candidates.isChain
       ? []
-      : rivalsOf(model, asked, first.scheme, candidates.degree).map((scheme) =>
-          candidates.first(scheme),
-        );
+      : rivalsOf(posed, asked, first, candidates.degree).map((scheme) => candidates.first(scheme));
   const fixed = absorbing
-    ? new Candidates(model, { ...asked, ...absorbing, mirror: asked.mirror }, target)
+    ? new Candidates(posed, { ...asked, ...absorbing, mirror: asked.mirror }, target)
     : candidates;
   const points = spreadOver(target.points.length, PILOT_POINTS).map((k) => target.points[k]);
-  const pilots = new Pilots(model, { points, gradient: false, hessian: false }, executor, seed);
-  const given = [
-    asked.nesting,
-    asked.shift,
-    asked.mirror,
-    ...(first.scheme === "picard" ? [] : [asked.rate]),
-  ];
+  const pilots = new Pilots(posed, { points, gradient: false, hessian: false }, executor, seed);
+  const given = [asked.nesting, asked.shift, asked.mirror, traitsOf(first).isSeries ?? asked.rate];
   return {
-    model,
+    posed,
     search: new Search(absorbing ?? first, rivals, fixed, pilots, stop),
     isOpen: isTuned && given.includes(undefined),
   };
 }
 
-function rivalsOf(model: Model, asked: AskedSettings, leader: Scheme, degree: number): Scheme[] {
-  if ((asked.scheme ?? "auto") !== "auto" || leader === "picard") return [];
-  const order = orderOf(model);
-  // Picard iteration amplifies the noise in a derivative that f multiplies, and has no rate.
-  const picard: Scheme[] = order === 0 && asked.rate === undefined ? ["picard"] : [];
-  // `symmetric` gives every branching as many children as the highest power needs.
-  const paper: Scheme[] = degree > 3 && model.maturity <= 10 ? ["antithetic"] : [];
-  return [...picard, ...paper];
+function rivalsOf(posed: Posed, asked: AskedSettings, leader: Settings, degree: number): Scheme[] {
+  if (!isSchemeOpen(asked) || traitsOf(leader).isSeries) return [];
+  return [
+    // Picard iteration amplifies the noise in a derivative that f multiplies, and has no rate.
+    ...(orderOf(posed) === 0 && asked.rate === undefined ? [SCHEME_FOR.anything] : []),
+    ...(degree > 3 && posed.maturity <= 10 ? [SCHEME_FOR.highDegrees] : []),
+  ];
 }

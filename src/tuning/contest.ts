@@ -1,7 +1,9 @@
 // Pits the plain estimator and each way of using each guide against each other: by one pilot each, and
 // the leader by a rehearsal.
 import { InputError, RunError } from "../errors.js";
-import { type Model, orderOf } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
+import { orderOf } from "../problem/pde.js";
+import { traitsOf } from "../scheme/traits.js";
 import { HEAVY_MARGIN, HOPELESS_MARGIN, demandsOf } from "./budget.js";
 import { type Contender, type Task, contenderOf } from "./contender.js";
 import { type Movement, chooseMovement } from "./movement.js";
@@ -45,12 +47,12 @@ export class Contest {
     first: Contender,
   ) {
     this.entries = [{ contender: first, score: TOO_LARGE }];
-    this.ways = waysToUseGuide(task.model, task.asked);
+    this.ways = waysToUseGuide(task.posed, task.asked);
   }
 
   get leader(): Entry {
     const rank = ({ contender, score }: Entry): number =>
-      rankOf(score, this.task.stop) * (contender.model.guide ? LEAST_GAIN : 1);
+      rankOf(score, this.task.stop) * (contender.posed.guide ? LEAST_GAIN : 1);
     return this.entries.reduce((best, entry) => (rank(entry) < rank(best) ? entry : best));
   }
 
@@ -61,26 +63,26 @@ export class Contest {
 
   async open(): Promise<void> {
     const [entry] = this.entries;
-    const { model, search } = entry.contender;
+    const { posed, search } = entry.contender;
     const score = await search.open();
     // Pilots see only the first levels, and noise in D²u keeps the later ones from shrinking.
-    const isDoubtful = search.settings.scheme === "picard" && orderOf(model) > 1;
+    const isDoubtful = traitsOf(search.settings).isSeries && orderOf(posed) > 1;
     const [figure, cost] = [UNSETTLED * score.figure, UNSETTLED * score.cost];
     entry.score = isDoubtful
       ? { ...score, figure, cost, margin: Math.min(score.margin, 1) }
       : score;
-    if (this.needed < WORTH_FREEZING || !mayFreeze(model, this.task.asked)) return;
-    const rival = await this.trial(model, FROZEN);
+    if (this.needed < WORTH_FREEZING || !mayFreeze(posed, this.task.asked)) return;
+    const rival = await this.trial(posed, FROZEN);
     if (rival && rival.score.margin >= SAFE_MARGIN) this.entries.push(rival);
   }
 
   /** `mayGoOn` is asked before each way but the first. */
-  async enter(model: Model, mayGoOn = (): boolean => true): Promise<void> {
+  async enter(posed: Posed, mayGoOn = (): boolean => true): Promise<void> {
     const ranks = new Map<Way, number>();
     for (const way of this.ways) {
       const isSettled = this.leader.score.margin >= SAFE_MARGIN && this.needed < WORTH_A_TRIAL;
       if (ranks.size > 0 && (isSettled || !mayGoOn())) break;
-      const entry = await this.trial(model, way);
+      const entry = await this.trial(posed, way);
       ranks.set(way, entry ? rankOf(entry.score, this.task.stop) : Infinity);
       if (entry) this.entries.push(entry);
     }
@@ -88,7 +90,7 @@ export class Contest {
     // As fits get finer, heavy tails may go, and a bound shrinks faster than noise does.
     const isOpen = this.leader.score.margin < HEAVY_MARGIN || this.leader.score.bound > 0;
     const isLeft = (way: Way): boolean =>
-      isOpen || way.scheme === "newton" || !((ranks.get(way) ?? 0) > OUTCLASSED * least);
+      isOpen || !!traitsOf(way).hasBound || !((ranks.get(way) ?? 0) > OUTCLASSED * least);
     const placeOf = (way: Way): number => Math.min(ranks.get(way) ?? Infinity, Number.MAX_VALUE);
     this.ways = this.ways.filter(isLeft).toSorted((a, b) => placeOf(a) - placeOf(b));
     this.forgetLosers();
@@ -121,7 +123,7 @@ export class Contest {
     for (const entry of this.entries)
       if (entry.way === way && !entry.isRehearsed)
         entry.score = taught(entry.score, { ...lesson, factor: lesson.factor / before });
-    this.ways = waysToUseGuide(task.model, task.asked);
+    this.ways = waysToUseGuide(task.posed, task.asked);
   }
 
   /** A fit may be megabytes long, so each way keeps only its best entry. */
@@ -135,20 +137,20 @@ export class Contest {
     this.entries.splice(0, Infinity, ...kept);
   }
 
-  private async trial(model: Model, way: Way): Promise<Entry | undefined> {
+  private async trial(posed: Posed, way: Way): Promise<Entry | undefined> {
     const asked = { ...this.task.asked, ...way };
     const follows = way.follow ?? false;
     try {
       const known = way.moves ? undefined : this.movements.get(follows);
       const { movement, isResolved } = known
         ? { movement: known, isResolved: true }
-        : await chooseMovement({ ...this.task, model, asked });
+        : await chooseMovement({ ...this.task, posed, asked });
       if (!isResolved) return undefined;
-      const contender = contenderOf({ ...this.task, model, asked: { ...asked, ...movement } });
+      const contender = contenderOf({ ...this.task, posed, asked: { ...asked, ...movement } });
       const score = await contender.search.open(1);
       this.spent += contender.search.spent;
       if (score.cost < Infinity && !way.moves) this.movements.set(follows, movement);
-      const isSeries = contender.search.settings.scheme === "picard";
+      const { isSeries } = traitsOf(contender.search.settings);
       return {
         contender,
         way,

@@ -1,8 +1,8 @@
 // Decides how fine a guide to fit. A fit that fails only costs time.
 import { InputError } from "../errors.js";
-import { Fitter, canFit, workOfOpening } from "../guide/fitter.js";
-import { guidedBy, nameOfFit } from "../problem/guided.js";
-import type { Fit, Model } from "../problem/model.js";
+import { Fitter, canFit, workOfOpening } from "../fit/fitter.js";
+import type { Fit } from "../guide/guide.js";
+import { type Posed, guidedBy, nameOfFit } from "../lower/pose.js";
 import { FEWEST_TREES, HOPELESS_MARGIN, demandsOf } from "./budget.js";
 import type { Task } from "./contender.js";
 import type { Contest } from "./contest.js";
@@ -51,21 +51,21 @@ export class GuideSearch {
 
   private async fitWhileItPays(): Promise<void> {
     const { contest, isOver } = this;
-    const { model, target } = this.task;
-    if (!this.fitter && !this.canAfford(workOfOpening(model) + WORK_PER_TRIAL)) return;
-    this.fitter ??= await this.timed(() => Fitter.open(model, { points: target.points, isOver }));
+    const { posed, target } = this.task;
+    if (!this.fitter && !this.canAfford(workOfOpening(posed) + WORK_PER_TRIAL)) return;
+    this.fitter ??= await this.timed(() => Fitter.open(posed, { points: target.points, isOver }));
     const { fitter } = this;
     while (!isOver() && this.canAfford(fitter.nextWork + WORK_PER_TRIAL)) {
       const fit = await this.timed(() => fitter.next());
       const name = nameOfFit(++this.fineness);
       if (fit && !isOver())
-        await contest.enter(guidedBy(model, name, fit), () => !isOver() && this.canTry());
+        await contest.enter(guidedBy(posed, name, fit), () => !isOver() && this.canTry());
     }
   }
 
   private canTry(): boolean {
     return (
-      this.contest.leader.contender.model.guide !== undefined || this.canAfford(WORK_PER_TRIAL)
+      this.contest.leader.contender.posed.guide !== undefined || this.canAfford(WORK_PER_TRIAL)
     );
   }
 
@@ -75,16 +75,16 @@ export class GuideSearch {
     const spent = (this.fitter?.work ?? 0) + contest.spent;
     const { allowed } = demandsOf(score, this.task.stop);
     // Tuning will lower the plain cost, and if it is still high, a rehearsal will tell.
-    const isHopeful = !contender.model.guide && !isRehearsed && score.margin > HOPELESS_MARGIN;
+    const isHopeful = !contender.posed.guide && !isRehearsed && score.margin > HOPELESS_MARGIN;
     const needed = isHopeful
       ? workOf({ ...score, cost: score.figure, margin: SAFE_MARGIN }, this.task.stop)
       : // No guide shortens the shortest run that can be trusted.
-        contest.needed - (contender.model.guide ? FEWEST_TREES * score.workPerTree : 0);
+        contest.needed - (contender.posed.guide ? FEWEST_TREES * score.workPerTree : 0);
     const expected = Math.min(needed, allowed);
     if (work === Infinity) return false;
     if (score.bound > 0 && work < needed && spent + work <= INDISPENSABLE) return true;
     if (expected < SHORTEST_RUN) return false;
-    return contender.model.guide
+    return contender.posed.guide
       ? work <= SHARE_OF_NEEDED * needed && spent + work <= SHARE_OF_ALLOWED * allowed
       : spent + work <= SPECULATION.share * expected + SPECULATION.work;
   }
@@ -96,19 +96,19 @@ export class GuideSearch {
   }
 }
 
-/** The model with the fit that an earlier run's settings name, or without one if the run ends first. */
+/** The problem with the fit that an earlier run's settings name, or without one if the run ends first. */
 export async function replayFit(
-  { model, target, interruption }: Task,
+  { posed, target, interruption }: Task,
   fineness = 0,
-): Promise<Model> {
+): Promise<Posed> {
   const isOver = (): boolean => interruption.reason !== undefined;
   const fitter =
-    model.maturity > 0 && canFit(model)
-      ? await Fitter.open(model, { points: target.points, isOver })
+    posed.maturity > 0 && canFit(posed)
+      ? await Fitter.open(posed, { points: target.points, isOver })
       : undefined;
   let fit: Fit | undefined;
   for (let made = 0; made < fineness; made++) fit = await fitter?.next();
-  if (fit || isOver()) return guidedBy(model, nameOfFit(fineness), fit);
+  if (fit || isOver()) return guidedBy(posed, nameOfFit(fineness), fit);
   throw new InputError(
     "guide",
     `is "${nameOfFit(fineness)}", but this problem has no such fit at these points. Use "auto".`,

@@ -2,11 +2,11 @@
 import { Count } from "../../assembly/protocol.js";
 import type { Executor } from "../executors/executor.js";
 import { range } from "../expression/node.js";
-import type { Model } from "../problem/model.js";
+import type { Posed } from "../lower/pose.js";
 import { errorFor } from "../sampling/faults.js";
+import { estimatorOf } from "../scheme/estimator.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { type Plan, Role } from "../scheme/plan.js";
-import { makePlan } from "../scheme/schemes.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import {
@@ -37,12 +37,12 @@ export class Pilots {
   private readonly offsets: Float64Array;
 
   constructor(
-    private readonly model: Model,
+    private readonly posed: Posed,
     private readonly target: Target,
     private readonly executor: Executor,
     private readonly seed: number,
   ) {
-    this.offsets = offsetsOf(model, target).values;
+    this.offsets = offsetsOf(posed, target).values;
   }
 
   /** Candidates of one `stream` share their random numbers, which makes comparing them sharper. */
@@ -94,7 +94,7 @@ export class Pilots {
 
   private planOf(settings: Settings): Plan {
     if (this.latest?.settings !== settings)
-      this.latest = { settings, plan: makePlan(this.model, settings, this.target) };
+      this.latest = { settings, plan: estimatorOf(this.posed, settings, this.target).plan };
     return this.latest.plan;
   }
 
@@ -124,7 +124,7 @@ export class Pilots {
           fault.kind === "not-finite" && fault.role !== Role.Movement && !plan.isSeries;
         const error =
           isFinal && fault.x?.every(Number.isFinite) !== false
-            ? errorFor(this.model, fault)
+            ? errorFor(this.posed, fault)
             : undefined;
         if (error) throw error;
         return fault.kind === "not-finite" ? "overflowed" : "too large";

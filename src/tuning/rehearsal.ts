@@ -3,6 +3,7 @@
 import { drive } from "../sampling/drive.js";
 import { type Prepared, prepare } from "../sampling/prepare.js";
 import { type StopReason, accuracyOf, stopReasonOf } from "../sampling/stop.js";
+import { estimatorOf } from "../scheme/estimator.js";
 import { boundOf } from "../statistics/remainder.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
 import { HEAVY_MARGIN } from "./budget.js";
@@ -26,13 +27,13 @@ const AMPLE_TREES = 2e4;
 /** Nothing if it meets a fault, is cut short, or says nothing. */
 export async function rehearse(
   { target, stop, seed, executor, interruption: whole }: Task,
-  { model, search: { settings } }: Contender,
+  { posed, search: { settings } }: Contender,
   work: number,
 ): Promise<Rehearsal | undefined> {
   const interruption = whole.firstHalf();
   try {
     const isOver = (): boolean => interruption.reason !== undefined;
-    const { schedule, judge } = await prepare({ model, target, settings, stop }, isOver);
+    const { schedule, judge } = await prepare(estimatorOf(posed, settings, target), stop, isOver);
     const before = interruption.seconds;
     const check = (): StopReason | undefined =>
       stopReasonOf(schedule, judge, stop) ?? (schedule.work > work ? "samples" : undefined);

@@ -1,12 +1,6 @@
 // What a pilot's samples say about the run that its settings would give.
 import { type Plan, branchesByChance, hasChildren } from "../scheme/plan.js";
-import {
-  LEAST_BALANCED_INDEX,
-  type TailFit,
-  diagnose,
-  fitTail,
-  nearestWatched,
-} from "../statistics/diagnostics.js";
+import { type TailFit, diagnose, fitTail, nearestWatched } from "../statistics/diagnostics.js";
 import {
   type Summary,
   chanceBranchings,
@@ -16,6 +10,7 @@ import {
   workPerTree,
 } from "../statistics/summary.js";
 import { largestDeviations } from "../statistics/tails.js";
+import { THRESHOLDS } from "../thresholds.js";
 import { power } from "../wasm/scalar.js";
 
 export interface Score {
@@ -124,7 +119,7 @@ export function scoreOf(plan: Plan, levels: Summary[], point: number, guess?: nu
 
 /** A pilot's largest values are partly the bulk, whose skew says little, so imbalance counts half. */
 function marginOf({ margin, tailIndex }: TailFit): number {
-  return Math.max(margin, Math.sqrt((margin * tailIndex) / LEAST_BALANCED_INDEX));
+  return Math.max(margin, Math.sqrt((margin * tailIndex) / THRESHOLDS.balancedIndex));
 }
 
 /** Under a heavy tail the variance that is seen grows like a power of the sample. */

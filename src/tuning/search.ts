@@ -4,6 +4,7 @@
 // Under a heavy tail a pilot's variance means little, so the search then only looks for a way out.
 import type { StopRules } from "../sampling/stop.js";
 import type { Settings } from "../scheme/settings.js";
+import { traitsOf } from "../scheme/traits.js";
 import {
   FEWEST_TREES,
   HEAVY_MARGIN,
@@ -222,7 +223,7 @@ export class Search {
     const leader = this.settings;
     const { value } = this.best.score;
     const suited = (rival: Settings): Settings =>
-      rival.scheme === "picard" ? (this.candidates.shifted(rival, value)[0] ?? rival) : rival;
+      traitsOf(rival).isSeries ? (this.candidates.shifted(rival, value)[0] ?? rival) : rival;
     await this.tryBestOf(this.rivals.map(suited));
     const promoted = this.rivals.findIndex(({ scheme }) => scheme === this.settings.scheme);
     if (promoted >= 0) this.rivals[promoted] = leader;

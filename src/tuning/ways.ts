@@ -1,69 +1,70 @@
 // The ways in which a guide can be used, with the likeliest to win first.
+import { Motion } from "../../assembly/protocol.js";
 import { formsOf } from "../expression/polynomial.js";
 import { dependents, isJump, marginOf } from "../expression/shape.js";
-import { type Model, equationsOf, isClassical, isPolynomial, orderOf } from "../problem/model.js";
-import { Motion } from "../../assembly/protocol.js";
-import { transitionOf } from "../problem/diffusions/transition.js";
-import { reasonNotToFreeze } from "../scheme/moves.js";
+import type { Posed } from "../lower/pose.js";
+import {
+  type Pde,
+  hasObstacle,
+  integrandsOf,
+  isClassical,
+  isPolynomial,
+  monomialsOf,
+  orderOf,
+} from "../problem/pde.js";
+import { transitionOf } from "../process/diffusions/transition.js";
 import type { AskedSettings } from "../scheme/asked.js";
+import { refusalOf } from "../scheme/refusals.js";
+import { SCHEME_FOR, isSchemeOpen } from "../scheme/traits.js";
 
 export type Way = Pick<AskedSettings, "scheme" | "follow" | "moves">;
 
 const BRANCHING: Way = { follow: false };
 const FOLLOWING: Way = { follow: true };
-const NEWTON: Way = { scheme: "newton", follow: true };
+const NEWTON: Way = { scheme: SCHEME_FOR.bounds, follow: true };
 
 export const FROZEN: Way = { follow: false, moves: "frozen" };
 
 /** Whether pilots are to try frozen coefficients in place of Euler steps. */
-export function mayFreeze(
-  model: Model,
-  { scheme = "auto", moves = "auto", timeStep, follow, discount }: AskedSettings,
-): boolean {
-  if (
-    scheme !== "auto" ||
-    moves !== "auto" ||
-    timeStep !== undefined ||
-    follow ||
-    discount ||
-    model.obstacle
-  )
-    return false;
-  return model.graph.temporarily(() => {
-    const varying = equationsOf(model).filter(({ diffusion }) => diffusion.motion === Motion.Steps);
-    return (
-      varying.some((one) => !transitionOf(one)) &&
-      !varying.some(reasonNotToFreeze) &&
-      isPolynomial(model)
-    );
-  });
+export function mayFreeze(posed: Posed, asked: AskedSettings): boolean {
+  const { moves = "auto", timeStep, follow, discount } = asked;
+  return (
+    isSchemeOpen(asked) &&
+    moves === "auto" &&
+    timeStep === undefined &&
+    !follow &&
+    !discount &&
+    posed.equations.some((one) => one.diffusion.motion === Motion.Steps && !transitionOf(one)) &&
+    isPolynomial(posed) &&
+    !refusalOf({ posed, settings: FROZEN })
+  );
 }
 
-export function waysToUseGuide(model: Model, asked: AskedSettings): Way[] {
-  const { scheme = "auto", follow, shift = 0, moves = "auto" } = asked;
-  if (scheme !== "auto" || model.obstacle) return [{}];
-  if (!isClassical(model)) return [follow ? {} : BRANCHING];
+export function waysToUseGuide(posed: Posed, asked: AskedSettings): Way[] {
+  const { follow, shift = 0, moves = "auto" } = asked;
+  if (!isSchemeOpen(asked) || hasObstacle(posed)) return [{}];
+  if (!isClassical(posed)) return [follow ? {} : BRANCHING];
   const canFollow = shift === 0 && (moves === "auto" || moves === "euler");
   if (!(follow ?? canFollow)) return [BRANCHING];
-  const ways = waysFor(model);
+  const ways = waysFor(posed);
   return follow ? ways.filter((way) => way.follow) : ways;
 }
 
-function waysFor(model: Model): Way[] {
+function waysFor(posed: Posed): Way[] {
   // A residual is rough, and the weight of a second derivative would give that a heavy tail.
-  if (isLinear(model)) return orderOf(model) < 2 ? [BRANCHING, FOLLOWING] : [FOLLOWING];
-  if (orderOf(model) < 2) return [BRANCHING, FOLLOWING, NEWTON];
-  if ("terms" in model.expansion) return [FOLLOWING, NEWTON];
-  return hasKinkInCurvature(model) ? [NEWTON] : [NEWTON, FOLLOWING];
+  if (isLinear(posed)) return orderOf(posed) < 2 ? [BRANCHING, FOLLOWING] : [FOLLOWING];
+  if (orderOf(posed) < 2) return [BRANCHING, FOLLOWING, NEWTON];
+  if (isPolynomial(posed)) return [FOLLOWING, NEWTON];
+  return hasKinkInCurvature(posed) ? [NEWTON] : [NEWTON, FOLLOWING];
 }
 
 /** At such a kink, Picard's levels pass on their noise and never shrink. */
-function hasKinkInCurvature({ graph, nonlinearity }: Model): boolean {
-  const parts = dependents([nonlinearity], ({ kind, code }) => kind === "unknown" && code === 2);
-  return graph.temporarily(() => [...parts].some((node) => isJump(node) || marginOf(graph, node)));
+function hasKinkInCurvature(pde: Pde): boolean {
+  const parts = dependents(integrandsOf(pde), ({ kind, code }) => kind === "unknown" && code === 2);
+  return [...parts].some((node) => isJump(node) || marginOf(pde.graph, node));
 }
 
 /** Following then leaves nothing to bound. */
-function isLinear({ expansion }: Model): boolean {
-  return "terms" in expansion && expansion.terms.every((term) => formsOf(term).length < 2);
+function isLinear(pde: Pde): boolean {
+  return monomialsOf(pde).every((terms) => terms?.every((term) => formsOf(term).length < 2));
 }

@@ -28,7 +28,7 @@ interface Exports {
   createPart: Numbers<Address>;
   createSpecies: Numbers<Address>;
   setLife: Numbers<void>;
-  setLeaf: Numbers<void>;
+  setHorizon: Numbers<void>;
   setBranches: Numbers<void>;
   createJumps: Numbers<Address>;
   saveMovement(jumps: Address): Address;
@@ -38,7 +38,7 @@ interface Exports {
   setStepPrograms: Numbers<void>;
   useSteps: Numbers<void>;
   useBox: Numbers<void>;
-  useWalls: Numbers<void>;
+  usePathSums: Numbers<void>;
   setGait(refinement: number, coarsening: number, boldness: number): void;
   configureRecursion: Numbers<void>;
   seedGenerator(seed: number, stream: number, block: number, batch: number): void;

@@ -1,8 +1,8 @@
 // Steps that keep a coordinate in its range, derivatives without noise, and discounting along the path.
 import { describe, expect, test } from "vitest";
 import { curveAt } from "../../src/expression/curve.js";
+import { matchingTable } from "../../src/process/diffusions/square-root.js";
 import { solve } from "../../src/index.js";
-import { matchingTable } from "../../src/problem/diffusions/square-root.js";
 import { integrate } from "../kernel/harness.js";
 import { expectEntriesCover } from "../schemes/manufactured.js";
 import { caseNamed, expectCovers } from "../support/cases.js";

@@ -8,7 +8,7 @@ import { gradientOf } from "../../src/expression/differentiate.js";
 import { enclose } from "../../src/expression/enclose.js";
 import { range } from "../../src/expression/node.js";
 import { isPosition, readsTime } from "../../src/expression/shape.js";
-import { readModel } from "../../src/problem/read-model.js";
+import { pose } from "../../src/lower/pose.js";
 import {
   DEFINITIONS,
   MATURITY,
@@ -19,7 +19,7 @@ import {
 } from "./random.js";
 
 const scopeOf = (dimension) =>
-  readModel({ dimension, maturity: MATURITY, terminal: 0, define: DEFINITIONS }).scope;
+  pose({ dimension, maturity: MATURITY, terminal: 0, define: DEFINITIONS }).scope;
 const valuesAt = (nodes, remaining, x) =>
   evaluator(nodes)({
     remaining: Float64Array.of(remaining),

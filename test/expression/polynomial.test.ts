@@ -3,15 +3,15 @@ import { expect, test } from "vitest";
 import { Level, Space } from "../../assembly/protocol.js";
 import { DIAGONAL, range } from "../../src/expression/node.js";
 import { evaluateMonomial, formsOf } from "../../src/expression/polynomial.js";
+import { pose } from "../../src/lower/pose.js";
 import { valuesAt } from "../../src/problem/evaluate.js";
-import { readModel } from "../../src/problem/read-model.js";
 import { polarForm } from "../../src/scheme/polar.js";
 import { MATURITY, dimensions, isClose, plainValue, polynomials, scattered } from "./random.js";
 
 const REMAINING = 0.6;
 
 const modelOf = (dimension, nonlinearity) =>
-  readModel({ dimension, maturity: MATURITY, terminal: 0, nonlinearity });
+  pose({ dimension, maturity: MATURITY, terminal: 0, nonlinearity }).equations[0];
 
 function jetOf(d, seed) {
   const entries = (first) => range(d).map((k) => scattered(100 * seed + first + k));

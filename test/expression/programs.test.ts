@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { range } from "../../src/expression/node.js";
 import { parse } from "../../src/expression/parse.js";
 import { print } from "../../src/expression/print.js";
-import { readModel } from "../../src/problem/read-model.js";
+import { pose } from "../../src/lower/pose.js";
 import { runNodes } from "../kernel/harness.js";
 import {
   DEFINITIONS,
@@ -17,7 +17,7 @@ import {
 
 const expressions = fc.oneof(coefficients.scalar, coefficients.vector);
 const scopeOf = (dimension) =>
-  readModel({ dimension, maturity: MATURITY, terminal: 0, define: DEFINITIONS }).scope;
+  pose({ dimension, maturity: MATURITY, terminal: 0, define: DEFINITIONS }).scope;
 
 test("compiled programs agree with a plain evaluator, for any numbers of particles and ghosts", () => {
   let compared = 0;
@@ -69,7 +69,7 @@ test.each([1, 7, 8, 33, 301])(
     const band = range(d).map((i) =>
       range(d).map((j) => (i === 5 || j > i + 2 || j < i - 14 ? 0 : scattered(i * d + j))),
     );
-    const { scope } = readModel({ dimension: d, maturity: 1, terminal: 0, define: { M: band } });
+    const { scope } = pose({ dimension: d, maturity: 1, terminal: 0, define: { M: band } });
     const dot = (a, b) => a.reduce((sum, entry, k) => sum + entry * b[k], 0);
     const indices = range(d).map((k) => k + 1);
     const product = (x) => band.map((row) => dot(row, x));

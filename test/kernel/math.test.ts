@@ -2,12 +2,12 @@
 import { Decimal } from "decimal.js";
 import { describe, expect, test } from "vitest";
 import { Law } from "../../assembly/protocol.js";
-import { readModel } from "../../src/problem/read-model.js";
+import { pose } from "../../src/lower/pose.js";
 import { erfc } from "../support/error-function.js";
 import { filled, integrate, kernel, runNodes, uniforms } from "./harness.js";
 
 function evaluate(expressions, xs) {
-  const { scope } = readModel({ dimension: 1, maturity: 1, terminal: 0 });
+  const { scope } = pose({ dimension: 1, maturity: 1, terminal: 0 });
   const nodes = expressions.map((text) => scope.read("test", text).node);
   return runNodes(nodes, [0], [xs]);
 }
@@ -135,7 +135,7 @@ test.each([1.5, -0.3, 7, -3, 65])("x^%d agrees with **", (exponent) => {
 
 describe("a power with any exponent", () => {
   const powers = (pairs) => {
-    const { scope } = readModel({ dimension: 2, maturity: 1, terminal: 0 });
+    const { scope } = pose({ dimension: 2, maturity: 1, terminal: 0 });
     const columns = [0, 1].map((k) => pairs.map((pair) => pair[k]));
     return runNodes([scope.read("test", "x[1]^x[2]").node], [0], columns)[0];
   };

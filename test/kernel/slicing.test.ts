@@ -1,14 +1,14 @@
 // How a batch is cut up, or paused, must not change what it computes.
 import { describe, expect, test } from "vitest";
 import { Count } from "../../assembly/protocol.js";
-import { kernelModule } from "../../src/wasm/module.js";
-import { atWorkbench } from "../../src/wasm/workbench.js";
 import { draw } from "../../src/kernel/glimpse.js";
 import { Sampler } from "../../src/kernel/sampler.js";
-import { readModel } from "../../src/problem/read-model.js";
-import { makePlan } from "../../src/scheme/schemes.js";
-import { targetOf } from "../../src/scheme/target.js";
+import { pose } from "../../src/lower/pose.js";
 import { untunedSettings } from "../../src/scheme/defaults.js";
+import { estimatorOf } from "../../src/scheme/estimator.js";
+import { targetOf } from "../../src/scheme/target.js";
+import { kernelModule } from "../../src/wasm/module.js";
+import { atWorkbench } from "../../src/wasm/workbench.js";
 
 const DIFFUSIONS = {
   constant: { drift: 0.1, volatility: [0.5, 0.6, 0.7], correlation: 0.3 },
@@ -34,17 +34,17 @@ const POINTS = [0.9, 1, 1.1, 1.2, 1.3].map((x) => Float64Array.of(x, 1, 2 - x));
 // Tiles this small hold one particle, which is when its ghosts are sliced.
 const TINY = { leafDoubles: 1, branchDoubles: 1 };
 const HUGE = { leafDoubles: 1e8, branchDoubles: 1e8 };
-const OTHER = readModel({ dimension: 2, maturity: 2, terminal: "x[1]", volatility: "2 + cos(x)" });
-const OTHER_PLAN = makePlan(
+const OTHER = pose({ dimension: 2, maturity: 2, terminal: "x[1]", volatility: "2 + cos(x)" });
+const OTHER_PLAN = estimatorOf(
   OTHER,
   untunedSettings(OTHER, { scheme: "ghost" }),
   targetOf(OTHER, [OTHER.point], {}),
-);
+).plan;
 
 describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) => {
   describe.each([...SCHEMES, "symmetric", "picard"])("%s", (scheme) => {
     const curvature = scheme === "original" ? "" : " + 0.02*u*trace(D2u)";
-    const model = readModel({
+    const model = pose({
       dimension: 3,
       maturity: 1,
       terminal: "cos(sum(x))",
@@ -53,7 +53,7 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) 
     });
     const settings = untunedSettings(model, { scheme, rate: 0.8, nesting: 1, mirror: "all" });
     const planFor = (points) =>
-      makePlan(model, settings, targetOf(model, points, { gradient: true }));
+      estimatorOf(model, settings, targetOf(model, points, { gradient: true })).plan;
 
     function sample(options, plan = planFor(POINTS), meanwhile = () => {}) {
       const sampler = new Sampler(kernelModule(), options);

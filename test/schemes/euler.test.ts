@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
-import { kernelModule } from "../../src/wasm/module.js";
-import { Sampler } from "../../src/kernel/sampler.js";
-import { readModel } from "../../src/problem/read-model.js";
 import { runBlock } from "../../src/executors/block.js";
-import { makePlan } from "../../src/scheme/schemes.js";
+import { Sampler } from "../../src/kernel/sampler.js";
+import { pose } from "../../src/lower/pose.js";
+import { untunedSettings } from "../../src/scheme/defaults.js";
+import { estimatorOf } from "../../src/scheme/estimator.js";
 import { targetOf } from "../../src/scheme/target.js";
 import { varianceOf } from "../../src/statistics/summary.js";
-import { untunedSettings } from "../../src/scheme/defaults.js";
+import { kernelModule } from "../../src/wasm/module.js";
 import { caseNamed, expectCovers } from "../support/cases.js";
 
 // Ornstein–Uhlenbeck: n Euler steps give the mean 2·(1 − 1/n)ⁿ in place of 2/e.
@@ -54,12 +54,12 @@ test("without a step, the tolerance holds for the bias too", async () => {
 
 /** The variances of one tree's u and Du[1], without the coupled paths that measure the bias. */
 function variances(scheme, timeStep) {
-  const model = readModel({
+  const model = pose({
     ...caseNamed("burgers-local-volatility-d4").problem,
     nonlinearity: "0.1*sum(Du)",
   });
   const target = targetOf(model, [model.point], { gradient: true });
-  const plan = makePlan(model, untunedSettings(model, { scheme, timeStep }), target);
+  const plan = estimatorOf(model, untunedSettings(model, { scheme, timeStep }), target).plan;
   const block = { seed: 1, stream: 0, index: 0, level: 0, rung: 0, trees: 5e4 };
   const { summary } = runBlock(new Sampler(kernelModule()), plan, block, () => false).next().value;
   return [varianceOf(summary, 0), varianceOf(summary, 1)];

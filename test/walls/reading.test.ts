@@ -1,10 +1,10 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { evaluator } from "../../src/expression/batch.js";
+import { pose } from "../../src/lower/pose.js";
+import { positionOf } from "../../src/process/move.js";
+import { isInside } from "../../src/process/walls/geometry.js";
 import { InputError, describe as describeProblem, solve, solveAt } from "../../src/index.js";
-import { positionOf } from "../../src/problem/diffusions/move.js";
-import { readModel } from "../../src/problem/read-model.js";
-import { isInside } from "../../src/problem/walls/geometry.js";
 
 const PROBLEM = { dimension: 2, maturity: 1, point: 0.5, terminal: "cos(sum(x))" };
 const wall = (inside, value = 0) => ({ boundary: { inside, value } });
@@ -103,7 +103,7 @@ test("the walls of a condition enclose the places where it holds", () => {
   );
   const x = [0, 1, 2, 3].map((axis) => Float64Array.from(places, (place) => place[axis]));
   const property = fc.property(condition, ([inside, holds]) => {
-    const model = readModel({ dimension: 4, maturity: 1, terminal: 1, ...wall(inside) });
+    const [model] = pose({ dimension: 4, maturity: 1, terminal: 1, ...wall(inside) }).equations;
     const [found] = evaluator([isInside(model, model.walls, { x: positionOf(model) })])({
       remaining: x[0],
       x,

@@ -2,8 +2,7 @@
 import { InputError } from "../../errors.js";
 import { DECIMAL_COMMA } from "../../expression/parse.js";
 import { LIMITS } from "../../limits.js";
-import { readModel } from "../../problem/read-model.js";
-import type { Model } from "../../problem/model.js";
+import { type Posed, pose } from "../../lower/pose.js";
 import type { Problem } from "../../problem/problem.js";
 import { PROBLEM_FIELDS } from "../../problem/schema.js";
 import { reasonOf } from "../exit.js";
@@ -15,7 +14,7 @@ import { STANDARD_INPUT, readText } from "./text.js";
 export interface Source {
   path: string;
   problem: Problem;
-  model: Model;
+  posed: Posed;
 }
 
 /** `work` is covered too, since some faults of a problem show only once a scheme is chosen. */
@@ -28,8 +27,8 @@ export async function withProblem<Value>(
   const document = new ProblemDocument(await readText(path, name, LIMITS.fileBytes), name);
   const overridden = applyOverrides(document.fields, assignments);
   try {
-    const model = readModel(document.fields);
-    return await work({ path, problem: model.problem, model });
+    const posed = pose(document.fields);
+    return await work({ path, problem: posed.problem, posed });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const field = error.field.replace(/(\[\d+\])+$/, "");

@@ -2,8 +2,8 @@
 import { InputError, quote } from "../../errors.js";
 import { range } from "../../expression/node.js";
 import { NUMERAL } from "../../fields.js";
+import { pose } from "../../lower/pose.js";
 import type { Problem } from "../../problem/problem.js";
-import { readModel } from "../../problem/read-model.js";
 import { reasonOf } from "../exit.js";
 import { applyOverrides } from "./overrides.js";
 
@@ -46,7 +46,7 @@ function withValue(problem: Problem, name: string, value: number): Problem {
   const fields = { ...problem };
   applyOverrides(fields, [`${name}=${value}`], FLAG);
   try {
-    return readModel(fields).problem;
+    return pose(fields).problem;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`${FLAG} ${name}=${value}`, `${error.field} ${reasonOf(error)}`);

@@ -3,7 +3,7 @@ import type { Derivative, Result, UnknownResult } from "../../api/result.js";
 import { printable } from "../../errors.js";
 import type { Problem } from "../../problem/problem.js";
 import type { StopReason } from "../../sampling/stop.js";
-import { isPaperScheme } from "../../scheme/settings.js";
+import { traitsOf } from "../../scheme/traits.js";
 import type { Estimate } from "../../statistics/strata.js";
 import { equationReport } from "./equation.js";
 import { paragraphs, table } from "./layout.js";
@@ -84,10 +84,10 @@ export function runRows(result: Result): string[][] {
   const { samples, seconds, stopReason, seed, settings } = result;
   const { scheme, nesting, rate, shape, shift, mirror, moves, discount, timeStep, refine } =
     settings;
-  const isTuned = !isPaperScheme(scheme);
+  const isTuned = !traitsOf(settings).isPublished;
   const flags = [
     `--scheme ${scheme} --nesting ${nesting} --rate ${rate}`,
-    scheme === "original" && `--shape ${shape}`,
+    traitsOf(settings).lacksGhosts && `--shape ${shape}`,
     (isTuned || shift !== 0) && `--shift ${shift}`,
     isTuned && `--mirror ${mirror}`,
     settings.guide !== undefined && `--guide "${printable(settings.guide)}"`,

@@ -1,13 +1,12 @@
 // A worker builds its own plan from the solver's recipe, with the readers that users' input meets.
 import * as z from "zod/mini";
 import { InputError } from "../../errors.js";
+import { STORED_FIT } from "../../guide/stored.js";
 import { LIMITS } from "../../limits.js";
-import { storedModel } from "../../problem/guided.js";
-import { readModel } from "../../problem/read-model.js";
+import { pose, withStoredGuide } from "../../lower/pose.js";
 import { readPoint } from "../../problem/read.js";
-import { STORED_FIT } from "../../problem/stored-fit.js";
+import { estimatorOf } from "../../scheme/estimator.js";
 import { type Plan, hasStratum } from "../../scheme/plan.js";
-import { makePlan } from "../../scheme/schemes.js";
 import { STORED_SETTINGS, checkSettings } from "../../scheme/stored-settings.js";
 import { targetOf } from "../../scheme/target.js";
 import type { Block } from "../block.js";
@@ -36,11 +35,12 @@ export function encodeRecipe({
 
 export function planFrom(text: string): Plan {
   const recipe = decode(RECIPE, text);
-  const model = recipe && storedModel(readModel(recipe.problem), recipe.settings.guide, recipe.fit);
-  if (!recipe || !model) throw new InputError("recipe", "is damaged.");
-  checkSettings(model, recipe.settings);
-  const points = recipe.points.map((point) => readPoint(model.scope, "point", point));
-  return makePlan(model, recipe.settings, targetOf(model, points, recipe));
+  const posed = recipe && withStoredGuide(pose(recipe.problem), recipe.settings.guide, recipe.fit);
+  if (!recipe || !posed) throw new InputError("recipe", "is damaged.");
+  const points = recipe.points.map((point) => readPoint(posed.scope, "point", point));
+  const target = targetOf(posed, points, recipe);
+  checkSettings(posed, recipe.settings, target);
+  return estimatorOf(posed, recipe.settings, target).plan;
 }
 
 export function blockFrom(data: unknown, plan: Plan): Block {

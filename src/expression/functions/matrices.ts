@@ -1,5 +1,4 @@
 // Products and functions of matrices.
-import { Op } from "../../../assembly/protocol.js";
 import { LIMITS } from "../../limits.js";
 import { cholesky, determinant, invert } from "../linear-algebra.js";
 import { DIAGONAL, type Node, range } from "../node.js";
@@ -68,7 +67,7 @@ export function product(context: Context, a: Value, b: Value): Value {
   if (a.shape !== "matrix")
     return b.shape === "matrix"
       ? vector(combineRows(context, a.node, b))
-      : scalar(graph.apply(Op.Dot, a.node, b.node));
+      : scalar(graph.dot(a.node, b.node));
   if (b.shape !== "matrix") return vector(transform(graph, a, b.node));
   if (a.isDiagonal && b.isDiagonal)
     return diagonalMatrix(graph, graph.multiply(a.diagonal(), b.diagonal()));
@@ -77,7 +76,7 @@ export function product(context: Context, a: Value, b: Value): Value {
     if (a.isDiagonal || b.isDiagonal) return graph.multiply(a.diagonal(), b.diagonal());
     const columns = columnsOf(context, b);
     const rows = rowsOf(a, dimension).slice(0, size[1]);
-    return graph.concat(rows.map((row, k) => graph.apply(Op.Dot, row, columns.row(k))));
+    return graph.concat(rows.map((row, k) => graph.dot(row, columns.row(k))));
   };
   return { ...matrix((k) => combineRows(context, a.row(k), b), diagonal), size };
 }
@@ -90,7 +89,7 @@ function dot(context: Context, [a, b]: Value[]): Value {
   const [first, second] = [a, b].map(({ shape }) => shape);
   // A scalar stands for that value in every entry.
   if (first !== second && a.shape !== "matrix" && b.shape !== "matrix")
-    return scalar(context.graph.apply(Op.Dot, a.node, b.node));
+    return scalar(context.graph.dot(a.node, b.node));
   return product(context, a, b);
 }
 
@@ -107,10 +106,8 @@ function inner(context: Context, args: Value[]): Value {
   const { graph, dimension } = context;
   const [a, b] = args.map((arg) => asMatrix(context, arg));
   if (nameOfShape(a, dimension) !== nameOfShape(b, dimension)) throw mismatch(a, b, dimension);
-  if (a.isDiagonal || b.isDiagonal) return scalar(graph.apply(Op.Dot, a.diagonal(), b.diagonal()));
-  return scalar(
-    graph.total(rowsOf(a, dimension).map((row, k) => graph.apply(Op.Dot, row, b.row(k)))),
-  );
+  if (a.isDiagonal || b.isDiagonal) return scalar(graph.dot(a.diagonal(), b.diagonal()));
+  return scalar(graph.total(rowsOf(a, dimension).map((row, k) => graph.dot(row, b.row(k)))));
 }
 
 function outer(context: Context, args: Value[]): Value {
@@ -185,14 +182,14 @@ function lowerFactor(entries: Float64Array): Float64Array | undefined {
 function laplacian(context: Context, [arg]: Value[]): Value {
   const { graph, dimension } = context;
   if (arg.shape === "scalar" && context.isUnknown(arg.node))
-    return scalar(graph.apply(Op.Sum, graph.unknown(2, DIAGONAL, dimension, arg.node.owner)));
+    return scalar(graph.sum(graph.unknown(2, DIAGONAL, dimension, arg.node.owner)));
   throw new ShapeError("takes only u itself. Expand it by the chain rule, in u, Du and Δu.");
 }
 
 export const OF_MATRICES: Record<string, Builtin> = {
   dot: builtin("dot(a, b)", dot),
   trace: builtin("trace(M)", (context, [arg]) =>
-    scalar(context.graph.apply(Op.Sum, asSquare(context, arg).diagonal())),
+    scalar(context.graph.sum(asSquare(context, arg).diagonal())),
   ),
   inner: builtin("inner(A, M)", inner),
   outer: builtin("outer(a, b)", outer),

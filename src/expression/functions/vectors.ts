@@ -49,7 +49,7 @@ function cumsum(context: Context, [arg]: Value[]): Value {
     let sum = 0;
     return vector(graph.constant(node.values.map((value) => (sum += value))));
   }
-  let sum = graph.number(0);
+  let sum = graph.zero;
   return vector(
     graph.concat(range(node.size).map((k) => (sum = graph.add(sum, graph.slice(node, k))))),
   );
@@ -83,26 +83,24 @@ function curve(name: string, spare: number, build: Curve): Builtin {
 const linear: Curve = (graph, s, knots, values) =>
   values.slice(1).reduce((sum, value, k) => {
     const width = knots[k + 1] - knots[k];
-    const beyond = graph.apply(Op.Max, graph.subtract(s, graph.number(knots[k])), graph.number(0));
+    const beyond = graph.max(graph.subtract(s, graph.number(knots[k])), graph.zero);
     const slope = graph.divide(graph.subtract(value, values[k]), graph.number(width));
-    return graph.add(sum, graph.multiply(graph.apply(Op.Min, beyond, graph.number(width)), slope));
+    return graph.add(sum, graph.multiply(graph.min(beyond, graph.number(width)), slope));
   }, values[0]);
 
 const constant: Curve = (graph, s, knots, values) =>
   values.slice(1).reduce((before, value, k) => {
     const from = knots[k + 1 + knots.length - values.length];
-    return graph.select(graph.apply(Op.Less, s, graph.number(from)), before, value);
+    return graph.select(graph.less(s, graph.number(from)), before, value);
   }, values[0]);
 
 export const OF_VECTORS: Record<string, Builtin> = {
   min: extremum("min", Op.Min, Op.Smallest),
   max: extremum("max", Op.Max, Op.Largest),
-  sum: reduction("sum", (graph, node) => graph.apply(Op.Sum, node)),
+  sum: reduction("sum", (graph, node) => graph.sum(node)),
   prod: reduction("prod", (graph, node) => graph.apply(Op.Product, node)),
-  mean: reduction("mean", (graph, node) =>
-    graph.divide(graph.apply(Op.Sum, node), graph.number(node.size)),
-  ),
-  norm: reduction("norm", (graph, node) => graph.apply(Op.Sqrt, graph.apply(Op.Dot, node, node))),
+  mean: reduction("mean", (graph, node) => graph.divide(graph.sum(node), graph.number(node.size))),
+  norm: reduction("norm", (graph, node) => graph.sqrt(graph.dot(node, node))),
   roll: builtin("roll(v, k)", roll),
   cumsum: builtin("cumsum(v)", cumsum),
   interp: curve("interp", 0, linear),

@@ -1,0 +1,91 @@
+// Where the paths of a problem go. A fit must not depend on a run's seed or settings, so it sends scouts
+// of its own.
+import type { Places } from "../expression/batch.js";
+import { spreadOver } from "../expression/node.js";
+import { approximationOf } from "../guide/guide.js";
+import type { Posed } from "../lower/pose.js";
+import { withLinearTermsAbsorbed } from "../problem/absorb.js";
+import { forked, orderOf, viewOf } from "../problem/pde.js";
+import { isRegular } from "../process/diffusions/classify.js";
+import { positionOf } from "../process/move.js";
+import type { AskedSettings } from "../scheme/asked.js";
+import { untunedSettings } from "../scheme/defaults.js";
+import { estimatorOf } from "../scheme/estimator.js";
+import { SCHEME_FOR } from "../scheme/traits.js";
+import { type Party, Scouts, joined, withoutTerms } from "../survey/scouts.js";
+import { halvingsFor } from "../survey/survey.js";
+
+export interface Paths {
+  /** From each of a few of the points. */
+  ordinary: Party[];
+  /** The points themselves, and the furthest that scouts have come. */
+  outermost: Places;
+}
+
+export interface Starts {
+  points: Float64Array[];
+  isOver: () => boolean;
+}
+
+const MOST_STARTS = 5;
+/** Following g takes its Hessian. */
+const LARGEST_STEERED = 100;
+const SLIGHT_BEND = 1e-100;
+
+/** Those of the linear part of the equation. If f supplies some of the noise, also those that g would steer. */
+export async function firstPaths(posed: Posed, starts: Starts): Promise<Paths> {
+  const { graph, dimension } = posed;
+  const [absorbed, ...others] = posed.equations.map((one) => withLinearTermsAbsorbed(one));
+  const [first, ...rest] = [absorbed, ...others].map(withoutTerms);
+  let own = await pathsUnder(first, {}, starts);
+  for (const other of rest.slice(0, MOST_STARTS))
+    own = together(own, await pathsUnder(other, {}, starts));
+  if (others.length > 0) return own;
+  if (orderOf(posed, [absorbed]) < 2 || isRegular(absorbed) || dimension > LARGEST_STEERED)
+    return own;
+  // Where g is straight, f may have a kink, with noise on one side only.
+  let paths = own;
+  for (const bend of [SLIGHT_BEND, -SLIGHT_BEND]) {
+    const bent = forked(posed, graph.fork("whole"));
+    const x = positionOf(bent);
+    const guess = bent.graph.add(absorbed.condition, bent.graph.scale(bent.graph.dot(x, x), bend));
+    const guide = { name: "", features: [], parts: [approximationOf(guess)] };
+    paths = together(paths, await pathsFollowing({ ...bent, guide }, starts));
+  }
+  return paths;
+}
+
+export function pathsFollowing(guided: Posed, starts: Starts): Promise<Paths> {
+  return pathsUnder(guided, { scheme: SCHEME_FOR.bounds }, starts);
+}
+
+export function together(a: Paths, b: Paths): Paths {
+  return {
+    ordinary: [...a.ordinary, ...b.ordinary],
+    outermost: joined([a.outermost, b.outermost]),
+  };
+}
+
+async function pathsUnder(
+  posed: Posed,
+  asked: AskedSettings,
+  { points, isOver }: Starts,
+): Promise<Paths> {
+  const target = { points, gradient: false, hessian: false };
+  const estimator = estimatorOf(posed, untunedSettings(posed, asked, target), target);
+  const halvings = await halvingsFor(estimator, isOver);
+  const parties = spreadOver(points.length, MOST_STARTS).map((k) =>
+    new Scouts(viewOf(posed), estimator.plan, points[k]).sendAll(
+      halvings < Infinity ? 2 ** halvings : 1,
+      [1, 3],
+    ),
+  );
+  const starts = {
+    remaining: new Float64Array(points.length).fill(posed.maturity),
+    x: Array.from(points[0], (_, k) => Float64Array.from(points, (point) => point[k])),
+  };
+  return {
+    ordinary: parties.map(([ordinary]) => ordinary),
+    outermost: joined([starts, ...parties.flat().flatMap(({ ends, along }) => [ends, along])]),
+  };
+}

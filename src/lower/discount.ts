@@ -1,0 +1,33 @@
+// Takes a term −r(t, x)·u out of f. Paths then discount by e^(−∫r), and no particle branches for it.
+import { type Monomial, formsOf } from "../expression/polynomial.js";
+import { dependsOn } from "../expression/shape.js";
+import { takeTerms } from "../problem/addends.js";
+import { isClassical, withNonlinearity } from "../problem/pde.js";
+import type { Sampled, System } from "./system.js";
+
+/** A constant r is left to the shift. */
+export function withDiscount(equation: Sampled, system: System): Sampled {
+  const { graph } = equation;
+  const split = isClassical(system)
+    ? takeTerms(graph, equation.nonlinearity, isVaryingRate)
+    : undefined;
+  if (!split) return equation;
+  const discountRate = graph.scale(
+    graph.total(split.taken.map(({ coefficient }) => coefficient)),
+    -1,
+  );
+  return { ...withNonlinearity(equation, split.rest), discountRate };
+}
+
+export function hasVaryingRate(system: System): boolean {
+  return system.equations.some((equation) => withDiscount(equation, system) !== equation);
+}
+
+function isVaryingRate(term: Monomial): boolean {
+  const forms = formsOf(term);
+  return (
+    forms.length === 1 &&
+    forms[0].formOrder === 0 &&
+    dependsOn([term.coefficient], ({ kind }) => kind === "input" || kind === "call")
+  );
+}

@@ -1,0 +1,72 @@
+// Lowering moves terms out of f and into the process, where they need no branching. What is left is the
+// problem that trees sample. It is done once for each strategy, by passes in a fixed order.
+import { remembered } from "../expression/node.js";
+import type { Guide } from "../guide/guide.js";
+import { withLinearTermsAbsorbed } from "../problem/absorb.js";
+import { forked } from "../problem/pde.js";
+import { continued } from "./continuation.js";
+import { withDiscount } from "./discount.js";
+import { followed } from "./follow.js";
+import { frozen } from "./freeze.js";
+import { withJumps } from "./jumps.js";
+import type { Posed } from "./pose.js";
+import { lessGuide } from "./subtract.js";
+import type { Sampled, System } from "./system.js";
+
+/** Which passes run. */
+export interface Strategy {
+  /** f is continued beyond its domain. Without this, a refusal can still point to the user's own text. */
+  continues?: boolean;
+  /** Terms that are linear in Du and D²u join the diffusion. */
+  absorbs?: boolean;
+  /** A term −r(t, x)·u becomes a discount along the path. */
+  discounts?: boolean;
+  /** f is linearised at the guide, or at 0 if there is none. That takes the place of the two above. */
+  follows?: boolean;
+  /** A move keeps the coefficients of its birthplace, and f gains the difference. */
+  freezes?: boolean;
+}
+
+/** What the planner, the survey, the tuner and the verdict all read. */
+export interface Lowered extends System {
+  readonly posed: Posed;
+  readonly strategy: Strategy;
+}
+
+type Pass = (system: System, guide?: Guide) => System;
+
+function inEach(change: (equation: Sampled, system: System) => Sampled): Pass {
+  return (system) => ({ ...system, equations: system.equations.map((one) => change(one, system)) });
+}
+
+const PASSES: [pass: Pass, isWanted: (strategy: Strategy) => unknown][] = [
+  [continued, ({ continues }) => continues],
+  [inEach((equation) => withLinearTermsAbsorbed(equation)), ({ absorbs }) => absorbs],
+  [inEach(withDiscount), ({ discounts }) => discounts],
+  [followed, ({ follows }) => follows],
+  [lessGuide, ({ follows }) => !follows],
+  [withJumps, ({ follows }) => !follows],
+  [inEach(frozen), ({ freezes }) => freezes],
+];
+
+const lowerings = new WeakMap<Posed, Map<string, Lowered>>();
+
+export function lower(posed: Posed, strategy: Strategy): Lowered {
+  const wanted = PASSES.map(([, isWanted]) => Boolean(isWanted(strategy)));
+  const known = lowerings.get(posed) ?? new Map<string, Lowered>();
+  lowerings.set(posed, known);
+  return remembered(known, wanted.join(), () => {
+    const passes = PASSES.filter((_, k) => wanted[k]);
+    const system = passes.reduce<System>(
+      (before, [pass]) => pass(before, posed.guide),
+      forked(posed),
+    );
+    system.graph.settle();
+    return { ...system, posed, strategy };
+  });
+}
+
+/** The equation of the guide's error, with all terms still in f. It is made in the graph of `posed`. */
+export function errorOf(posed: Posed): System {
+  return lessGuide(continued(posed), posed.guide);
+}

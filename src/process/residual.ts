@@ -1,0 +1,121 @@
+// What a path adds up when it follows a guide, and what its leaf makes of that.
+//
+// With D the discount so far, Y = ∫ D·R is the first-order error. If there is an obstacle h, stopping
+// yields Z = Y + D·(h − v), so the error lies between the mean of Z at any stopping time and that of
+// its largest value.
+import type { Node } from "../expression/node.js";
+import { readsTime } from "../expression/shape.js";
+import { remainingOf, stepOf } from "./move.js";
+import { PathSums } from "./path.js";
+import type { Process } from "./process.js";
+import type { Passage } from "./walls/passage.js";
+
+/** As a share of the remaining time. */
+const MOMENT = 0.01;
+
+/**
+ * R is roughest just before the maturity, so a step takes its coefficients at a time whose square root
+ * is uniform. The weight makes up for that, and includes the step's length.
+ */
+function gradedTime(process: Process): { time: Node; weight: Node } {
+  const { graph } = process;
+  const { step } = stepOf(process);
+  const start = remainingOf(process);
+  const rootOf = (node: Node): Node => graph.sqrt(graph.max(node, graph.zero));
+  const fall = graph.subtract(rootOf(start), rootOf(graph.subtract(start, step)));
+  const uniform = graph.remaining;
+  const share = graph.divide(graph.subtract(start, uniform), step);
+  const root = graph.subtract(rootOf(start), graph.multiply(share, fall));
+  return { time: graph.square(root), weight: graph.scale(graph.multiply(root, fall), 2) };
+}
+
+export function outputsWithSource(
+  process: Process,
+  { position, survival, gifts }: Passage,
+): Node[] {
+  const { graph, obstacle, source = graph.zero, discountRate = graph.zero } = process;
+  const path = new PathSums(process);
+  const { time, weight } = gradedTime(process);
+  const atTime = (node: Node): Node =>
+    graph.substitute(node, (part) =>
+      part.kind === "input" && readsTime(part) && part.index === 0 ? time : undefined,
+    );
+  const decay = graph.multiply(atTime(discountRate), weight);
+  const { zero, one } = graph;
+  const left = path.read("survival");
+  const discount = graph.multiply(graph.exp(path.read("logDiscount")), left);
+  const kept = atTime(survival);
+  const earned = graph.product([
+    atTime(source),
+    weight,
+    meanOfDecay(process, decay),
+    discount,
+    graph.average([one, kept]),
+  ]);
+  const given = gifts.map(({ amount, delay }) => {
+    const lost = graph.multiply(decay, graph.divide(delay, stepOf(process).step));
+    return graph.product([atTime(amount), graph.exp(graph.scale(lost, -1)), discount]);
+  });
+  const gain = graph.total([earned, ...given]);
+  const magnitude = graph.total([earned, ...given].map(graph.abs));
+  const added = {
+    integral: gain,
+    magnitude,
+    survival: graph.multiply(left, graph.subtract(kept, one)),
+    logDiscount: graph.scale(decay, -1),
+  };
+  if (!obstacle) return path.outputs(atTime(position), added);
+
+  const reward = graph.multiply(discount, atTime(obstacle));
+  const yielded = graph.add(path.read("integral"), reward);
+  const isRunning = graph.subtract(one, path.read("isStopped"));
+  // v may lie a little above h where u does not, so a path stops once waiting a moment would lose more.
+  // With a whole step for that moment, it would pick out the noise in R.
+  const moment = graph.scale(time, MOMENT);
+  const loss = graph.product([atTime(source), moment, discount]);
+  const stops = graph.multiply(isRunning, graph.less(loss, reward));
+  const rise = graph.subtract(yielded, path.read("largest"));
+  const isFirst = graph.equal(remainingOf(process), graph.number(process.maturity));
+  return path.outputs(atTime(position), {
+    ...added,
+    magnitude: graph.select(stops, graph.abs(reward), graph.multiply(isRunning, magnitude)),
+    isStopped: stops,
+    stopped: graph.multiply(stops, yielded),
+    largest: graph.select(isFirst, yielded, graph.max(rise, zero)),
+  });
+}
+
+/** (1 − e^−z)/z, which keeps a step right under a rate that it does not resolve. */
+function meanOfDecay({ graph }: Process, z: Node): Node {
+  const { one } = graph;
+  const lost = graph.subtract(one, graph.exp(graph.scale(z, -1)));
+  const isSmall = graph.less(graph.abs(z), graph.number(1e-5));
+  return graph.select(isSmall, graph.subtract(one, graph.scale(z, 0.5)), graph.divide(lost, z));
+}
+
+export interface Payoffs {
+  /** The error to first order, halfway between its bounds. */
+  value: Node;
+  /** Half the distance between those. */
+  gap: Node;
+  /** The same as the value, with every addend taken by its size. */
+  magnitude: Node;
+}
+
+/** For a path that ends where `condition` applies. */
+export function payoffsOf(process: Process, condition: Node): Payoffs {
+  const { graph, obstacle } = process;
+  const path = new PathSums(process);
+  const last = graph.multiply(path.read("logDiscount"), condition);
+  const whole = graph.add(path.read("integral"), last);
+  const magnitudeWith = (end: Node): Node => graph.add(path.read("magnitude"), graph.abs(end));
+  if (!obstacle) return { value: whole, gap: graph.zero, magnitude: magnitudeWith(last) };
+  const isStopped = path.read("isStopped");
+  const lower = graph.select(isStopped, path.read("stopped"), whole);
+  const upper = graph.max(path.read("largest"), whole);
+  return {
+    value: graph.average([lower, upper]),
+    gap: graph.scale(graph.subtract(upper, lower), 0.5),
+    magnitude: magnitudeWith(graph.select(isStopped, graph.zero, last)),
+  };
+}

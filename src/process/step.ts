@@ -1,0 +1,77 @@
+// The outputs of one step: where a move ends, after the walls, and what it adds to the path's sums.
+import { Clock, Level, Space } from "../../assembly/protocol.js";
+import type { Node } from "../expression/node.js";
+import { type Step, movedTo, remainingOf, stepOf } from "./move.js";
+import { PathSums } from "./path.js";
+import type { Process } from "./process.js";
+import { outputsWithSource } from "./residual.js";
+import { passageOfBridge } from "./walls/bridge.js";
+import { type Passage, weighsAtWalls } from "./walls/passage.js";
+
+/** A derivative's weight acts on a `weighted` step, and a `twin` follows two finer ones. */
+export type StepKind = "plain" | "weighted" | "twin";
+
+function passageTo(process: Process, end: Node, duration: Node, kind: StepKind): Passage {
+  const { graph, dimension } = process;
+  const position = graph.broadcast(end, dimension);
+  if (!process.walls) return { position, survival: graph.one, gifts: [] };
+  const { step } = stepOf(process);
+  const [isWeighted, knowsMiddle] = [kind === "weighted", kind === "twin"];
+  return passageOfBridge(process, { end: position, duration, step, isWeighted, knowsMiddle });
+}
+
+/** Where the move does not know its discount, the trapezoid rule gives it. */
+export function outputsOfStep(process: Process, move: Step, kind: StepKind): Node[] {
+  const { graph, discountRate } = process;
+  const { step } = stepOf(process);
+  const passage = passageTo(process, move.position, step, kind);
+  if (process.source) return outputsWithSource(process, passage);
+  if (!discountRate) return outputsOfPassage(process, passage, move.sums);
+  const rate = graph.average([discountRate, movedTo(process, discountRate, passage.position)]);
+  const logDiscount = move.logDiscount ?? graph.scale(graph.multiply(rate, step), -1);
+  return outputsOfPassage(process, passage, move.sums, logDiscount);
+}
+
+/** It takes no time, but may cross a wall. */
+export function outputsOfNudge(process: Process, position: Node): Node[] {
+  const { graph } = process;
+  if (!process.walls) return [position];
+  const passage = passageTo(process, position, graph.zero, "weighted");
+  if (!weighsAtWalls(process)) return [passage.position];
+  if (!process.source) return outputsOfPassage(process, passage);
+  return new PathSums(process).outputs(passage.position, {
+    integral: graph.total(passage.gifts.map(({ amount }) => amount)),
+    survival: graph.subtract(passage.survival, graph.one),
+  });
+}
+
+export function outputsOfPassage(
+  process: Process,
+  { position, survival, gifts }: Passage,
+  own?: Node[],
+  logDiscount?: Node,
+): Node[] {
+  const { graph } = process;
+  const path = new PathSums(process, own);
+  if (!weighsAtWalls(process)) return path.outputs(position, { logDiscount });
+  const [weight, discounted] = [path.read("survival"), path.read("logDiscount")];
+  const [birth, growth] = [Clock.Birth, Clock.Growth].map((row) =>
+    graph.input(Space.Remaining, row, 1, Level.Particle),
+  );
+  const worthAfter = (delay: Node): Node => {
+    const age = graph.add(graph.subtract(birth, remainingOf(process)), delay);
+    const share = graph.divide(delay, stepOf(process).step);
+    const decay = process.discountRate
+      ? graph.add(discounted, graph.multiply(logDiscount ?? graph.zero, share))
+      : graph.zero;
+    return graph.exp(graph.add(graph.multiply(growth, age), decay));
+  };
+  const paid = graph.total(
+    gifts.map(({ amount, delay }) => graph.multiply(amount, worthAfter(delay))),
+  );
+  return path.outputs(position, {
+    boundaryPayoff: graph.multiply(paid, weight),
+    survival: graph.multiply(weight, graph.subtract(survival, graph.one)),
+    logDiscount,
+  });
+}

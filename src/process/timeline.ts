@@ -1,0 +1,54 @@
+// The times at which expressions jump or kink. Interval arithmetic finds them, so a dividend that lasts
+// one day cannot be missed. Times count from the root's birth.
+import { evaluator } from "../expression/batch.js";
+import { enclose } from "../expression/enclose.js";
+import { type Node, lookUp } from "../expression/node.js";
+import { dependents, marginOf, readsPosition, readsTime } from "../expression/shape.js";
+import type { Frame } from "./process.js";
+
+/** The resolution, as a share of the maturity. */
+export const NARROWEST = 2 ** -48;
+const MOST_SEARCHES = 60_000;
+
+/** A function that gives [low, high] for each entry of the nodes, between two times. */
+export function boundsOver(
+  { graph, maturity }: Frame,
+  nodes: Node[],
+): (from: number, to: number) => number[][] {
+  const [low, high] = [0, 1].map((row) => graph.position(row));
+  const found = enclose(graph, nodes, (input) => (readsTime(input) ? [low, high] : undefined));
+  const evaluate = evaluator(
+    [0, 1].flatMap((end) => nodes.map((node) => lookUp(found, node)[end])),
+  );
+  return (from, to) => {
+    const x = [to, from].map((time) => Float64Array.of(maturity - time));
+    const rows = evaluate({ remaining: x[0], x });
+    const entries = rows.length / 2;
+    return rows.slice(0, entries).map(([lowest], k) => [lowest, rows[entries + k][0]]);
+  };
+}
+
+/** In rising order, with 0 and T. Only parts that depend on t alone count. Nothing if there are too many. */
+export function timelineOf(frame: Frame, roots: Node[]): number[] | undefined {
+  const { graph, maturity } = frame;
+  const others = dependents(
+    roots,
+    (node) => readsPosition(node) || node.isPrivate || node.kind === "unknown",
+  );
+  const margins = [...dependents(roots, readsTime)]
+    .filter((node) => !others.has(node))
+    .flatMap((node) => marginOf(graph, node) ?? []);
+  if (margins.length === 0) return [0, maturity];
+  const boundsIn = boundsOver(frame, margins);
+  const [times, pending] = [[0], [[0, maturity]]];
+  for (let searches = 0, next = pending.pop(); next; next = pending.pop()) {
+    if (++searches > MOST_SEARCHES) return undefined;
+    const [from, to] = next;
+    if (!boundsIn(from, to).some(([low, high]) => low <= 0 && high >= 0 && low < high)) continue;
+    const middle = (from + to) / 2;
+    const isNew = Math.min(to - times[times.length - 1], maturity - to) > 8 * NARROWEST * maturity;
+    if (to - from > NARROWEST * maturity) pending.push([middle, to], [from, middle]);
+    else if (isNew) times.push(to);
+  }
+  return [...times, maturity];
+}

@@ -1,0 +1,63 @@
+// How one particle turns the values at its ghosts into the forms that it is to estimate.
+import { compile } from "../expression/compile.js";
+import { type Node, type Order, reachable } from "../expression/node.js";
+import { readsPosition } from "../expression/shape.js";
+import type { Score } from "../process/move.js";
+import type { Frame } from "../process/process.js";
+import type { Layout } from "./layout.js";
+import type { Part, Species } from "./plan.js";
+import { type StencilFamily, restrict } from "./stencils.js";
+import { weightsFor } from "./weights.js";
+
+export type Readout = Pick<Species, "shifts" | "order" | "parts" | "weights" | "subtractsBirth">;
+
+interface Request {
+  layout: Layout;
+  stencils: StencilFamily;
+  channelOf(form: Node): number;
+  score(): Score;
+}
+
+export function readoutFor(frame: Frame, { layout, stencils, channelOf, score }: Request): Readout {
+  const order = layout.forms.reduce<Order>(
+    (most, form) => (form.formOrder > most ? form.formOrder : most),
+    0,
+  );
+  const terms = order > 0 ? weightsFor(frame, score(), stencils[order].shifts.length) : [];
+  const outputs: Node[] = [];
+  const parts: (Omit<Part, "mix"> & { order: Order })[] = [];
+  const addParts = (formOrder: Order, mixOrder: Order, weigh?: (form: Node) => Node): void => {
+    const all = layout.forms.filter((form) => form.formOrder === formOrder);
+    for (const owner of new Set(all.map((form) => form.owner))) {
+      const forms = all.filter((form) => form.owner === owner);
+      parts.push({
+        order: mixOrder,
+        channel: channelOf(forms[0]),
+        rows: rowsIn(forms),
+        targetRow: layout.rowOf(forms[0]),
+        targetStep: layout.step,
+        weightRow: weigh ? rowsIn(outputs) : -1,
+      });
+      if (weigh) outputs.push(...forms.map(weigh));
+    }
+  };
+  addParts(0, 0);
+  for (const { formOrder, mixOrder, weigh } of terms) addParts(formOrder, mixOrder, weigh);
+
+  const { shifts, mixes } = restrict(
+    stencils[order],
+    parts.map((part) => part.order),
+  );
+  return {
+    shifts,
+    order,
+    parts: parts.map(({ order: mixOrder, ...part }) => ({ ...part, mix: mixes[mixOrder] })),
+    weights: order > 0 ? compile(outputs, reachable(outputs).some(readsPosition)) : undefined,
+    // A gradient needs something of mean zero taken off. Without ghosts, that is g at birth.
+    subtractsBirth: order > 0 && shifts[0].length === 1,
+  };
+}
+
+function rowsIn(nodes: Node[]): number {
+  return nodes.reduce((rows, node) => rows + node.size, 0);
+}

@@ -1,0 +1,27 @@
+// One equation before and after lowering, in a graph that the survey may fill as it likes.
+import { type Lowered, errorOf } from "../lower/lower.js";
+import type { Posed } from "../lower/pose.js";
+import type { System } from "../lower/system.js";
+import { type View, forked, viewOf } from "../problem/pde.js";
+
+export interface Stages {
+  /** The problem's own data, and its guide. */
+  posed: View<Posed>;
+  /** What the guide leaves, with all terms still in f. */
+  readonly error: View<System>;
+  /** What the trees sample. */
+  sampled: View<Lowered>;
+}
+
+export function stagesOf(lowered: Lowered, owner: number): Stages {
+  const sampled = viewOf(forked(lowered), owner);
+  const posed = viewOf(forked(lowered.posed, sampled.graph), owner);
+  let error: View<System> | undefined;
+  return {
+    posed,
+    sampled,
+    get error() {
+      return (error ??= viewOf(errorOf(posed), owner));
+    },
+  };
+}
