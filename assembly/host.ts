@@ -16,7 +16,7 @@ export declare function callFunction(
 
 /** Reports the point at which a program gave NaN or an infinity. Does not return. */
 export declare function notFinite(
-  role: i32,
+  purpose: i32,
   remaining: f64,
   position: usize,
   stride: usize,

@@ -13,7 +13,7 @@ export { allocate, mark, release } from "./arena";
 export {
   createJumps,
   saveMovement,
-  setGait,
+  setDiscretisation,
   setStepPrograms,
   useBox,
   useExactMotion,

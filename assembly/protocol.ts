@@ -76,7 +76,7 @@ export enum Space {
   /** Standard normals, d rows for each draw. */
   Noise,
   /** What the stencil multiplies each draw by. */
-  Shift,
+  Multiple,
   /** What the children have returned. */
   Estimates,
   /** What a particle's steps have added up so far: see src/process/path.ts. */

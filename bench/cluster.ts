@@ -122,7 +122,7 @@ async function flood(cluster: ClusterInternals, duration: number): Promise<numbe
         stream: 0,
         index: blocks++,
         level: 0,
-        rung: 0,
+        stepLevel: 0,
         trees: 1,
         bounds,
       });

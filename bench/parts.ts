@@ -2,7 +2,7 @@
 import { Law } from "../assembly/protocol.js";
 import { compile } from "../src/expression/compile.js";
 import { pose } from "../src/lower/pose.js";
-import { Role } from "../src/scheme/plan.js";
+import { Purpose } from "../src/scheme/plan.js";
 import { Instance } from "../src/wasm/instance.js";
 import { kernelModule } from "../src/wasm/module.js";
 import { Uploader } from "../src/wasm/program.js";
@@ -32,7 +32,7 @@ async function measure(): Promise<Costs> {
   const output = exports.allocate(8 * VALUES);
   const evaluator = (terminal: string, points = VALUES): (() => void) => {
     const [{ condition }] = pose({ dimension: 1, maturity: 1, terminal }).equations;
-    const program = new Uploader(instance).program(compile([condition]), Role.Condition);
+    const program = new Uploader(instance).program(compile([condition]), Purpose.Condition);
     return () => exports.evaluateProgram(program, points, 1, inputs, inputs, 8 * VALUES, output);
   };
   const sampler = (law: Law, shape: number): (() => void) => {

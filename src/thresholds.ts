@@ -35,7 +35,7 @@ export const THRESHOLDS = {
 
   // What a sample has not met.
   /** No event in n draws bounds its chance by 3/n at 95 %, the rule of three. With four, the interval allows 3.9/n. */
-  pseudoObservations: 4,
+  priorCount: 4,
   /** A prior variance below this share of the sampled one is within that one's own error at `treesInTerm`. */
   negligiblePrior: 0.25,
 

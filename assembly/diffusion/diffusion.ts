@@ -23,7 +23,7 @@ export class Diffusion {
   // Steps.
   /** A span Δ is cut into ⌈Δ / timeStep⌉ · refinement equal steps. */
   timeStep: f64;
-  /** Whether they have no bias, so that no rung refines them. */
+  /** Whether they have no bias, so that no time-step level refines them. */
   isExact: bool;
 
   jumps: Jumps | null;
@@ -44,12 +44,12 @@ export class Jumps {
 
 /** How a batch is sampled, whatever its particles follow. */
 @unmanaged
-class Gait {
+class Discretisation {
   refinement: i32;
   /** Each step follows this many steps of a finer path, whose random numbers it draws. */
   coarsening: i32;
-  /** Multiplies all noise. Only scouts, which look for what is rare, have more than 1. */
-  boldness: f64;
+  /** Multiplies all noise. Only probe paths, which look for what is rare, have more than 1. */
+  noiseScale: f64;
 }
 
 /** Programs that give the next position, for a stencil of one draw and of several. */
@@ -60,9 +60,9 @@ class Stepper {
   /** Makes every step on which no derivative's weight acts. */
   plain: Program;
   /** Takes its place where a step follows two finer ones. Its second draw is the difference of theirs. */
-  twin: Program | null;
+  coarse: Program | null;
   /** Whether the first two only set the ghosts of a derivative apart, and take no time. */
-  nudges: bool;
+  startsApart: bool;
   /** Whether a step takes its coefficients at a random time within it. */
   drawsTimes: bool;
   /** Rows that a step gives after the position, and that are added up along the path. */
@@ -88,7 +88,9 @@ class Box {
   absorbs: bool;
 }
 
-export const gait: Gait = changetype<Gait>(memory.data(offsetof<Gait>(), 8));
+export const discretisation: Discretisation = changetype<Discretisation>(
+  memory.data(offsetof<Discretisation>(), 8),
+);
 export const box: Box = changetype<Box>(memory.data(offsetof<Box>(), 8));
 export const diffusion: Diffusion = changetype<Diffusion>(memory.data(offsetof<Diffusion>(), 8));
 export const stepper: Stepper = changetype<Stepper>(memory.data(offsetof<Stepper>(), 8));
@@ -120,14 +122,14 @@ export function useSteps(
   timeStep: f64,
   isExact: bool,
   drawsTimes: bool,
-  twin: Program | null,
+  coarse: Program | null,
 ): void {
   diffusion.motion = Motion.Steps;
   diffusion.dimension = dimension;
   diffusion.timeStep = timeStep;
   diffusion.isExact = isExact;
   stepper.drawsTimes = drawsTimes;
-  stepper.twin = twin;
+  stepper.coarse = coarse;
 }
 
 export function usePathSums(logDiscountRow: i32, survivalRow: i32, boundaryPayoffRow: i32): void {
@@ -141,13 +143,13 @@ export function setStepPrograms(
   double: Program,
   plain: Program,
   closing: Program | null,
-  nudges: bool,
+  startsApart: bool,
   mirrorsClosingOnly: bool,
 ): void {
   stepper.single = single;
   stepper.double = double;
   stepper.plain = plain;
-  stepper.nudges = nudges;
+  stepper.startsApart = startsApart;
   stepper.closing = closing;
   stepper.mirrorsClosingOnly = mirrorsClosingOnly;
   stepper.sums = plain.outputRows - diffusion.dimension;
@@ -174,7 +176,7 @@ export function createJumps(
 /** The movement that the three records above hold. */
 let current: usize = 0;
 
-/** Ends the description of a movement. Returns a copy of it, for `follow`. */
+/** Ends the description of a movement. Returns a copy of it, for `takeMovement`. */
 export function saveMovement(jumps: Jumps | null): usize {
   diffusion.jumps = jumps;
   current = allocate(offsetof<Diffusion>() + offsetof<Stepper>() + offsetof<Box>());
@@ -182,7 +184,7 @@ export function saveMovement(jumps: Jumps | null): usize {
   return current;
 }
 
-export function follow(movement: usize): void {
+export function takeMovement(movement: usize): void {
   if (movement != current) exchange((current = movement), false);
 }
 
@@ -197,13 +199,13 @@ function exchangeRecord(copy: usize, record: usize, bytes: usize, isSaving: bool
   return bytes;
 }
 
-export function setGait(refinement: i32, coarsening: i32, boldness: f64): void {
-  gait.refinement = refinement;
-  gait.coarsening = coarsening;
-  gait.boldness = boldness;
+export function setDiscretisation(refinement: i32, coarsening: i32, noiseScale: f64): void {
+  discretisation.refinement = refinement;
+  discretisation.coarsening = coarsening;
+  discretisation.noiseScale = noiseScale;
 }
 
 export function fillNoise(target: usize, count: i32): void {
   fillNormals(target, count);
-  if (gait.boldness != 1) scaleRow(target, count, gait.boldness);
+  if (discretisation.noiseScale != 1) scaleRow(target, count, discretisation.noiseScale);
 }

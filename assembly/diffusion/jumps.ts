@@ -40,7 +40,7 @@ export function jump(jumps: Jumps, cohort: Cohort, cloud: Cloud): void {
     const start = mark();
     const room = i32(min(1.1 * jumps.intensity * max(ahead, 0) + 8, f64(AT_ONCE / dimension + 8)));
     const gaps = allocateRow(room);
-    const owners = allocate(usize(room) << 2);
+    const jumpers = allocate(usize(room) << 2);
     fillSignedExponentials(gaps, room);
     let count = 0;
     while (count < room) {
@@ -49,9 +49,9 @@ export function jump(jumps: Jumps, cohort: Cohort, cloud: Cloud): void {
       left -= gap;
       while (left < 0 && ++child < cohort.count) left += read(cohort.spans, child);
       if (child == cohort.count) break;
-      writeInteger(owners, count++, child);
+      writeInteger(jumpers, count++, child);
     }
-    if (count > 0) addUp(jumps, owners, count, totals, stride);
+    if (count > 0) addUp(jumps, jumpers, count, totals, stride);
     release(start);
     pauseIfDue();
   }
@@ -76,7 +76,7 @@ export function drawVariables(normals: i32, uniforms: i32, count: i32): usize {
   return draws;
 }
 
-function addUp(jumps: Jumps, owners: usize, count: i32, totals: usize, stride: usize): void {
+function addUp(jumps: Jumps, jumpers: usize, count: i32, totals: usize, stride: usize): void {
   const sizes = allocateRows(diffusion.dimension, rowBytes(count));
   drawVariables(jumps.normals, jumps.uniforms, count);
   runProgram(jumps.program, count, 1, sizes);
@@ -85,9 +85,9 @@ function addUp(jumps: Jumps, owners: usize, count: i32, totals: usize, stride: u
     const total = totals + k * stride;
     const multiplies = read(jumps.multiplies, k) != 0;
     for (let at = 0; at < count; at++) {
-      const owner = readInteger(owners, at);
+      const jumper = readInteger(jumpers, at);
       const size = read(row, at);
-      write(total, owner, multiplies ? read(total, owner) * size : read(total, owner) + size);
+      write(total, jumper, multiplies ? read(total, jumper) * size : read(total, jumper) + size);
     }
   }
   tally(Count.Work, (WORK_PER_JUMP + 2 * f64(diffusion.dimension)) * f64(count));

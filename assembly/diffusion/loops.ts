@@ -27,11 +27,11 @@ class Task {
   parentGhosts: i32;
   /** The ghosts of the stencil. */
   size: i32;
-  /** For each child, the bytes from the start of a parent row to its owner's first ghost. */
+  /** For each child, the bytes from the start of a parent row to its parent's first ghost. */
   sources: usize;
 
   // What makes the displacements, beside the noise.
-  shifts: usize;
+  multiples: usize;
   spans: usize;
   roots: usize;
   /** From a normal to the same one of the second draw, or 0 if there is none. */
@@ -57,20 +57,20 @@ enum Move {
   Factors,
 }
 
-/** σ times the shifts of two neighbouring ghosts. */
-function scaledShifts(coordinate: i32, draw: i32, ghost: i32): v128 {
-  const shifts = v128.load(task.shifts + (usize(draw * task.size + ghost) << 3));
-  return mul(term(diffusion.scale, coordinate), shifts);
+/** σ times the multiples of two neighbouring ghosts. */
+function scaledMultiples(coordinate: i32, draw: i32, ghost: i32): v128 {
+  const multiples = v128.load(task.multiples + (usize(draw * task.size + ghost) << 3));
+  return mul(term(diffusion.scale, coordinate), multiples);
 }
 
-/** σ times the shift of one ghost, in both lanes. */
-function scaledShift(coordinate: i32, ghost: i32): v128 {
-  return mul(term(diffusion.scale, coordinate), term(task.shifts, ghost));
+/** σ times the multiple of one ghost, in both lanes. */
+function scaledMultiple(coordinate: i32, ghost: i32): v128 {
+  return mul(term(diffusion.scale, coordinate), term(task.multiples, ghost));
 }
 
 /** Ghosts share √Δ·Z, while a lone one may share σ√Δ with other children. */
-function kickOf(size: i32, shift: v128, root: v128, noise: v128): v128 {
-  return size == 1 ? mul(mul(shift, root), noise) : mul(shift, mul(root, noise));
+function kickOf(size: i32, multiple: v128, root: v128, noise: v128): v128 {
+  return size == 1 ? mul(mul(multiple, root), noise) : mul(multiple, mul(root, noise));
 }
 
 /** `move`, and the sizes that follow it, are constants wherever these are inlined. */
@@ -113,18 +113,18 @@ class Loop {
       const input = inputs.at(coordinate);
       const out = outputs.at(coordinate);
       const drift = term(diffusion.drift, coordinate);
-      const firstShift = scaledShift(coordinate, 0);
-      const secondShift = scaledShift(coordinate, size - 1);
+      const firstMultiple = scaledMultiple(coordinate, 0);
+      const secondMultiple = scaledMultiple(coordinate, size - 1);
       let sources = task.sources;
       let at: usize = 0;
       do {
         const mean = mul(drift, v128.load(spans + at));
         const root = v128.load(roots + at);
         const noise = v128.load(input + at);
-        let first = Loop.drifted(move, mean, kickOf(size, firstShift, root, noise));
+        let first = Loop.drifted(move, mean, kickOf(size, firstMultiple, root, noise));
         if (move == Move.Factors) first = noise;
         const second =
-          size == 1 ? first : Loop.drifted(move, mean, kickOf(size, secondShift, root, noise));
+          size == 1 ? first : Loop.drifted(move, mean, kickOf(size, secondMultiple, root, noise));
         let leftBy = v128.shuffle<f64>(first, second, 0, 2);
         let rightBy = v128.shuffle<f64>(first, second, 1, 3);
         if (move == Move.Factors && size == 2) {
@@ -145,7 +145,7 @@ class Loop {
     }
   }
 
-  /** The moves of two ghosts: their factors, or the kicks of two draws times shifts a and b. */
+  /** The moves of two ghosts: their factors, or the kicks of two draws times multiples a and b. */
   @inline
   static movesOf(
     move: Move,
@@ -178,14 +178,14 @@ class Loop {
       const input = inputs.at(coordinate);
       const laterInput = input + task.drawBytes;
       const drift = term(diffusion.drift, coordinate);
-      const a0 = room == 1 ? scaledShift(coordinate, 0) : scaledShifts(coordinate, 0, 0);
-      const a1 = scaledShifts(coordinate, 0, 2);
-      const a2 = scaledShifts(coordinate, 0, 4);
-      const a3 = scaledShifts(coordinate, 0, 6);
-      const b0 = scaledShifts(coordinate, 1, 0);
-      const b1 = scaledShifts(coordinate, 1, 2);
-      const b2 = scaledShifts(coordinate, 1, 4);
-      const b3 = scaledShifts(coordinate, 1, 6);
+      const a0 = room == 1 ? scaledMultiple(coordinate, 0) : scaledMultiples(coordinate, 0, 0);
+      const a1 = scaledMultiples(coordinate, 0, 2);
+      const a2 = scaledMultiples(coordinate, 0, 4);
+      const a3 = scaledMultiples(coordinate, 0, 6);
+      const b0 = scaledMultiples(coordinate, 1, 0);
+      const b1 = scaledMultiples(coordinate, 1, 2);
+      const b2 = scaledMultiples(coordinate, 1, 4);
+      const b3 = scaledMultiples(coordinate, 1, 6);
       let out = outputs.at(coordinate);
       let given = input;
       let at: usize = 0;
@@ -231,7 +231,7 @@ function moveAlike(): void {
   for (let coordinate = 0; coordinate < diffusion.dimension; coordinate++) {
     const origin = both(parents.at(coordinate));
     const mean = mul(term(diffusion.drift, coordinate), both(task.spans));
-    const spread = mul(scaledShift(coordinate, 0), both(task.roots));
+    const spread = mul(scaledMultiple(coordinate, 0), both(task.roots));
     let noise = inputs.at(coordinate);
     let out = outputs.at(coordinate);
     // The noise may lie where the output goes, so this loop must not write too far.

@@ -1,5 +1,5 @@
 // Places the ghosts of a cohort: every ghost of a child's parent, moved by each of the child's
-// displacements μΔ + σ√Δ · Σ shift·Z. This is the only work that grows with the product of the two.
+// displacements μΔ + σ√Δ · Σ multiple·Z. This is the only work that grows with the product of the two.
 import { allocate, allocateRow, read, rowBytes, write } from "../arena";
 import { fillExp } from "../math/exponential";
 import { tally } from "../meter";
@@ -39,7 +39,7 @@ export function placeMoved(cohort: Cohort, noise: usize, cloud: Cloud, isLognorm
   inputs.set(noise, rowBytes(cohort.count));
   task.children = cohort.count;
   task.size = stencil.ghosts;
-  task.shifts = stencil.shifts;
+  task.multiples = stencil.multiples;
   task.drawBytes = (stencil.draws - 1) * diffusion.dimension * inputs.stride;
   task.spans = cohort.spans;
   task.roots = cohort.rootsOfSteps;

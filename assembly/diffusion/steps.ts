@@ -1,6 +1,6 @@
 // Moves that a program makes, in one step or in many.
 //
-// The stencil acts on the first step, or on a nudge before it, and the ghosts share the later
+// The stencil acts on the first step, or on a randomised difference before it, and the ghosts share the later
 // increments. A particle that gives no derivative has no weight to match, so its ghosts mirror the
 // whole path instead.
 import {
@@ -24,7 +24,7 @@ import { fillUniforms } from "../random/generator";
 import { addToRow, fillRow, scaleRow, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue } from "../tree/batch";
 import { sortByKey } from "../tree/tickets";
-import { diffusion, fillNoise, gait, stepper } from "./diffusion";
+import { diffusion, fillNoise, discretisation, stepper } from "./diffusion";
 import { birthplaces, placeAtBirth } from "./placement";
 
 function baseSteps(span: f64): i32 {
@@ -32,11 +32,11 @@ function baseSteps(span: f64): i32 {
 }
 
 function stepCount(span: f64): i32 {
-  return baseSteps(span) * (diffusion.isExact ? 1 : gait.refinement);
+  return baseSteps(span) * (diffusion.isExact ? 1 : discretisation.refinement);
 }
 
 function coarsening(): i32 {
-  return diffusion.isExact ? 1 : gait.coarsening;
+  return diffusion.isExact ? 1 : discretisation.coarsening;
 }
 
 /** Longest first, so that the children who are still moving are always a prefix of their cohort. */
@@ -69,7 +69,7 @@ export function setFirstSteps(cohort: Cohort): void {
 
 /**
  * On a fixed grid, steps h and h/2 could both miss what a coefficient does between their points,
- * and agree on a wrong value. A coarse twin's time is that of one of its two fine steps.
+ * and agree on a wrong value. A coarse step's time is that of one of its two fine steps.
  */
 function drawTimesWithinSteps(cohort: Cohort): void {
   const times = (cohort.remainingInFirstStep = allocateRow(cohort.count));
@@ -93,8 +93,8 @@ export function moveBySteps(cohort: Cohort, cloud: Cloud, sums: usize): void {
     const pathSums = allocateRows(stepper.sums, path.stride);
     memory.fill(pathSums, 0, stepper.sums * path.stride);
     takeSteps(cohort, path, pathSums, false);
-    twinRows(path.position, diffusion.dimension, path, cloud.position, cloud.stride);
-    twinRows(pathSums, stepper.sums, path, sums, cloud.stride);
+    duplicateRows(path.position, diffusion.dimension, path, cloud.position, cloud.stride);
+    duplicateRows(pathSums, stepper.sums, path, sums, cloud.stride);
   } else {
     placeAtBirth(cohort, stencil.ghosts, cloud);
     takeSteps(cohort, cloud, sums, true);
@@ -103,7 +103,7 @@ export function moveBySteps(cohort: Cohort, cloud: Cloud, sums: usize): void {
   if (closing != null) close(closing, cohort, cloud, sums);
 }
 
-function twinRows(source: usize, rows: i32, path: Cloud, target: usize, stride: usize): void {
+function duplicateRows(source: usize, rows: i32, path: Cloud, target: usize, stride: usize): void {
   const bytes = usize(path.particles * path.ghosts) << 3;
   for (let row = 0; row < rows; row++, source += path.stride, target += stride) {
     spreadToTwo(source, source + bytes, target);
@@ -115,7 +115,7 @@ function close(closing: Program, cohort: Cohort, cloud: Cloud, sums: usize): voi
   fillNoise(cohort.noise, diffusion.dimension * i32(rowBytes(cohort.count) >> 3));
   bind(Space.Position, cloud.position, cloud.stride);
   bind(Space.Noise, cohort.noise, rowBytes(cohort.count));
-  bind(Space.Shift, shiftRows(cohort, cloud, cohort.stencil.order == 0), cloud.stride);
+  bind(Space.Multiple, multipleRows(cohort, cloud, cohort.stencil.order == 0), cloud.stride);
   bind(Space.PathSums, sums, cloud.stride);
   runProgram(closing, cohort.count, cloud.ghosts, next);
   takeStep(next, cloud, cohort.count * cloud.ghosts, 0);
@@ -124,11 +124,11 @@ function close(closing: Program, cohort: Cohort, cloud: Cloud, sums: usize): voi
 function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bool): void {
   const stencil = cohort.stencil;
   const first = stencil.draws > 1 ? stepper.double : stepper.single;
-  const twin = coarsening() == 2 ? stepper.twin : null;
+  const coarse = coarsening() == 2 ? stepper.coarse : null;
   const mirrorsPath = stencil.order == 0;
-  const isNudged = stepper.nudges && !mirrorsPath;
-  const firstShifts = shiftRows(cohort, cloud, followsStencil);
-  const laterShifts = mirrorsPath ? firstShifts : shiftRows(cohort, cloud, false);
+  const startsApart = stepper.startsApart && !mirrorsPath;
+  const firstMultiples = multipleRows(cohort, cloud, followsStencil);
+  const laterMultiples = mirrorsPath ? firstMultiples : multipleRows(cohort, cloud, false);
   const timeBytes = rowBytes(cohort.count);
   const remaining = allocateRows(Clock.Size, timeBytes);
   memory.copy(remaining, cohort.remainingInFirstStep, timeBytes);
@@ -141,7 +141,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
   const spare = allocateRows(diffusion.dimension, rowBytes(cohort.count));
 
   let moving = cohort.count;
-  for (let step = isNudged ? -1 : 0, isFirst = true; moving > 0; step++, isFirst = false) {
+  for (let step = startsApart ? -1 : 0, isFirst = true; moving > 0; step++, isFirst = false) {
     const normals = diffusion.dimension * i32(rowBytes(moving) >> 3);
     const isWeighted = isFirst && !mirrorsPath;
     if (!isFirst) fillNoise(cohort.noise, normals);
@@ -150,10 +150,10 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     cohort.bindSteps();
     bind(Space.Position, cloud.position, cloud.stride);
     bind(Space.Noise, cohort.noise, rowBytes(moving));
-    bind(Space.Shift, isFirst ? firstShifts : laterShifts, cloud.stride);
+    bind(Space.Multiple, isFirst ? firstMultiples : laterMultiples, cloud.stride);
     bind(Space.PathSums, sums, cloud.stride);
-    if (twin != null && !isWeighted) appendDifference(cohort.noise, spare, normals);
-    const program = isWeighted ? first : twin != null ? twin : stepper.plain;
+    if (coarse != null && !isWeighted) appendDifference(cohort.noise, spare, normals);
+    const program = isWeighted ? first : coarse != null ? coarse : stepper.plain;
     runProgram(program, moving, cloud.ghosts, next);
     takeStep(
       next,
@@ -177,7 +177,7 @@ function stillMoving(cohort: Cohort, moving: i32, steps: i32): i32 {
 
 /**
  * A coarse increment is the sum of the fine ones. But a weight is nearly proportional to its own
- * normal squared, so twins must share that normal.
+ * normal squared, so coupled paths must share that normal.
  */
 function followFinerPath(noise: usize, spare: usize, count: i32, isWeighted: bool): void {
   const parts = coarsening();
@@ -194,14 +194,18 @@ function appendDifference(noise: usize, second: usize, count: i32): void {
   subtractRows(noise, second, count, noise + rowBytes(count));
 }
 
-/** For each draw, a row with what each point multiplies it by: the stencil's shift, or 1. */
-function shiftRows(cohort: Cohort, cloud: Cloud, followsStencil: bool): usize {
+/** For each draw, a row with what each point multiplies it by: the stencil's multiple, or 1. */
+function multipleRows(cohort: Cohort, cloud: Cloud, followsStencil: bool): usize {
   const stencil = cohort.stencil;
   const rows = allocateRows(stencil.draws, cloud.stride);
   for (let draw = 0; draw < stencil.draws; draw++) {
     const row = rows + draw * cloud.stride;
     for (let ghost = 0; ghost < stencil.ghosts; ghost++) {
-      write(row, ghost, followsStencil ? read(stencil.shifts, draw * stencil.ghosts + ghost) : 1);
+      write(
+        row,
+        ghost,
+        followsStencil ? read(stencil.multiples, draw * stencil.ghosts + ghost) : 1,
+      );
     }
     for (let done = usize(stencil.ghosts) << 3; done < cloud.stride; done *= 2) {
       memory.copy(row + done, row, min(done, cloud.stride - done));

@@ -17,7 +17,7 @@ const WORK_PER_INSTRUCTION: f64 = 15;
 @unmanaged
 export class Program {
   /** Tells the host which program met a number that is not finite. */
-  role: i32;
+  purpose: i32;
   code: usize;
   instructions: i32;
   constants: usize;
@@ -31,7 +31,7 @@ export class Program {
 }
 
 export function createProgram(
-  role: i32,
+  purpose: i32,
   code: usize,
   instructions: i32,
   constants: usize,
@@ -44,7 +44,7 @@ export function createProgram(
   pointWork: f64,
 ): Program {
   const program = create<Program>();
-  program.role = role;
+  program.purpose = purpose;
   program.code = code;
   program.instructions = instructions;
   program.constants = constants;
@@ -129,7 +129,7 @@ function findFault(program: Program, points: i32, ghosts: i32, output: usize): v
         largestEstimate = max(largestEstimate, abs(estimate));
       }
       notFinite(
-        program.role,
+        program.purpose,
         read(baseOf(Space.Remaining), point / ghosts),
         program.readsPosition ? baseOf(Space.Position) + (usize(point) << 3) : 0,
         strideOf(Space.Position),

@@ -31,7 +31,7 @@ export class Cloud {
   /** A factor for each point, from the path that led to it. 0 if paths do not discount. */
   discounts: usize;
   /** What walls have given each point on the way. 0 if they give nothing. */
-  gifts: usize;
+  boundaryPayoffs: usize;
   /** The rows that its steps have added up. */
   sums: usize;
   /** The draws of its particles, if they are instant. */

@@ -20,7 +20,7 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   const takesSteps = diffusion.motion == Motion.Steps;
   if (takesSteps) allocateSums(cloud);
   else {
-    cloud.sums = cloud.gifts = 0;
+    cloud.sums = cloud.boundaryPayoffs = 0;
     cloud.discounts = box.bases && box.absorbs ? allocateRows(1, cloud.stride) : 0;
     const isLeaf = cohort.spans == cohort.remainingAtBirth;
     if (box.bases && diffusion.motion == Motion.Lognormal && !isLeaf)
@@ -34,7 +34,7 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
   const isInPlace = !takesSteps && cloud.ghosts == 1 && cohort.stencil.draws == 1;
   cohort.noise = isInPlace
     ? cloud.position
-    : allocateRow(takesSteps && stepper.twin != null ? 2 * normals : normals);
+    : allocateRow(takesSteps && stepper.coarse != null ? 2 * normals : normals);
   fillNoise(cohort.noise, normals);
   if (program != null && weights != null) computeWeights(program, cohort, weights);
   if (takesSteps) moveBySteps(cohort, cloud, cloud.sums);
@@ -52,7 +52,7 @@ export function move(cohort: Cohort, program: Program | null, cloud: Cloud): Wei
 /** An instant particle stays where it is born, and draws the problem's random variables. */
 export function stay(cohort: Cohort, species: Species, cloud: Cloud): void {
   placeAtBirth(cohort, 1, cloud);
-  cloud.sums = cloud.discounts = cloud.gifts = 0;
+  cloud.sums = cloud.discounts = cloud.boundaryPayoffs = 0;
   cloud.normals = drawVariables(species.normals, species.uniforms, cohort.count);
   cloud.uniforms = cloud.normals + species.normals * rowBytes(cohort.count);
 }
@@ -61,7 +61,7 @@ function allocateSums(cloud: Cloud): void {
   cloud.sums = allocateRows(stepper.sums, cloud.stride);
   memory.fill(cloud.sums, 0, stepper.sums * cloud.stride);
   cloud.discounts = rowOfSum(cloud, stepper.logDiscountRow);
-  cloud.gifts = rowOfSum(cloud, stepper.boundaryPayoffRow);
+  cloud.boundaryPayoffs = rowOfSum(cloud, stepper.boundaryPayoffRow);
   const survival = rowOfSum(cloud, stepper.survivalRow);
   if (!survival) return;
   for (let at = survival; at < survival + cloud.stride; at += 16) v128.store(at, f64x2.splat(1));

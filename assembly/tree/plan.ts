@@ -4,24 +4,24 @@ import { create, write } from "../arena";
 import { Program } from "../program/program";
 import { Lifetime } from "../random/lifetime";
 
-/** Ghost j moves by Σ shifts[draw][j] · W(draw). Unless a program moves them, one draw has up to 4 ghosts, and two up to 8. */
+/** Ghost j moves by Σ multiples[draw][j] · W(draw). Unless a program moves them, one draw has up to 4 ghosts, and two up to 8. */
 @unmanaged
 export class Stencil {
   ghosts: i32;
   draws: i32;
-  shifts: usize;
+  multiples: usize;
   /** The highest derivative that is taken with it. */
   order: i32;
 }
 
-export function createStencil(ghosts: i32, draws: i32, shifts: usize, order: i32): Stencil {
+export function createStencil(ghosts: i32, draws: i32, multiples: usize, order: i32): Stencil {
   const stencil = create<Stencil>();
   stencil.ghosts = ghosts;
   stencil.draws = draws;
-  stencil.shifts = shifts;
+  stencil.multiples = multiples;
   stencil.order = order;
   // The spare lane of an odd stencil reads this.
-  write(shifts, ghosts * draws, 0);
+  write(multiples, ghosts * draws, 0);
   return stencil;
 }
 

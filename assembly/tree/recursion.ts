@@ -9,7 +9,7 @@
 // Each step takes hundreds of particles from different trees. All ghosts of a particle share
 // every random number below it, because draws are made per particle and never per ghost.
 import { allocateRow, allocateRows, mark, read, readInteger, release, rowBytes } from "../arena";
-import { diffusion, follow } from "../diffusion/diffusion";
+import { diffusion, takeMovement } from "../diffusion/diffusion";
 import { birthplaces } from "../diffusion/placement";
 import { sortByStepCount } from "../diffusion/steps";
 import { tooDeep, traceParticle } from "../host";
@@ -108,7 +108,7 @@ function simulateAll(
 ): void {
   if (count == 0) return;
   const species = brood.species;
-  follow(species.movement);
+  takeMovement(species.movement);
   if (diffusion.motion == Motion.Steps && species.lifetime.law != Law.Instant)
     sortByStepCount(queue, first, count);
   const points = f64(
@@ -147,7 +147,7 @@ function simulate(
   const cloud = allocateCloud(cohort, ghostsEach, diffusion.dimension, cohort.remainingAtDeath);
   const lifetime = species.lifetime;
   cohort.growth = (lifetime.law == Law.Exponential ? lifetime.rate : 0) - lifetime.shift;
-  follow(species.movement);
+  takeMovement(species.movement);
   const isInstant = lifetime.law == Law.Instant;
   let weights: Weights | null = null;
   if (isInstant) stay(cohort, species, cloud);
@@ -178,9 +178,9 @@ function simulate(
   if (distinct < count) fillRow(likelihoods, count, read(likelihoods, 0));
   deliver(cohort, species.parts, values, cloud.stride, likelihoods, weights, table);
   // A particle that always branches has a sibling that never does, and that one meets the walls.
-  if (cloud.gifts && (isLeaf || lifetime.law == Law.Exponential)) {
+  if (cloud.boundaryPayoffs && (isLeaf || lifetime.law == Law.Exponential)) {
     fillRow(likelihoods, count, share);
-    deliver(cohort, species.parts, cloud.gifts, 0, likelihoods, weights, table);
+    deliver(cohort, species.parts, cloud.boundaryPayoffs, 0, likelihoods, weights, table);
   }
   tally(Count.Points, f64(points));
   tally(

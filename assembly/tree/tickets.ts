@@ -79,26 +79,26 @@ function describeChildren(
   routes: usize,
 ): void {
   // Within a run, the children differ in one thing only: the parent, or else the slot or the draw.
-  const owners = parent.particles;
+  const parents = parent.particles;
   const draws = brood.draws;
   const slotBytes = i32(brood.slotRows * tableStride);
-  const runLength = owners > 1 ? owners : draws > 1 ? draws : brood.slots;
-  const sourceStep = owners > 1 ? parent.ghosts << 3 : 0;
-  const step = owners > 1 ? sourceStep : draws > 1 ? 0 : slotBytes;
+  const runLength = parents > 1 ? parents : draws > 1 ? draws : brood.slots;
+  const sourceStep = parents > 1 ? parent.ghosts << 3 : 0;
+  const step = parents > 1 ? sourceStep : draws > 1 ? 0 : slotBytes;
   const twoSteps = i32x4(2 * sourceStep, 2 * step, 2 * sourceStep, 2 * step);
-  const ownerBytes: usize = owners > 1 ? 16 : 0;
+  const parentBytes: usize = parents > 1 ? 16 : 0;
   for (let child = start, stop = start + count; child < stop;) {
     const length = min(runLength - (child % runLength), stop - child);
-    const owner = i32(child % owners);
-    const source = owner * sourceStep;
-    const slot = i32(child / owners / draws);
+    const which = i32(child % parents);
+    const source = which * sourceStep;
+    const slot = i32(child / parents / draws);
     const destination = i32(brood.firstRow * tableStride) + slot * slotBytes + source;
     let twoRoutes = i32x4(source, destination, source + sourceStep, destination + step);
-    let remaining = parent.remaining + (usize(owner) << 3);
+    let remaining = parent.remaining + (usize(which) << 3);
     const end = usize(child - start + length) << 3;
-    for (let at = usize(child - start) << 3; at < end; at += 32, remaining += 2 * ownerBytes) {
+    for (let at = usize(child - start) << 3; at < end; at += 32, remaining += 2 * parentBytes) {
       v128.store(births + at, v128.load(remaining));
-      v128.store(births + at, v128.load(remaining + ownerBytes), 16);
+      v128.store(births + at, v128.load(remaining + parentBytes), 16);
       v128.store(routes + at, twoRoutes);
       twoRoutes = i32x4.add(twoRoutes, twoSteps);
       v128.store(routes + at, twoRoutes, 16);

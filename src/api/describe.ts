@@ -63,18 +63,18 @@ export function describe(problem: Problem): Description {
   };
 }
 
-function nameOf({ scope, owner }: Equation): string {
-  return scope.unknowns[owner];
+function nameOf({ scope, unknown }: Equation): string {
+  return scope.unknowns[unknown];
 }
 
 /** Such as g, or g[fox] where each unknown has its own. */
-function symbolFor({ problem, owner }: Equation, symbol: string, field: unknown): string {
-  return isRecord(field) ? `${symbol}[${problem.unknowns?.[owner]}]` : symbol;
+function symbolFor({ problem, unknown }: Equation, symbol: string, field: unknown): string {
+  return isRecord(field) ? `${symbol}[${problem.unknowns?.[unknown]}]` : symbol;
 }
 
 function equationOf(equation: Equation): string {
-  const { problem, conditionField, owner } = equation;
-  const typed = valueFor(problem.equation, problem.unknowns?.[owner]);
+  const { problem, conditionField, unknown } = equation;
+  const typed = valueFor(problem.equation, problem.unknowns?.[unknown]);
   const own =
     typed === undefined
       ? assembled(equation)
@@ -140,7 +140,7 @@ function textIn(context: Context, field: string, value: unknown): string {
 
 /** The terms that the problem has. One that is long, or that varies, keeps its symbol. */
 function assembled(equation: Equation): string {
-  const { problem, diffusion, nonlinearity, scope, conditionField, owner } = equation;
+  const { problem, diffusion, nonlinearity, scope, conditionField, unknown } = equation;
   const u = nameOf(equation);
   const { scale, drift, mixer } = diffusion;
   const isUniform = mixer.isIdentity && scale.values && isAll(scale, scale.values[0]);
@@ -152,7 +152,7 @@ function assembled(equation: Equation): string {
   const f = printAsAddend(
     scope.parse(
       "nonlinearity",
-      String(valueFor(problem.nonlinearity, problem.unknowns?.[owner]) ?? 0),
+      String(valueFor(problem.nonlinearity, problem.unknowns?.[unknown]) ?? 0),
     ),
   );
   const terms = [
@@ -192,7 +192,7 @@ function noteOnNonlinearity(pde: Pde): string {
     return `This is ${kinds.filter(Boolean).join(", and ")}. f is ${isPolynomial(pde) ? "a" : "not a"} polynomial.`;
   }
   const names = ["u", "Du", "D²u", "D³u", "D⁴u"].filter(
-    (_, order) => nonlinearity.unknowns & (1 << order),
+    (_, order) => nonlinearity.orders & (1 << order),
   );
   const unknowns = names.join(", ").replace(/, (?=[^,]*$)/, " and ");
   if (names.length === 0) return "f does not depend on u, so the equation is linear.";

@@ -10,8 +10,8 @@ import {
   totalError,
 } from "../sampling/stop.js";
 import { boundOf } from "../statistics/remainder.js";
-import type { Estimate } from "../statistics/strata.js";
 import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
+import type { Estimate } from "../statistics/terms.js";
 import type { Objection } from "../verdict/objection.js";
 import type { Warning } from "../verdict/warning.js";
 import { warningFor } from "../verdict/wording.js";
@@ -96,7 +96,7 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
     if (schedule.counted.length > 1) result.levels = levelsOf(schedule, point);
     if (posed.guide)
       result.guide = {
-        value: schedule.ladder.offsets.values[point],
+        value: schedule.multilevel.offsets.values[point],
         features: [...posed.guide.features],
         seconds: run.fitSeconds,
       };
@@ -149,18 +149,20 @@ function treeStatistics({ counted }: Schedule): TreeStatistics {
   };
 }
 
-function levelsOf({ counted, ladder }: Schedule, point: number): Level[] {
-  return counted.map(({ level, rung, summary }) => ({
+function levelsOf({ counted, multilevel }: Schedule, point: number): Level[] {
+  return counted.map(({ level, stepLevel, summary }) => ({
     level,
-    halvings: rung,
+    halvings: stepLevel,
     samples: summary.trees,
-    value: meanOf(summary, point) + (level + rung === 0 ? (ladder.offsets.values[point] ?? 0) : 0),
+    value:
+      meanOf(summary, point) +
+      (level + stepLevel === 0 ? (multilevel.offsets.values[point] ?? 0) : 0),
     stdError: Math.sqrt(varianceOf(summary, point) / summary.trees),
   }));
 }
 
 function missedTolerance(
-  { ladder, canRefine, strata, hardestPoint }: Schedule,
+  { multilevel, canRefine, terms, hardestPoint }: Schedule,
   estimate: Estimate,
   wanted: number,
   unknown?: string,
@@ -168,12 +170,12 @@ function missedTolerance(
   const error = totalError(estimate);
   let remedy = `It would take about ${Number(((error / wanted) ** 2).toPrecision(2))} times the work: allow that, or loosen the tolerance.`;
   if (!Number.isFinite(error / wanted)) remedy = "Allow more work, or give an absolute tolerance.";
-  else if (boundOf(strata, ladder, hardestPoint).signal > wanted / 2) {
+  else if (boundOf(terms, multilevel, hardestPoint).signal > wanted / 2) {
     remedy =
       "Most of it is a bound that only a closer guide can lower: allow more time for a fit, or give a smooth approximation of u as the guide.";
-  } else if (ladder.rungs === "measured" && estimate.bias > wanted) {
+  } else if (multilevel.stepLevels === "measured" && estimate.bias > wanted) {
     remedy = "The bias of the Euler step alone is larger: give a smaller timeStep, or none.";
-  } else if (ladder.rungs === "added" && !canRefine && estimate.bias > wanted) {
+  } else if (multilevel.stepLevels === "added" && !canRefine && estimate.bias > wanted) {
     remedy = "The bias of the shortest step within the limit is larger: loosen the tolerance.";
   } else if (Math.abs(estimate.value) < 3 * estimate.stdError) {
     remedy += " For a value near 0, give an absolute tolerance.";

@@ -13,11 +13,12 @@ import { type Posed, fitEntryOf } from "../lower/pose.js";
 import { drive } from "../sampling/drive.js";
 import { errorFor } from "../sampling/faults.js";
 import { Interruption } from "../sampling/interruption.js";
-import { prepare } from "../sampling/prepare.js";
-import { type StopReason, stopReasonOf } from "../sampling/stop.js";
+import type { StopReason } from "../sampling/stop.js";
 import { estimatorOf } from "../scheme/estimator.js";
 import type { Target } from "../scheme/target.js";
 import { type Chosen, chooseEstimator } from "../tuning/choose.js";
+import { prepare } from "../verdict/prepare.js";
+import { stopReasonOf } from "../verdict/stop.js";
 import { Admission } from "./admission.js";
 import { DEFAULT_SEED, type Hooks, type Options, requestOf } from "./options.js";
 import { progressOf, resultsOf } from "./report.js";
@@ -74,7 +75,7 @@ export async function execute(
         estimatorOf(chosen.posed, chosen.settings, target),
         stop,
         isOver,
-        restored?.ledgerFor,
+        restored?.stateFor,
       ));
     const tuningSeconds = restored ? 0 : interruption.seconds - before - (kept?.seconds ?? 0);
     const { stream } = source;

@@ -57,7 +57,7 @@ export function sampleTree(
     level: Math.min(PICARD_LEVEL, plan.levels.length - 1),
     trees: 1,
     refinement: 1,
-    isCoarseTwin: false,
+    isCoarse: false,
     workLimit: Infinity,
   };
   try {

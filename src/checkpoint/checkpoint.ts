@@ -4,9 +4,9 @@ import { isRecord } from "../fields.js";
 import { BUILD_ID } from "../generated/build.js";
 import { hasVaryingRate } from "../lower/discount.js";
 import { type Posed, fitEntryOf, withStoredGuide } from "../lower/pose.js";
-import type { Ledger, Schedule } from "../sampling/schedule.js";
+import type { RunState, Schedule } from "../sampling/schedule.js";
 import type { AskedSettings } from "../scheme/asked.js";
-import { type Plan, hasStratum } from "../scheme/plan.js";
+import { type Plan, hasTerm } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { checkSettings } from "../scheme/stored-settings.js";
 import type { Target } from "../scheme/target.js";
@@ -35,7 +35,7 @@ interface Saved extends Source {
 }
 
 export interface Restored extends Source {
-  ledgerFor(plan: Plan): Ledger;
+  stateFor(plan: Plan): RunState;
 }
 
 export function checkpointOf({
@@ -46,7 +46,7 @@ export function checkpointOf({
   stream,
   schedule,
 }: Saved): Checkpoint {
-  const { strata, queue, merged } = schedule.ledger;
+  const { terms, queue, merged } = schedule.state;
   const content: Omit<StoredRun, "checksum"> = {
     format: FORMAT,
     version: VERSION,
@@ -60,10 +60,10 @@ export function checkpointOf({
     build: BUILD_ID,
     stream,
     merged,
-    queue: queue.map(({ stratum, trees }) => ({ stratum, trees })),
-    strata: strata.map(({ level, rung, summary }) => ({
+    queue: queue.map(({ term, trees }) => ({ stratum: term, trees })),
+    strata: terms.map(({ level, stepLevel, summary }) => ({
       level,
-      rung,
+      rung: stepLevel,
       summary: storeSummary(summary),
     })),
   };
@@ -145,7 +145,7 @@ export function restore(
     withStoredGuide(posed, settings.guide, stored.fit) ??
     refuse("is damaged: its guide is not whole.");
   checkSettings(guided, settings, target);
-  return { posed: guided, settings, seed, stream, ledgerFor: (plan) => ledgerOf(stored, plan) };
+  return { posed: guided, settings, seed, stream, stateFor: (plan) => stateOf(stored, plan) };
 }
 
 /** Format 1 had one kind of step, and no discounting along the path. */
@@ -157,17 +157,18 @@ function asInFormat1(settings: Settings, posed: Posed): Settings {
   };
 }
 
-function ledgerOf({ strata, queue, merged }: StoredRun, plan: Plan): Ledger {
+function stateOf({ strata, queue, merged }: StoredRun, plan: Plan): RunState {
   const misfit = (): never => refuse("is damaged: its sums do not fit its problem.");
-  if (strata.length === 0 || queue.some(({ stratum }) => stratum >= strata.length)) misfit();
-  if (!strata.every((stratum) => hasStratum(plan, stratum))) misfit();
+  const terms = strata.map(({ level, rung, summary }) => ({
+    level,
+    stepLevel: rung,
+    summary: loadSummary(summary, plan) ?? misfit(),
+  }));
+  if (terms.length === 0 || queue.some(({ stratum }) => stratum >= terms.length)) misfit();
+  if (!terms.every((term) => hasTerm(plan, term))) misfit();
   return {
     merged,
-    queue: queue.map((block, k) => ({ ...block, index: merged + k })),
-    strata: strata.map(({ level, rung, summary }) => ({
-      level,
-      rung,
-      summary: loadSummary(summary, plan) ?? misfit(),
-    })),
+    terms,
+    queue: queue.map(({ stratum, trees }, k) => ({ term: stratum, trees, index: merged + k })),
   };
 }

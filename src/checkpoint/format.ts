@@ -40,6 +40,7 @@ export const STORED_RUN = z.lazy(() =>
     build: z.string(),
     stream: COUNT,
     merged: COUNT,
+    /** In this format a term of the multilevel sum is a `stratum`, and its time-step level a `rung`. */
     queue: z.array(z.object({ stratum: COUNT, trees: COUNT })),
     strata: z.array(z.object({ level: COUNT, rung: COUNT, summary: STORED_SUMMARY })),
     checksum: z.string(),

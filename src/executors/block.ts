@@ -22,7 +22,7 @@ export interface Block {
   stream: number;
   index: number;
   level: number;
-  rung: number;
+  stepLevel: number;
   trees: number;
   /** Saves sorting values that the run's tails have no room for. It changes no result. */
   bounds?: Bounds[];
@@ -51,19 +51,19 @@ export function* runBlock(
         level: block.level,
         trees: Math.min(batchTrees, block.trees - done),
         key: [block.seed, block.stream, block.index, done],
-        refinement: 1 << block.rung,
-        isCoarseTwin: false,
+        refinement: 1 << block.stepLevel,
+        isCoarse: false,
         workLimit: (block.workLimit ?? Infinity) - summary.counts[Count.Work],
       };
       if (batch.workLimit < 0) return { fault: { kind: "too-much-work" } };
       let values = yield* sampler.sample(plan, batch);
       const counts = Array.from(sampler.counts);
-      if (block.rung > 0) {
+      if (block.stepLevel > 0) {
         const fine = values.slice();
         values = yield* sampler.sample(plan, {
           ...batch,
           refinement: batch.refinement / 2,
-          isCoarseTwin: true,
+          isCoarse: true,
         });
         for (let at = 0; at < fine.length; at++) values[at] = fine[at] - values[at];
         counts[Count.Work] += sampler.counts[Count.Work];

@@ -42,7 +42,7 @@ export function prepareTurn(prepare: () => void): void {
 }
 
 interface Task {
-  owner: object;
+  unknown: object;
   /** Works until `shouldYield`, and says whether it is done. It never throws. */
   step(): boolean;
 }
@@ -51,15 +51,15 @@ const queue: Task[] = [];
 let isWorking = false;
 
 /** NonLocals get a slice each in turn, however many tasks they fit into it. */
-export function takeTurns(owner: object, step: Task["step"]): void {
-  queue.push({ owner, step });
+export function takeTurns(unknown: object, step: Task["step"]): void {
+  queue.push({ unknown, step });
   if (!isWorking) void work();
 }
 
 async function work(): Promise<void> {
   isWorking = true;
   while (queue.length > 0) {
-    if (queue.length > 1) await shareSlice(queue[0].owner);
+    if (queue.length > 1) await shareSlice(queue[0].unknown);
     else {
       if (shouldYield()) await breathe();
       advance(0);
@@ -68,12 +68,12 @@ async function work(): Promise<void> {
   isWorking = false;
 }
 
-async function shareSlice(owner: object): Promise<void> {
+async function shareSlice(unknown: object): Promise<void> {
   let end: number | undefined;
   for (;;) {
     // A solve sends its next block when it has heard of the last.
     await nextTurn();
-    const at = queue.findIndex((task) => task.owner === owner);
+    const at = queue.findIndex((task) => task.unknown === unknown);
     if (at < 0) return;
     sliceEnd = end ??= performance.now() + SLICE_MILLISECONDS;
     if (!advance(at) || shouldYield()) return;

@@ -41,7 +41,7 @@ interface Step {
   op: Op;
   args: readonly Node[];
   /** The cosine that is computed along with a sine. */
-  twin?: Node;
+  pairedCosine?: Node;
 }
 
 class Compiler {
@@ -104,7 +104,7 @@ class Compiler {
         waves.set(node.args[0], step);
         if (other) {
           const [sine, cosine] = isOp(node, Op.Sin) ? [node, other.node] : [other.node, node];
-          Object.assign(other, { node: sine, op: Op.SinCos, twin: cosine });
+          Object.assign(other, { node: sine, op: Op.SinCos, pairedCosine: cosine });
           continue;
         }
       }
@@ -128,7 +128,7 @@ class Compiler {
     return this.hasGhosts || node.level === Level.Constant ? node.level : Level.Point;
   }
 
-  private emitStep({ node, op, args, twin }: Step): void {
+  private emitStep({ node, op, args, pairedCosine }: Step): void {
     const level = this.levelOf(node);
     if (node.kind === "concat") {
       const { space, row } = this.place(node);
@@ -145,7 +145,7 @@ class Compiler {
     const isInPlace = op < Op.Sin && args.every((arg) => arg.kind !== "slice");
     if (isInPlace) this.finishWith(args);
     const target = this.place(node);
-    if (twin) operands.push(this.place(twin));
+    if (pairedCosine) operands.push(this.place(pairedCosine));
     if (op === Op.Call) operands.push({ ...UNUSED, row: node.index });
     if (op === Op.Transform) operands.push(this.placeExtents(args[1], node.size, level));
     const isReduction = op >= Op.Sum && op <= Op.Dot;

@@ -55,27 +55,27 @@ export class Graph extends NodeTable {
     });
   }
 
-  unknown(order: Order, index: number, size: number, owner = 0, isPrivate = false): Node {
+  unknown(order: Order, index: number, size: number, unknown = 0, isPrivate = false): Node {
     return this.intern({
       kind: "unknown",
       code: order,
       index,
       size,
       level: Level.Point,
-      owner,
+      unknown,
       isPrivate,
     });
   }
 
   /** A third or fourth derivative. */
-  partial(coordinates: readonly number[], owner: number): Node {
+  partial(coordinates: readonly number[], unknown: number): Node {
     const sorted = coordinates.toSorted((a, b) => a - b);
     const known = this.partials.findIndex((other) => other.join() === sorted.join());
     return this.unknown(
       sorted.length as Order,
       known < 0 ? this.partials.push(sorted) - 1 : known,
       1,
-      owner,
+      unknown,
     );
   }
 

@@ -15,11 +15,11 @@ export interface Jet {
   rate: Node;
   gradient: Node;
   hessian: Matrix;
-  chain?: Chain;
+  chain?: Composition;
 }
 
 /** The derivatives of a function by the features that it sees x through. */
-export interface Chain {
+export interface Composition {
   features: Jet[];
   slopes: Node[];
   curvatures: Node[][];
@@ -82,7 +82,7 @@ export function jetOf(graph: Graph, value: Node, dimension: number): Jet {
 
 export function chainRule(
   graph: Graph,
-  chain: Chain,
+  chain: Composition,
   dimension: number,
 ): Omit<Jet, "value" | "rate"> {
   const { features, slopes, curvatures } = chain;

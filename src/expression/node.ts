@@ -12,7 +12,7 @@ type NodeKind =
   | "constant"
   /** The rows of the kernel's space `code`, from `index` on. */
   | "input"
-  /** The derivative of order `code` of the unknown `owner`. Above the second, `index` is its place in the graph's `partials`. */
+  /** The derivative of order `code` of the unknown `unknown`. Above the second, `index` is its place in the graph's `partials`. */
   | "unknown"
   /** JavaScript function number `index`. */
   | "call"
@@ -39,11 +39,11 @@ export interface Node {
   readonly level: Level;
   readonly depth: number;
   /** Bit k is set if the node depends on the derivative of order k. */
-  readonly unknowns: number;
+  readonly orders: number;
   /** The order of the derivative of which the node is a linear form, and otherwise 0. */
   readonly formOrder: Order;
   /** Which unknown this is, or is a form of. A problem's non-local terms follow its unknowns. */
-  readonly owner: number;
+  readonly unknown: number;
   /** Whether it depends on something that only one branching knows, such as a draw. No form does. */
   readonly isPrivate: boolean;
 }

@@ -25,7 +25,7 @@ type Polynomial = Map<string, Monomial>;
 export function isForm(node: Node): boolean {
   if (node.kind === "unknown") return true;
   const isScaled = isOp(node, Op.Multiply) || isOp(node, Op.Divide);
-  const hasScalar = isScaled && node.args.some((arg) => arg.size === 1 && arg.unknowns === 0);
+  const hasScalar = isScaled && node.args.some((arg) => arg.size === 1 && arg.orders === 0);
   return node.formOrder > 0 && !hasScalar;
 }
 
@@ -83,10 +83,10 @@ class Expander {
   constructor(private readonly graph: Graph) {}
 
   expand(root: Node): Monomial[] {
-    const isLeaf = (node: Node): boolean => node.unknowns === 0 || isForm(node);
+    const isLeaf = (node: Node): boolean => node.orders === 0 || isForm(node);
     for (const node of reachable([root], isLeaf)) {
       if (!isLeaf(node)) this.expanded.set(node, this.combine(node));
-      else if (node.unknowns === 0) this.expanded.set(node, this.known(node));
+      else if (node.orders === 0) this.expanded.set(node, this.known(node));
       else this.expanded.set(node, this.collect([this.monomialOf(node)]));
     }
     return this.mergeForms([...lookUp(this.expanded, root).values()]);
@@ -144,10 +144,10 @@ class Expander {
         );
       }
       case Op.Divide:
-        if (second.unknowns !== 0) break;
+        if (second.orders !== 0) break;
         return this.collect(this.rescale(a, (k) => graph.divide(k, second)));
       case Op.Select: {
-        if (first.unknowns !== 0) break;
+        if (first.orders !== 0) break;
         const { zero } = graph;
         return this.collect([
           ...this.rescale(b, (k) => graph.apply(Op.Select, first, k, zero)),
@@ -257,7 +257,7 @@ class Expander {
       const isPlain = term.factors.every((factor) => "form" in factor);
       const key =
         derivative && isPlain
-          ? [derivative.formOrder, derivative.owner, ...values.map(({ id }) => id)].join()
+          ? [derivative.formOrder, derivative.unknown, ...values.map(({ id }) => id)].join()
           : `alone ${groups.size}`;
       groups.set(key, [...(groups.get(key) ?? []), term]);
     }

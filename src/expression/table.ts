@@ -6,7 +6,7 @@ import { type Node, type Order, isAll } from "./node.js";
 
 type Blueprint = Pick<Node, "kind" | "size"> &
   Partial<
-    Pick<Node, "code" | "index" | "args" | "level" | "owner" | "isPrivate" | "values" | "table">
+    Pick<Node, "code" | "index" | "args" | "level" | "unknown" | "isPrivate" | "values" | "table">
   >;
 
 interface Extent {
@@ -71,10 +71,10 @@ export class NodeTable {
   }
 
   protected intern(blueprint: Blueprint): Node {
-    const { kind, code, index, size, level, owner, args = [] } = blueprint;
+    const { kind, code, index, size, level, unknown, args = [] } = blueprint;
     if (args.some((arg) => this.byId[arg.id] !== arg))
       throw new Error("A node was used outside its own graph.");
-    const key = `${kind} ${code} ${index} ${size} ${level} ${owner} ${args.map((arg) => arg.id).join()}`;
+    const key = `${kind} ${code} ${index} ${size} ${level} ${unknown} ${args.map((arg) => arg.id).join()}`;
     return this.remember(key, () => this.create(blueprint));
   }
 
@@ -85,7 +85,7 @@ export class NodeTable {
   }
 
   private create(blueprint: Blueprint): Node {
-    const { kind, size, code = 0, index = 0, args = [], level, owner, values, table } = blueprint;
+    const { kind, size, code = 0, index = 0, args = [], level, unknown, values, table } = blueprint;
     if (this.byId.length > LIMITS.operations || this.storedNumbers > LIMITS.constants) {
       throw new InputError(
         "problem",
@@ -107,8 +107,8 @@ export class NodeTable {
       size,
       level: level ?? most((arg) => arg.level),
       depth: 1 + most((arg) => arg.depth),
-      unknowns: isUnknown ? 1 << code : args.reduce((bits, arg) => bits | arg.unknowns, 0),
-      owner: owner ?? args.find((arg) => arg.unknowns !== 0)?.owner ?? 0,
+      orders: isUnknown ? 1 << code : args.reduce((bits, arg) => bits | arg.orders, 0),
+      unknown: unknown ?? args.find((arg) => arg.orders !== 0)?.unknown ?? 0,
       isPrivate: blueprint.isPrivate || args.some((arg) => arg.isPrivate),
       formOrder: isUnknown ? (code as Order) : formOrderOf(kind === "op" ? code : Op.Add, args),
     };
@@ -118,18 +118,18 @@ export class NodeTable {
 }
 
 function formOrderOf(op: Op, args: readonly Node[]): Order {
-  const involved = args.filter((arg) => arg.unknowns !== 0);
+  const involved = args.filter((arg) => arg.orders !== 0);
   const order = involved[0]?.formOrder ?? 0;
   if (
     args.some((arg) => arg.isPrivate) ||
-    involved.some(({ owner }) => owner !== involved[0].owner)
+    involved.some(({ unknown }) => unknown !== involved[0].unknown)
   )
     return 0;
   if ([Op.Copy, Op.Add, Op.Subtract, Op.Sum].includes(op)) {
     return args.every((arg) => arg.formOrder === order || isAll(arg, 0)) ? order : 0;
   }
   if ([Op.Multiply, Op.Dot, Op.Transform].includes(op)) return involved.length === 1 ? order : 0;
-  return op === Op.Divide && args[1].unknowns === 0 ? order : 0;
+  return op === Op.Divide && args[1].orders === 0 ? order : 0;
 }
 
 function hashOf(values: Float64Array): number {

@@ -56,7 +56,7 @@ export async function extentOf(
   const samples = paths.ordinary.map(({ ends, along }) => {
     const [[atEnds], [values]] = [evaluate(ends), evaluate(along)];
     const size = values.length / PERIODS;
-    // Neighbouring periods overlap, since each has few scouts.
+    // Neighbouring periods overlap, since each has few probe paths.
     return range(PERIODS).map((period) => {
       const own = values.subarray(Math.max(period - 1, 0) * size, (period + 2) * size);
       return finite(period > 0 ? own : Float64Array.of(...own, ...atEnds));

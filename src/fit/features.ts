@@ -130,7 +130,7 @@ export function partsOf(
 function separableAmong({ dimension }: Equation, varying: Set<Node>): Map<Node, Node | "several"> {
   const sums = new Map<Node, Node | "several">();
   for (const node of varying) {
-    if (node.size > 1 || node.unknowns !== 0) continue;
+    if (node.size > 1 || node.orders !== 0) continue;
     if (isFeature(node, dimension)) {
       sums.set(node, isPosition(node) ? node : "several");
       continue;
@@ -161,7 +161,7 @@ function coreOf(
   const { graph, dimension } = equation;
   const sum = sums.get(node);
   if (sum) return sum === "several" ? unwrapped(node) : sum;
-  if (node.size > 1 || node.unknowns !== 0) return undefined;
+  if (node.size > 1 || node.orders !== 0) return undefined;
   if (isOp(node, Op.Product)) {
     const logarithm = graph.sum(graph.log(node.args[0]));
     if (!roughnessOf(equation, logarithm)) return logarithm;
@@ -202,7 +202,7 @@ function gradientsAt(
 /** The linear feature along which a scalar changes on average, if there is one. */
 export function linearisationOf(equation: Equation, node: Node, places: Places): Feature[] {
   const { graph, dimension } = equation;
-  if (node.size > 1 || node.unknowns !== 0 || dependsOn([node], ({ kind }) => kind === "call"))
+  if (node.size > 1 || node.orders !== 0 || dependsOn([node], ({ kind }) => kind === "call"))
     return [];
   const slopes = Float64Array.from(
     gradientsAt(equation, node, places, places.remaining.length),

@@ -9,7 +9,7 @@ import type { Fit } from "../guide/guide.js";
 import { continued } from "../lower/continuation.js";
 import { type Posed, guidedBy, nameOfFit, pose } from "../lower/pose.js";
 import { type View, isClassical, orderOf, viewOf } from "../problem/pde.js";
-import { joined } from "../survey/scouts.js";
+import { joined } from "../survey/probes.js";
 import { Errors } from "./errors.js";
 import { type Extent, extentOf, isLeftBy } from "./extent.js";
 import { bestOf, candidatesFor } from "./factors.js";
@@ -60,7 +60,7 @@ const MOST_UNSEEN = 0.5;
 const MOST_FAILURES = 2;
 const MOST_WIDENINGS = 3;
 
-/** Counted work for the scouts, and for the search for features and their extents. */
+/** Counted work for the probe paths, and for the search for features and their extents. */
 export function workOfOpening(posed: Posed): number {
   return canFit(posed)
     ? (3e6 + 3e4 * posed.dimension) * Math.sqrt(posed.equations.length)
@@ -103,7 +103,7 @@ export class Fitter {
     const posed = viewOf<Posed>(continued(pose(problem)));
     posed.graph.settle();
     const fitter = new Fitter(posed, await firstPaths(posed, starts), starts);
-    const ends = joined(fitter.paths.ordinary.map((party) => party.ends));
+    const ends = joined(fitter.paths.ordinary.map((probeSet) => probeSet.ends));
     fitter.riccati =
       posed.walls || !isClassical(posed) ? undefined : Riccati.of(posed, fitter.ordinary);
     if (fitter.riccati) fitter.nextWork = 30 * fitter.riccati.work;

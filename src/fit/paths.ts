@@ -1,4 +1,4 @@
-// Where the paths of a problem go. A fit must not depend on a run's seed or settings, so it sends scouts
+// Where the paths of a problem go. A fit must not depend on a run's seed or settings, so it sends probe paths
 // of its own.
 import type { Places } from "../expression/batch.js";
 import { spreadOver } from "../expression/node.js";
@@ -12,13 +12,13 @@ import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { estimatorOf } from "../scheme/estimator.js";
 import { SCHEME_FOR } from "../scheme/traits.js";
-import { type Party, Scouts, joined, withoutTerms } from "../survey/scouts.js";
+import { ProbePaths, type ProbeSet, joined, withoutTerms } from "../survey/probes.js";
 import { halvingsFor } from "../survey/survey.js";
 
 export interface Paths {
   /** From each of a few of the points. */
-  ordinary: Party[];
-  /** The points themselves, and the furthest that scouts have come. */
+  ordinary: ProbeSet[];
+  /** The points themselves, and the furthest that probe paths have come. */
   outermost: Places;
 }
 
@@ -74,8 +74,8 @@ async function pathsUnder(
   const target = { points, gradient: false, hessian: false };
   const estimator = estimatorOf(posed, untunedSettings(posed, asked, target), target);
   const halvings = await halvingsFor(estimator, isOver);
-  const parties = spreadOver(points.length, MOST_STARTS).map((k) =>
-    new Scouts(viewOf(posed), estimator.plan, points[k]).sendAll(
+  const probeSets = spreadOver(points.length, MOST_STARTS).map((k) =>
+    new ProbePaths(viewOf(posed), estimator.plan, points[k]).sendAll(
       halvings < Infinity ? 2 ** halvings : 1,
       [1, 3],
     ),
@@ -85,7 +85,7 @@ async function pathsUnder(
     x: Array.from(points[0], (_, k) => Float64Array.from(points, (point) => point[k])),
   };
   return {
-    ordinary: parties.map(([ordinary]) => ordinary),
-    outermost: joined([starts, ...parties.flat().flatMap(({ ends, along }) => [ends, along])]),
+    ordinary: probeSets.map(([ordinary]) => ordinary),
+    outermost: joined([starts, ...probeSets.flat().flatMap(({ ends, along }) => [ends, along])]),
   };
 }

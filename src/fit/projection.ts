@@ -50,18 +50,19 @@ export class Projection {
       graph.position(dimension + component * rowsEach + row);
     const isEntry = (node: Node): boolean => isPosition(node) && node.index >= dimension;
     const components = factors.length + 1;
-    const jets = scope.unknowns.map((_, owner) =>
+    const jets = scope.unknowns.map((_, unknown) =>
       jetOfSplines(equation, features, (component, row) =>
-        entry(owner * components + component, row),
+        entry(unknown * components + component, row),
       ),
     );
     const rate = graph.add(
-      generatorOf(equation, jets[equation.owner]),
+      generatorOf(equation, jets[equation.unknown]),
       atJet(equation, equation.nonlinearity, ...jets),
     );
     const derivatives = derivativesOf(graph, rate, isEntry);
     const rateBy = (...by: number[]): Node =>
-      derivatives.get(entry(equation.owner * components, rowOfDerivative(axes, by))) ?? graph.zero;
+      derivatives.get(entry(equation.unknown * components, rowOfDerivative(axes, by))) ??
+      graph.zero;
     const outputs = [rate, rateBy(), ...range(axes).flatMap((k) => [rateBy(k), rateBy(k, k)])];
 
     const changing = dependents(outputs, (node) => isEntry(node) || readsTime(node));

@@ -1,4 +1,4 @@
-// Points x at which the features have given values. Each is an ordinary scout's place, pushed along the
+// Points x at which the features have given values. Each is an ordinary probe path's place, pushed along the
 // directions in which the noise would most likely have taken it. The push is a smooth function of its
 // goal, so what is averaged over such points varies smoothly from node to node.
 import { breathe } from "../executors/in-thread.js";
@@ -10,7 +10,7 @@ import type { Equation } from "../problem/pde.js";
 import { covary, isRegular } from "../process/diffusions/classify.js";
 import { positionOf } from "../process/move.js";
 import { deviationOf, finite } from "../statistics/plain.js";
-import { joined } from "../survey/scouts.js";
+import { joined } from "../survey/probes.js";
 import { log } from "../wasm/scalar.js";
 import type { Paths } from "./paths.js";
 
@@ -28,7 +28,7 @@ export class Representatives {
   /** Counted so far. */
   work = 0;
   readonly starts: Places;
-  /** 1 or −1 for a coordinate that no scout has taken across 0, and otherwise 0. */
+  /** 1 or −1 for a coordinate that no probe path has taken across 0, and otherwise 0. */
   private readonly signs: Float64Array;
 
   constructor(
@@ -45,10 +45,10 @@ export class Representatives {
   /** `count` places for each column of the goals, one after the other. Some may not have arrived. */
   async at(features: Node[], goals: Rows, count: number): Promise<Places> {
     const columns = range(goals[0].length * count);
-    const scouts = this.starts.remaining.length;
+    const probes = this.starts.remaining.length;
     const places = pick(
       this.starts,
-      columns.map((k) => Math.floor((((k % count) + 0.5) * scouts) / count)),
+      columns.map((k) => Math.floor((((k % count) + 0.5) * probes) / count)),
     );
     const wanted = goals.map((row) =>
       new Float64Array(columns.length).map((_, k) => row[Math.floor(k / count)]),

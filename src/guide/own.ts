@@ -51,7 +51,7 @@ function readFor(equation: Equation, text: string): { node: Node; features: stri
   return { node, features: texts };
 }
 
-function entryFor({ scope, graph, owner }: Equation, text: string): Node {
+function entryFor({ scope, graph, unknown }: Equation, text: string): Node {
   const value = scope.read(FIELD, text);
   const { length } = scope.unknowns;
   if (value.shape === "matrix" || ![1, length].includes(value.node.size))
@@ -59,7 +59,7 @@ function entryFor({ scope, graph, owner }: Equation, text: string): Node {
       FIELD,
       `needs an expression for each of the ${length} unknowns. Give a list such as [cos(x[1]), 1].`,
     );
-  const node = graph.slice(value.node, owner);
+  const node = graph.slice(value.node, unknown);
   readValue(scope, FIELD, text, "t and x", scalar(node));
   return node;
 }

@@ -27,10 +27,10 @@ export function splineGuide(pde: Pde, name: string, fit: Fit): Guide {
     const variables = graph.concat([remaining, ...nodes.slice(0, features.axes)]);
     return graph.apply(Op.Spline, variables, graph.table(table, components * rowsEach));
   };
-  const parts = pde.equations.map(({ owner }): Approximation => {
-    const first = owner * (nodes.length - breaks.length + 1);
+  const parts = pde.equations.map(({ unknown }): Approximation => {
+    const first = unknown * (nodes.length - breaks.length + 1);
     return {
-      metWalls: fit.walls?.[owner],
+      metWalls: fit.walls?.[unknown],
       jet(frame) {
         const rows = splinesAt(frame, frame.graph.remaining, rate + 1);
         const entry = (component: number, row: number): Node =>

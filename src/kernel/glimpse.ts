@@ -17,7 +17,7 @@ export interface Walk {
   refinement: number;
   coarsening: number;
   /** Multiplies the noise. */
-  boldness: number;
+  noiseScale: number;
 }
 
 /** Where the paths end. */
@@ -27,7 +27,7 @@ export function walk(plan: Plan, callables: Callables, way: Walk): Places {
     const { exports } = instance;
     uploadMovement(new Uploader(instance), plan.movements[0], plan.dimension);
     exports.seedGenerator(0, STREAM, way.key, 0);
-    exports.setGait(way.refinement, way.coarsening, way.boldness);
+    exports.setDiscretisation(way.refinement, way.coarsening, way.noiseScale);
     const stencil = exports.createStencil(1, 1, instance.copyDoubles([1]), 0);
     const [origin, times] = [point, spans].map((values) => instance.copyDoubles(values));
     const address = exports.walk(stencil, origin, plan.maturity, times, spans.length);
@@ -45,7 +45,7 @@ export function draw(plan: Plan, callables: Callables, trees: number): Float64Ar
     const { exports } = instance;
     const { levels, positions } = uploadPlan(instance, plan, TILING, false);
     exports.seedGenerator(0, STREAM + 1, 0, 0);
-    exports.setGait(1, 1, 1);
+    exports.setDiscretisation(1, 1, 1);
     const address = exports.sampleTrees(
       levels[0],
       trees,

@@ -1,7 +1,7 @@
 // Samples a plan in the thread's kernel instance. A batch can be suspended at any depth.
 import { Count } from "../../assembly/protocol.js";
 import type { Coefficient } from "../problem/scope.js";
-import type { Plan, Role } from "../scheme/plan.js";
+import type { Plan, Purpose } from "../scheme/plan.js";
 import { callCoefficient } from "../wasm/callback.js";
 import type { Host, Instance } from "../wasm/instance.js";
 import { Tenant } from "../wasm/tenant.js";
@@ -9,7 +9,13 @@ import { TILING, type Tiling, type Uploaded, uploadPlan } from "./upload.js";
 
 /** Why a batch could not be finished. Plain data, so that it can leave a worker. */
 export type Fault =
-  | { kind: "not-finite"; role: Role; remaining: number; x?: number[]; largestEstimate: number }
+  | {
+      kind: "not-finite";
+      purpose: Purpose;
+      remaining: number;
+      x?: number[];
+      largestEstimate: number;
+    }
   | { kind: "too-deep" | "out-of-memory" | "too-much-work" };
 
 export class FaultSignal extends Error {
@@ -26,7 +32,7 @@ export interface Batch {
   /** Euler steps are this many times shorter than the plan's. */
   refinement: number;
   /** Whether to follow the path of twice that refinement. */
-  isCoarseTwin: boolean;
+  isCoarse: boolean;
   /** The counted work at which to give up. */
   workLimit: number;
 }
@@ -79,9 +85,9 @@ export class Sampler {
       pause: () => this.pause(),
       tooDeep: () => fail({ kind: "too-deep" }),
       outOfMemory: () => fail({ kind: "out-of-memory" }),
-      notFinite: (role, remaining, position, stride, largestEstimate) => {
+      notFinite: (purpose, remaining, position, stride, largestEstimate) => {
         const x = position === 0 ? undefined : this.pointAt(position, stride);
-        fail({ kind: "not-finite", role, remaining, x, largestEstimate });
+        fail({ kind: "not-finite", purpose, remaining, x, largestEstimate });
       },
       callFunction: (...args) =>
         callCoefficient(this.instance, this.functions, this.loaded?.plan.dimension ?? 0, args),
@@ -170,7 +176,7 @@ export class Sampler {
       // An abandoned batch may have left the arena high.
       exports.release(loaded.arena);
       exports.seedGenerator(...batch.key);
-      exports.setGait(batch.refinement, batch.isCoarseTwin ? 2 : 1, 1);
+      exports.setDiscretisation(batch.refinement, batch.isCoarse ? 2 : 1, 1);
       this.workLimit = batch.workLimit;
       this.state = "running";
       return loaded;

@@ -5,7 +5,7 @@ import {
   type Brood,
   type Movement,
   type Plan,
-  Role,
+  Purpose,
   type Species,
 } from "../scheme/plan.js";
 import type { Instance } from "../wasm/instance.js";
@@ -65,8 +65,8 @@ export function uploadPlan(
     );
 
   const addresses = new Map<Program, number>();
-  const shared = (program: Program, role: Role, rows = 0): number => {
-    if (!addresses.has(program)) addresses.set(program, uploader.program(program, role, rows));
+  const shared = (program: Program, purpose: Purpose, rows = 0): number => {
+    if (!addresses.has(program)) addresses.set(program, uploader.program(program, purpose, rows));
     return addresses.get(program) ?? 0;
   };
   const movements = plan.movements.map((one) => uploadMovement(uploader, one, plan.dimension));
@@ -81,12 +81,12 @@ export function uploadPlan(
         brood.draws,
         brood.firstRow,
         brood.slotRows,
-        brood.place ? shared(brood.place, Role.Place) : 0,
+        brood.place ? shared(brood.place, Purpose.Place) : 0,
         next,
       );
     }, 0);
-  const link = ({ broods, rows, combine }: Branch, role = Role.Nonlinearity): number =>
-    exports.createBranch(linkBroods(broods), shared(combine, role, rows));
+  const link = ({ broods, rows, combine }: Branch, purpose = Purpose.Nonlinearity): number =>
+    exports.createBranch(linkBroods(broods), shared(combine, purpose, rows));
   const branches = plan.branches.map((branch) => link(branch));
   // Species and branches refer to each other, so a species learns its fates last.
   plan.species.forEach((one, index) => {
@@ -102,7 +102,7 @@ export function uploadPlan(
     exports.setHorizon(
       species[index],
       one.horizon,
-      link(one.atHorizon, Role.Condition),
+      link(one.atHorizon, Purpose.Condition),
       Number(one.readsDiscount),
       pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
     );
@@ -124,12 +124,12 @@ export function uploadPlan(
 function uploadEstimator(uploader: Uploader, species: Species): number[] {
   const { instance } = uploader;
   const { exports } = instance;
-  const { shifts, lifetime, weights } = species;
+  const { multiples, lifetime, weights } = species;
   return [
     exports.createStencil(
-      shifts[0].length,
-      shifts.length,
-      instance.copyDoubles(shifts.flat()),
+      multiples[0].length,
+      multiples.length,
+      instance.copyDoubles(multiples.flat()),
       species.order,
     ),
     exports.createLifetime(lifetime.law, lifetime.rate, lifetime.shape, lifetime.shift),
@@ -144,7 +144,7 @@ function uploadEstimator(uploader: Uploader, species: Species): number[] {
         next,
       );
     }, 0),
-    weights ? uploader.program(weights, Role.Weights) : 0,
+    weights ? uploader.program(weights, Purpose.Weights) : 0,
     Number(species.subtractsBirth),
   ];
 }
@@ -157,7 +157,7 @@ export function uploadMovement(uploader: Uploader, movement: Movement, dimension
     (next, { intensity, program, multiplies, normals, uniforms }) =>
       instance.exports.createJumps(
         intensity,
-        uploader.program(program, Role.Place),
+        uploader.program(program, Purpose.Place),
         instance.copyDoubles(multiplies),
         normals,
         uniforms,
@@ -171,16 +171,17 @@ export function uploadMovement(uploader: Uploader, movement: Movement, dimension
 function uploadDiffusion(uploader: Uploader, movement: Movement, dimension: number): void {
   const { instance } = uploader;
   const upload = (program?: Program): number =>
-    program ? uploader.program(program, Role.Movement) : 0;
+    program ? uploader.program(program, Purpose.Movement) : 0;
   if (movement.motion === Motion.Steps) {
-    const { single, double, plain, closing, twin, timeStep, isExact, drawsTimes, rows } = movement;
+    const { single, double, plain, closing, coarse, timeStep, isExact, drawsTimes, rows } =
+      movement;
     const { exports } = instance;
-    exports.useSteps(dimension, timeStep, Number(isExact), Number(drawsTimes), upload(twin));
+    exports.useSteps(dimension, timeStep, Number(isExact), Number(drawsTimes), upload(coarse));
     exports.usePathSums(rows.logDiscount ?? -1, rows.survival ?? -1, rows.boundaryPayoff ?? -1);
     const programs = [single, double, plain, closing].map(upload);
     exports.setStepPrograms(
       ...programs,
-      Number(movement.nudges),
+      Number(movement.startsApart),
       Number(movement.mirrorsClosingOnly),
     );
     return;

@@ -14,14 +14,14 @@ export function confined(pde: Pde): Pde {
   if (!equations[0].walls || !pde.nonLocals.some(Boolean)) return pde;
   const nonLocals = [...pde.nonLocals];
   const confine = (root: Node): Node =>
-    graph.substitute(root, ({ kind, owner }) => {
-      const term = kind === "unknown" ? pde.nonLocals[owner] : undefined;
+    graph.substitute(root, ({ kind, unknown }) => {
+      const term = kind === "unknown" ? pde.nonLocals[unknown] : undefined;
       return term && "place" in term
         ? within(equations[term.unknown], term, (inside) => leafOf(graph, nonLocals, inside))
         : undefined;
     });
-  pde.nonLocals.forEach((term, owner) => {
-    if (term && "body" in term) nonLocals[owner] = { body: confine(term.body) };
+  pde.nonLocals.forEach((term, unknown) => {
+    if (term && "body" in term) nonLocals[unknown] = { body: confine(term.body) };
   });
   return {
     ...pde,

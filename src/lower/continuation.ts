@@ -13,7 +13,7 @@ const TINY = 1e-30;
 /** The least value that the node's first argument may have, if it has one and depends on u. */
 function floorOf(node: Node): number | undefined {
   const [argument, exponent] = node.args;
-  if (!argument?.unknowns) return undefined;
+  if (!argument?.orders) return undefined;
   const isProduct = isOp(argument, Op.Dot) || isOp(argument, Op.Multiply);
   if (isOp(node, Op.Sqrt) && isProduct && argument.args[0] === argument.args[1]) return undefined;
   if (isOp(node, Op.Log)) return TINY;
@@ -23,7 +23,7 @@ function floorOf(node: Node): number | undefined {
 }
 
 export function isPole(node: Node): boolean {
-  return isOp(node, Op.Divide) && node.args[1].unknowns !== 0;
+  return isOp(node, Op.Divide) && node.args[1].orders !== 0;
 }
 
 /** The parts of f whose first argument must not be negative. */

@@ -14,7 +14,7 @@ import { rewritten } from "../expression/rewrite.js";
 import { type Guide, approximationOf } from "../guide/guide.js";
 import { sumOf } from "../problem/addends.js";
 import { diffusionWith } from "../problem/linear-terms.js";
-import { atJet, generatorOf, shiftedBy } from "../problem/operator.js";
+import { atJet, generatorOf, perturbedAt } from "../problem/operator.js";
 import { type Equation, withNonlinearity } from "../problem/pde.js";
 import { isPole } from "./continuation.js";
 import { lessGuide } from "./subtract.js";
@@ -29,7 +29,7 @@ function slopesOf(equation: Equation, jet: Jet): [form: Node, slope: Node][] {
   const { graph, nonlinearity, expansion } = equation;
   return [...derivativesOf(graph, nonlinearity, isForm)].map(([form, derivative]) => {
     const slope = atJet(equation, derivative, jet);
-    const isTame = "terms" in expansion || derivative.unknowns === 0;
+    const isTame = "terms" in expansion || derivative.orders === 0;
     return [form, isTame ? slope : graph.apply(Op.Within, slope, graph.number(STEEPEST))];
   });
 }
@@ -74,7 +74,7 @@ export function followed(system: System, guide?: Guide): System {
         )
       : graph.subtract(
           graph.subtract(
-            shiftedBy(system, [jet], awayFromPoles(equation, jet)),
+            perturbedAt(system, [jet], awayFromPoles(equation, jet)),
             atJet(equation, equation.nonlinearity, jet),
           ),
           linearPart(equation, taken),

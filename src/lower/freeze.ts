@@ -5,10 +5,10 @@ import { varyingTermsOf } from "../process/diffusions/frozen.js";
 import type { Sampled } from "./system.js";
 
 export function frozen(equation: Sampled): Sampled {
-  const { graph, diffusion, owner } = equation;
+  const { graph, diffusion, unknown } = equation;
   if (diffusion.motion !== Motion.Steps) return equation;
   let row = 0;
-  const corrections = varyingTermsOf(equation, owner).map(({ coefficient, derivative }) => {
+  const corrections = varyingTermsOf(equation, unknown).map(({ coefficient, derivative }) => {
     const { size } = coefficient;
     const atBirth = graph.input(Space.PathSums, (row += size) - size, size, Level.Point);
     const change = graph.subtract(coefficient, atBirth);

@@ -27,12 +27,12 @@ export function withJumps(system: System): System {
 }
 
 function jumping(equation: Sampled, nonLocals: (NonLocal | undefined)[]): Sampled {
-  const { graph, owner, maturity } = equation;
+  const { graph, unknown, maturity } = equation;
   const jumps: Jump[] = [];
   const loneTermOf = (term: Monomial): NonLocal | undefined => {
     const [form, ...others] = formsOf(term);
     return form && others.length === 0 && term.coefficient.values
-      ? nonLocals[form.owner]
+      ? nonLocals[form.unknown]
       : undefined;
   };
   /** The root with u in the place of each such term. */
@@ -50,11 +50,11 @@ function jumping(equation: Sampled, nonLocals: (NonLocal | undefined)[]): Sample
         );
       }
       const jump =
-        found?.unknown === owner && intensity * maturity >= FEWEST_JUMPS
+        found?.unknown === unknown && intensity * maturity >= FEWEST_JUMPS
           ? jumpTo(equation, found.place)
           : undefined;
       if (jump) jumps.push({ ...jump, intensity });
-      return graph.multiply(jump ? graph.unknown(0, 0, 1, owner) : form, term.coefficient);
+      return graph.multiply(jump ? graph.unknown(0, 0, 1, unknown) : form, term.coefficient);
     });
     return split ? graph.total([split.rest, ...rests]) : root;
   };

@@ -9,7 +9,7 @@ import { numberAt } from "../problem/evaluate.js";
 import type { Equation, Pde } from "../problem/pde.js";
 import { roughnessOf } from "../problem/roughness.js";
 import { movedTo, positionOf } from "../process/move.js";
-import { givesAtWalls } from "../process/walls/passage.js";
+import { paysAtWalls } from "../process/walls/passage.js";
 import {
   type End,
   type Slab,
@@ -26,7 +26,7 @@ const MOST_ENTANGLED = 20;
 export function lifted(pde: Pde): Pde & { lifts?: Node[] } {
   const { graph, maturity, equations } = pde;
   const found = equations.map((equation) => {
-    const slabs = givesAtWalls(equation) && !equation.obstacle && maturity > 0 && slabsOf(equation);
+    const slabs = paysAtWalls(equation) && !equation.obstacle && maturity > 0 && slabsOf(equation);
     return slabs
       ? candidatesFor(equation, slabs).find((node) => serves(equation, slabs, node))
       : undefined;

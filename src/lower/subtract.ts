@@ -8,7 +8,7 @@ import type { Jet } from "../expression/jet.js";
 import type { Node } from "../expression/node.js";
 import { expand } from "../expression/polynomial.js";
 import type { Approximation, Guide } from "../guide/guide.js";
-import { generatorOf, shiftedBy } from "../problem/operator.js";
+import { generatorOf, perturbedAt } from "../problem/operator.js";
 import { withBodies } from "../problem/pde.js";
 import type { Sampled, System } from "./system.js";
 
@@ -19,9 +19,9 @@ export function lessGuide(system: System, guide?: Guide): System {
 /** The system of w, given a v for each unknown. */
 export function subtracted(system: System, parts: Approximation[]): System {
   const jets = parts.map(({ jet }) => jet(system));
-  const nonLocals = withBodies(system, (body) => shiftedBy(system, jets, body));
+  const nonLocals = withBodies(system, (body) => perturbedAt(system, jets, body));
   const equations = system.equations.map((equation, k) =>
-    lessOwn(equation, shiftedBy(system, jets, equation.nonlinearity), jets[k], parts[k]),
+    lessOwn(equation, perturbedAt(system, jets, equation.nonlinearity), jets[k], parts[k]),
   );
   return { ...system, equations, nonLocals };
 }

@@ -13,7 +13,7 @@ export function withLinearTermsAbsorbed(equation: Equation, highest = 2): Equati
     return (
       form?.formOrder > 0 &&
       form.formOrder <= highest &&
-      form.owner === equation.owner &&
+      form.unknown === equation.unknown &&
       others.length === 0
     );
   });

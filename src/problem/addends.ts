@@ -36,8 +36,8 @@ function addendsOf(graph: Graph, f: Node): Node[] {
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, factor } = next;
     const [a, b] = node.args;
-    const known = isOp(node, Op.Multiply) ? node.args.findIndex((arg) => arg.unknowns === 0) : -1;
-    if (node.unknowns === 0 || pending.length + addends.length > MOST_ADDENDS)
+    const known = isOp(node, Op.Multiply) ? node.args.findIndex((arg) => arg.orders === 0) : -1;
+    if (node.orders === 0 || pending.length + addends.length > MOST_ADDENDS)
       addends.push(graph.multiply(factor, node));
     else if (isOp(node, Op.Add)) pending.push({ node: a, factor }, { node: b, factor });
     else if (isOp(node, Op.Subtract))

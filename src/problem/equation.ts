@@ -16,12 +16,12 @@ const OBSTACLE_ADVICE =
 /** f, with no diffusion beside it. */
 export function readEquation(
   scope: Scope,
-  { field, owner }: { field: string; owner: number },
+  { field, unknown }: { field: string; unknown: number },
   text: string,
   isInitial: boolean,
 ): Node {
   const { graph, origins } = scope;
-  const [rate, name] = [rateOf(graph, owner), scope.unknowns[owner]];
+  const [rate, name] = [rateOf(graph, unknown), scope.unknowns[unknown]];
   const whole = readScalar(scope, field, text, "everything");
   const foreign = reachable([whole]).find((node) => isRate(node) && node !== rate);
   if (foreign)
@@ -72,10 +72,10 @@ function checkDirection(equation: Equation): void {
   const rows = derivativesOf(
     graph,
     nonlinearity,
-    ({ kind, code, owner }) => kind === "unknown" && code === 2 && owner === equation.owner,
+    ({ kind, code, unknown }) => kind === "unknown" && code === 2 && unknown === equation.unknown,
   );
-  if (nonlinearity.unknowns >= 1 << 4) return;
-  if ([...rows.values()].some(({ unknowns }) => unknowns !== 0)) return;
+  if (nonlinearity.orders >= 1 << 4) return;
+  if ([...rows.values()].some(({ orders }) => orders !== 0)) return;
   const diagonal = [...rows].flatMap(([{ index }, row]) => [
     ...numberAt(equation, index === DIAGONAL ? row : graph.slice(row, index), maturity / 2, point),
   ]);

@@ -1,5 +1,5 @@
 // An unknown at another place, and a mean over random variables. In a graph, each is a leaf like an
-// unknown, whose `owner` is its place in a list that starts with the unknowns themselves.
+// unknown, whose `unknown` is its place in a list that starts with the unknowns themselves.
 import { Space } from "../../assembly/protocol.js";
 import type { Graph } from "../expression/graph.js";
 import { type Node, reachable } from "../expression/node.js";
@@ -59,8 +59,8 @@ export function meanOf(graph: Graph, nonLocals: (NonLocal | undefined)[], body: 
 
 /** The roots, and the places of the unknowns that they take elsewhere. */
 export function withPlaces(nonLocals: NonLocals, roots: Node[]): Node[] {
-  const places = reachable(roots).flatMap(({ kind, owner }) => {
-    const term = kind === "unknown" ? nonLocals[owner] : undefined;
+  const places = reachable(roots).flatMap(({ kind, unknown }) => {
+    const term = kind === "unknown" ? nonLocals[unknown] : undefined;
     return term && "place" in term ? [term.place] : [];
   });
   return [...roots, ...places];

@@ -10,12 +10,12 @@ import type { Frame, Process } from "../process/process.js";
 import type { Pde } from "./pde.js";
 
 /** f(v + w), given a jet for each unknown. Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d. */
-export function shiftedBy(pde: Pde, jets: Jet[], root: Node): Node {
+export function perturbedAt(pde: Pde, jets: Jet[], root: Node): Node {
   const { graph, nonLocals } = pde;
   return graph.substitute(root, (node) => {
     if (!isForm(node)) return undefined;
-    const term = nonLocals[node.owner];
-    if (!term) return graph.add(node, formAt(pde, node, jets[node.owner]));
+    const term = nonLocals[node.unknown];
+    if (!term) return graph.add(node, formAt(pde, node, jets[node.unknown]));
     return "place" in term
       ? graph.add(node, movedTo(pde, jets[term.unknown].value, term.place))
       : node;
@@ -25,7 +25,7 @@ export function shiftedBy(pde: Pde, jets: Jet[], root: Node): Node {
 /** The node with v in the place of u. */
 export function atJet(frame: Frame, node: Node, ...jets: Jet[]): Node {
   return frame.graph.substitute(node, (part) =>
-    isForm(part) ? formAt(frame, part, jets[part.owner]) : undefined,
+    isForm(part) ? formAt(frame, part, jets[part.unknown]) : undefined,
   );
 }
 

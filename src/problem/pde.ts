@@ -22,7 +22,7 @@ export interface Context extends Frame {
 export interface Equation
   extends Context, Readonly<Pick<Process, "diffusion" | "walls" | "obstacle">> {
   /** The index of its unknown. */
-  readonly owner: number;
+  readonly unknown: number;
   /** g */
   readonly condition: Node;
   /** f, and its monomials if it has such. */
@@ -43,8 +43,8 @@ export interface Pde<Each extends Equation = Equation> extends Context {
 /** One equation, with the system around it. */
 export type View<System extends Pde> = System & System["equations"][number];
 
-export function viewOf<System extends Pde>(system: System, owner = 0): View<System> {
-  return { ...system, ...system.equations[owner] };
+export function viewOf<System extends Pde>(system: System, unknown = 0): View<System> {
+  return { ...system, ...system.equations[unknown] };
 }
 
 export function withNonlinearity<Each extends Equation>(equation: Each, nonlinearity: Node): Each {
@@ -66,8 +66,8 @@ export function withBodies({ nonLocals }: Pde, change: (body: Node) => Node): No
 export function integrandsOf({ nonLocals, equations }: Pde, some = equations): Node[] {
   const all = some.map(({ nonlinearity }) => nonlinearity);
   for (const root of nonLocals.some(Boolean) ? all : []) {
-    for (const { kind, owner } of reachable([root])) {
-      const term = kind === "unknown" ? nonLocals[owner] : undefined;
+    for (const { kind, unknown } of reachable([root])) {
+      const term = kind === "unknown" ? nonLocals[unknown] : undefined;
       if (term && "body" in term && !all.includes(term.body)) all.push(term.body);
     }
   }
@@ -76,9 +76,7 @@ export function integrandsOf({ nonLocals, equations }: Pde, some = equations): N
 
 /** The highest order of derivative in any f. */
 export function orderOf(pde: Pde, some = pde.equations): number {
-  return (
-    31 - Math.clz32(integrandsOf(pde, some).reduce((bits, { unknowns }) => bits | unknowns, 1))
-  );
+  return 31 - Math.clz32(integrandsOf(pde, some).reduce((bits, { orders }) => bits | orders, 1));
 }
 
 /** Whether f reads another unknown or another place. */

@@ -11,7 +11,7 @@ const USAGES = [...LAWS].map(([name, { parameters }]) => `${name}(${parameters.j
 
 export class RandomVariables {
   private readonly rows = { [Space.Normals]: 0, [Space.Uniforms]: 0 };
-  private readonly owners: { name: string; draw: Node }[] = [];
+  private readonly variables: { name: string; draw: Node }[] = [];
 
   constructor(private readonly graph: Graph) {}
 
@@ -38,7 +38,7 @@ export class RandomVariables {
     const size = Math.max(...args.map((arg) => arg.size));
     if (args.some((arg) => arg.size > 1 && arg.size < size))
       refuse("has vectors of different lengths. Give them one length.");
-    if (args.some(({ unknowns }) => unknowns !== 0))
+    if (args.some(({ orders }) => orders !== 0))
       refuse("depends on u, and a law may depend only on t and x. Move that part into f.");
     if (args.some((arg) => arg.values?.some((entry) => !Number.isFinite(entry))))
       refuse("has an argument that is not finite. Give finite ones.");
@@ -47,7 +47,7 @@ export class RandomVariables {
       refuse(`is not a valid law. Give ${wanted}.`);
 
     const draw = drawOf(graph, law, (this.rows[law.space] += size) - size, size);
-    this.owners.push({ name, draw });
+    this.variables.push({ name, draw });
     return (values.some(({ shape }) => shape === "vector") ? vector : scalar)(
       law.from(graph, draw, args),
     );
@@ -56,7 +56,7 @@ export class RandomVariables {
   /** One of the variables that these nodes depend on. */
   nameIn(roots: Node[]): string | undefined {
     const inputs = reachable(roots).filter(({ kind }) => kind === "input");
-    return this.owners.find(({ draw }) =>
+    return this.variables.find(({ draw }) =>
       inputs.some(
         ({ code, index }) =>
           code === draw.code && index >= draw.index && index < draw.index + draw.size,

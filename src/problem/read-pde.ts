@@ -42,13 +42,13 @@ function buildPde(problem: Problem): Pde {
   const point = readPoint(scope, "point", problem.point ?? 0);
   const conditionField = problem.initial === undefined ? "terminal" : "initial";
   const context: Context = { problem, scope, graph, dimension, maturity, point, conditionField };
-  const equations = scope.unknowns.map((_, owner) => equationFor(context, owner));
+  const equations = scope.unknowns.map((_, unknown) => equationFor(context, unknown));
   return { ...context, equations, nonLocals: scope.nonLocals };
 }
 
-function equationFor(context: Context, owner: number): Equation {
+function equationFor(context: Context, unknown: number): Equation {
   const { problem, scope, graph, conditionField } = context;
-  const name = problem.unknowns?.[owner];
+  const name = problem.unknowns?.[unknown];
   const fieldOf = (key: keyof Problem): string => (isRecord(problem[key]) ? `${key}.${name}` : key);
   const g = valueFor(problem[conditionField], name) ?? 0;
   const condition =
@@ -64,14 +64,14 @@ function equationFor(context: Context, owner: number): Equation {
   const nonlinearity =
     equation === undefined
       ? readScalar(scope, field, valueFor(problem.nonlinearity, name) ?? 0, "everything")
-      : readEquation(scope, { field, owner }, equation, conditionField === "initial");
+      : readEquation(scope, { field, unknown }, equation, conditionField === "initial");
   const given = (key: "drift" | "volatility" | "correlation"): Given => ({
     field: fieldOf(key),
     input: valueFor<ProblemValue>(problem[key], name),
   });
   const whole: Equation = {
     ...context,
-    owner,
+    unknown,
     condition,
     nonlinearity,
     expansion: expand(graph, nonlinearity),

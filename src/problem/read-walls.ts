@@ -37,7 +37,7 @@ function tooMany(field: string): InputError {
 }
 
 function wallsOf(equation: Equation, field: string, { inside, value: values }: Boundary): Wall[] {
-  const name = equation.problem.unknowns?.[equation.owner];
+  const name = equation.problem.unknowns?.[equation.unknown];
   const value = valueFor(values, name);
   const { graph, scope, obstacle, diffusion } = equation;
   const given =
@@ -68,7 +68,7 @@ function inequalitiesOf(equation: Equation, field: string, text: string): Sides[
   };
   const value = scope.read(field, text);
   const found = value.shape === "matrix" ? undefined : conjunctsOf(equation, value.node);
-  if (value.shape !== "matrix" && !dependsOn([value.node], readsPosition) && !value.node.unknowns)
+  if (value.shape !== "matrix" && !dependsOn([value.node], readsPosition) && !value.node.orders)
     refuse('does not depend on x, so it marks no wall. Give an inequality such as "x[1] > 90".');
   if (!found || value.shape === "matrix")
     return refuse(

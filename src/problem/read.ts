@@ -67,14 +67,14 @@ export function readValue(
       `uses the random variable ${variable} outside expect(…). Put that around each term that has it.`,
     );
   if (unknown && allowed !== "everything") {
-    const term = scope.nonLocals[unknown.owner];
+    const term = scope.nonLocals[unknown.unknown];
     if (term && "body" in term)
       throw new InputError(
         field,
         `uses expect(…), which only "${scope.hasEquation ? "equation" : "nonlinearity"}" may. Write the mean in closed form, or move that term there.`,
       );
     const name =
-      ["", "D", "D2", "D3", "D4"][unknown.code] + scope.unknowns[term?.unknown ?? unknown.owner];
+      ["", "D", "D2", "D3", "D4"][unknown.code] + scope.unknowns[term?.unknown ?? unknown.unknown];
     const start = typeof input === "string" ? input.search(new RegExp(`\\b${name}\\b`)) : -1;
     const place = start < 0 ? undefined : { text: String(input), start, end: start + name.length };
     const through = place || typeof input !== "string" ? "" : " through a definition";

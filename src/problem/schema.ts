@@ -1,4 +1,4 @@
-// The shape of a problem. What its expressions mean is checked in model.ts.
+// The shape of a problem. What its expressions mean is checked in read-pde.ts.
 import * as z from "zod/mini";
 import { InputError, didYouMean, printable, quote } from "../errors.js";
 import { checkFields, isRecord, show, withKnownKeys } from "../fields.js";

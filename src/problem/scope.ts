@@ -80,11 +80,11 @@ export class Scope implements Environment {
     const isTaken =
       BUILT_IN.includes(name) || RESERVED_FUNCTIONS.includes(name) || reserved.includes(name);
     if (isTaken || this.definitions.has(name) || this.own.byName.has(name) || this.laws.has(name)) {
-      const owner =
+      const unknown =
         this.problem.unknowns &&
         reserved.includes(name) &&
         this.unknowns[Math.floor(reserved.indexOf(name) / 3)];
-      const meaning = owner ? `, which comes from the unknown ${owner}` : "";
+      const meaning = unknown ? `, which comes from the unknown ${unknown}` : "";
       throw new InputError(
         field,
         `${quote(name)} already has a meaning${meaning}. Choose another name.`,
@@ -120,8 +120,8 @@ export class Scope implements Environment {
     );
   }
 
-  isUnknown({ kind, code, owner }: Node): boolean {
-    return kind === "unknown" && code === 0 && owner < this.unknowns.length;
+  isUnknown({ kind, code, unknown }: Node): boolean {
+    return kind === "unknown" && code === 0 && unknown < this.unknowns.length;
   }
 
   functionNamed(name: string): ((args: Value[], usedAt: Origin) => Value) | undefined {
@@ -131,15 +131,15 @@ export class Scope implements Environment {
   }
 
   partialNamed(name: string): ReturnType<Environment["partialNamed"]> {
-    const { owner = 0, kind, order = 0 } = this.spellings.get(name) ?? {};
+    const { unknown = 0, kind, order = 0 } = this.spellings.get(name) ?? {};
     if (kind !== "whole" || order < 3 || this.isDefined(name)) return undefined;
-    return { order, at: (coordinates) => this.graph.partial(coordinates, owner) };
+    return { order, at: (coordinates) => this.graph.partial(coordinates, unknown) };
   }
 
   elsewhere(unknown: Node, place: Value): Node {
     const { graph, dimension } = this;
-    const name = this.unknowns[unknown.owner];
-    if (place.shape !== "matrix" && place.node.unknowns !== 0)
+    const name = this.unknowns[unknown.unknown];
+    if (place.shape !== "matrix" && place.node.orders !== 0)
       throw new ShapeError(
         `takes ${name} at a place that depends on an unknown, which cannot be solved. For a product, write ${name}*(…).`,
       );
@@ -149,7 +149,7 @@ export class Scope implements Environment {
       );
     }
     if (place.node === graph.position(0, dimension)) return unknown;
-    return leafOf(graph, this.nonLocals, { unknown: unknown.owner, place: place.node });
+    return leafOf(graph, this.nonLocals, { unknown: unknown.unknown, place: place.node });
   }
 
   private expectation([body, ...others]: Value[]): Value {
@@ -296,7 +296,7 @@ export class Scope implements Environment {
   }
 
   private spelt(spelling: Spelling, field: string, usedAt?: Origin): Value {
-    const name = this.unknowns[spelling.owner];
+    const name = this.unknowns[spelling.unknown];
     if (this.dimension === 0)
       throw new InputError("dimension", `cannot depend on ${name}. Give a whole number.`);
     if (spelling.kind === "by t" && !(this.hasEquation && /^(equation|define)/.test(field))) {

@@ -3,7 +3,7 @@ import { Motion, Op } from "../../assembly/protocol.js";
 import { type Node, isAll } from "../expression/node.js";
 import { degreeIn, dependents, readsPosition, readsTime } from "../expression/shape.js";
 import { typedCoefficientsOf } from "../process/diffusions/classify.js";
-import { givesAtWalls, weighsAtWalls } from "../process/walls/passage.js";
+import { paysAtWalls, weighsAtWalls } from "../process/walls/passage.js";
 import { type Equation, type Pde, integrandsOf, isCoupled, orderOf } from "./pde.js";
 
 /**
@@ -32,7 +32,7 @@ export function hasStakeInWalls(equation: Equation): boolean {
   const { maturity, condition, nonlinearity, graph } = equation;
   const source = graph.withUnknownsAt(nonlinearity, () => 0);
   const hasMass = !isAll(condition, 0) || !isAll(source, 0);
-  return maturity > 0 && (givesAtWalls(equation) || (weighsAtWalls(equation) && hasMass));
+  return maturity > 0 && (paysAtWalls(equation) || (weighsAtWalls(equation) && hasMass));
 }
 
 export function mayBeIllPosed(view: Pde & Equation): boolean {
@@ -87,7 +87,7 @@ function powerOfGrowth(node: Node, args: number[]): number {
     case Op.Min:
     case Op.Max: {
       const isClamp =
-        b.unknowns === 0 && a.code === Op.Min + Op.Max - node.code && a.args[1]?.unknowns === 0;
+        b.orders === 0 && a.code === Op.Min + Op.Max - node.code && a.args[1]?.orders === 0;
       return isClamp ? 0 : largest;
     }
     default:

@@ -6,7 +6,7 @@ import { DIAGONAL, type Node, range } from "../expression/node.js";
 import { ShapeError, type Value, matrix, scalar, vector } from "../expression/value.js";
 
 export interface Spelling {
-  owner: number;
+  unknown: number;
   kind: "whole" | "laplacian" | "by t" | "by x";
   order: number;
 }
@@ -18,16 +18,16 @@ export function reservedFor(unknown: string): string[] {
 
 export function spellingsOf(unknowns: readonly string[]): Map<string, Spelling> {
   const spellings = new Map<string, Spelling>();
-  unknowns.forEach((name, owner) => {
+  unknowns.forEach((name, unknown) => {
     const add = (kind: Spelling["kind"], order: number, ...all: string[]): void => {
       for (const spelt of all) {
         const rival = spellings.get(spelt);
         if (rival)
           throw new InputError(
             "unknowns",
-            `${quote(spelt)} could refer to ${unknowns[rival.owner]} or to ${name}. Rename one of them.`,
+            `${quote(spelt)} could refer to ${unknowns[rival.unknown]} or to ${name}. Rename one of them.`,
           );
-        spellings.set(spelt, { owner, kind, order });
+        spellings.set(spelt, { unknown, kind, order });
       }
     };
     add("whole", 0, name);
@@ -42,8 +42,8 @@ export function spellingsOf(unknowns: readonly string[]): Map<string, Spelling> 
 }
 
 /** What stands for ∂ₜ of an unknown while an equation is read. */
-export function rateOf(graph: Graph, owner: number): Node {
-  return graph.input(Space.Step, owner, 1, Level.Point);
+export function rateOf(graph: Graph, unknown: number): Node {
+  return graph.input(Space.Step, unknown, 1, Level.Point);
 }
 
 export function isRate({ kind, code }: Node): boolean {
@@ -55,12 +55,12 @@ export function valueOfSpelling(
   graph: Graph,
   dimension: number,
   name: string,
-  { owner, kind, order }: Spelling,
+  { unknown, kind, order }: Spelling,
 ): Value {
-  const row = (index: number): Node => graph.unknown(2, index, dimension, owner);
-  if (kind === "by t") return scalar(rateOf(graph, owner));
+  const row = (index: number): Node => graph.unknown(2, index, dimension, unknown);
+  if (kind === "by t") return scalar(rateOf(graph, unknown));
   if (kind === "laplacian") return scalar(graph.sum(row(DIAGONAL)));
-  if (order === 0) return scalar(graph.unknown(0, 0, 1, owner));
+  if (order === 0) return scalar(graph.unknown(0, 0, 1, unknown));
   const entry = `D${order > 1 ? order : ""}${name}[${range(order).fill(1).join()}]`;
   if (dimension > 1 && kind === "by x") {
     const whole = ["", `, or D${name} for all`, `, or Δ${name} for their sum`][order] ?? "";
@@ -69,10 +69,10 @@ export function valueOfSpelling(
     );
   }
   if (order === 1)
-    return (kind === "whole" ? vector : scalar)(graph.unknown(1, 0, dimension, owner));
+    return (kind === "whole" ? vector : scalar)(graph.unknown(1, 0, dimension, unknown));
   // In one dimension a higher derivative is a number, and may be used as one.
   if (dimension === 1)
-    return scalar(order === 2 ? row(DIAGONAL) : graph.partial(range(order).fill(0), owner));
+    return scalar(order === 2 ? row(DIAGONAL) : graph.partial(range(order).fill(0), unknown));
   if (order > 2)
     throw new ShapeError(`has too many entries to be used whole. Pick one, as in ${entry}.`);
   return { ...matrix(row, () => row(DIAGONAL)), isSymmetric: true };

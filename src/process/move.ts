@@ -18,7 +18,7 @@ export interface Step {
  * How a move's normals Z tell of its birthplace: the weight of Du is inverseScale · unmix(Z) / root,
  * plus `tilt`.
  */
-export interface Score extends InverseMixer {
+export interface MalliavinWeight extends InverseMixer {
   inverseScale: Node;
   /** A scalar, and its square. */
   root: Node;
@@ -47,12 +47,15 @@ export function noiseOf({ graph, dimension }: Frame, draw: number): Node {
   return graph.input(Space.Noise, draw * dimension, dimension, Level.Particle);
 }
 
-/** Σ shift·shape(Z) over the draws. Ghosts share Z, so a linear `shape` is applied once for all. */
+/** Σ multiple·shape(Z) over the draws. Ghosts share Z, so a linear `shape` is applied once for all. */
 export function kickOf(frame: Frame, draws: number, shape: (noise: Node) => Node): Node {
   const { graph } = frame;
   return graph.total(
     range(draws).map((draw) =>
-      graph.multiply(graph.input(Space.Shift, draw, 1, Level.Point), shape(noiseOf(frame, draw))),
+      graph.multiply(
+        graph.input(Space.Multiple, draw, 1, Level.Point),
+        shape(noiseOf(frame, draw)),
+      ),
     ),
   );
 }

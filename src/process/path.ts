@@ -2,7 +2,7 @@
 import { Level, Space } from "../../assembly/protocol.js";
 import type { Node } from "../expression/node.js";
 import type { Process } from "./process.js";
-import { givesAtWalls, weighsAtWalls } from "./walls/passage.js";
+import { paysAtWalls, weighsAtWalls } from "./walls/passage.js";
 
 export type Accumulator =
   /** ∫ D·R, for the source R and the discount D so far. */
@@ -36,7 +36,7 @@ export class PathSums {
       isStopped: source && obstacle,
       stopped: source && obstacle,
       largest: source && obstacle,
-      boundaryPayoff: givesAtWalls(process) && !source,
+      boundaryPayoff: paysAtWalls(process) && !source,
       survival: weighsAtWalls(process),
       logDiscount: discountRate ?? weighsAtWalls(process),
     };

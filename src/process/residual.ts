@@ -31,7 +31,7 @@ function gradedTime(process: Process): { time: Node; weight: Node } {
 
 export function outputsWithSource(
   process: Process,
-  { position, survival, gifts }: Passage,
+  { position, survival, boundaryPayoffs }: Passage,
 ): Node[] {
   const { graph, obstacle, source = graph.zero, discountRate = graph.zero } = process;
   const path = new PathSums(process);
@@ -52,7 +52,7 @@ export function outputsWithSource(
     discount,
     graph.average([one, kept]),
   ]);
-  const given = gifts.map(({ amount, delay }) => {
+  const given = boundaryPayoffs.map(({ amount, delay }) => {
     const lost = graph.multiply(decay, graph.divide(delay, stepOf(process).step));
     return graph.product([atTime(amount), graph.exp(graph.scale(lost, -1)), discount]);
   });

@@ -8,15 +8,15 @@ import { outputsWithSource } from "./residual.js";
 import { passageOfBridge } from "./walls/bridge.js";
 import { type Passage, weighsAtWalls } from "./walls/passage.js";
 
-/** A derivative's weight acts on a `weighted` step, and a `twin` follows two finer ones. */
-export type StepKind = "plain" | "weighted" | "twin";
+/** A derivative's weight acts on a `weighted` step, and a `coarse` follows two finer ones. */
+export type StepKind = "plain" | "weighted" | "coarse";
 
 function passageTo(process: Process, end: Node, duration: Node, kind: StepKind): Passage {
   const { graph, dimension } = process;
   const position = graph.broadcast(end, dimension);
-  if (!process.walls) return { position, survival: graph.one, gifts: [] };
+  if (!process.walls) return { position, survival: graph.one, boundaryPayoffs: [] };
   const { step } = stepOf(process);
-  const [isWeighted, knowsMiddle] = [kind === "weighted", kind === "twin"];
+  const [isWeighted, knowsMiddle] = [kind === "weighted", kind === "coarse"];
   return passageOfBridge(process, { end: position, duration, step, isWeighted, knowsMiddle });
 }
 
@@ -33,21 +33,21 @@ export function outputsOfStep(process: Process, move: Step, kind: StepKind): Nod
 }
 
 /** It takes no time, but may cross a wall. */
-export function outputsOfNudge(process: Process, position: Node): Node[] {
+export function outputsOfParting(process: Process, position: Node): Node[] {
   const { graph } = process;
   if (!process.walls) return [position];
   const passage = passageTo(process, position, graph.zero, "weighted");
   if (!weighsAtWalls(process)) return [passage.position];
   if (!process.source) return outputsOfPassage(process, passage);
   return new PathSums(process).outputs(passage.position, {
-    integral: graph.total(passage.gifts.map(({ amount }) => amount)),
+    integral: graph.total(passage.boundaryPayoffs.map(({ amount }) => amount)),
     survival: graph.subtract(passage.survival, graph.one),
   });
 }
 
 export function outputsOfPassage(
   process: Process,
-  { position, survival, gifts }: Passage,
+  { position, survival, boundaryPayoffs }: Passage,
   own?: Node[],
   logDiscount?: Node,
 ): Node[] {
@@ -67,7 +67,7 @@ export function outputsOfPassage(
     return graph.exp(graph.add(graph.multiply(growth, age), decay));
   };
   const paid = graph.total(
-    gifts.map(({ amount, delay }) => graph.multiply(amount, worthAfter(delay))),
+    boundaryPayoffs.map(({ amount, delay }) => graph.multiply(amount, worthAfter(delay))),
   );
   return path.outputs(position, {
     boundaryPayoff: graph.multiply(paid, weight),

@@ -20,20 +20,20 @@ interface Drive {
 
 export async function drive(run: Drive): Promise<StopReason | Fault> {
   const { schedule, executor, interruption, seed, stream } = run;
-  const { ledger, plan } = schedule;
+  const { state, plan } = schedule;
   const finished = new Map<number, Outcome>();
   const failures: unknown[] = [];
-  let sent = ledger.merged;
+  let sent = state.merged;
   let running = 0;
 
   const supply = (): void => {
-    for (; running < executor.capacity && sent - ledger.merged < ledger.queue.length; sent++) {
-      const { index, stratum, trees } = ledger.queue[sent - ledger.merged];
-      const { level, rung, summary } = ledger.strata[stratum];
+    for (; running < executor.capacity && sent - state.merged < state.queue.length; sent++) {
+      const { index, term, trees } = state.queue[sent - state.merged];
+      const { level, stepLevel, summary } = state.terms[term];
       const bounds = summary.tails.map(boundsOf);
       running++;
       void executor
-        .run(plan, { seed, stream, index, level, rung, trees, bounds })
+        .run(plan, { seed, stream, index, level, stepLevel, trees, bounds })
         .then(
           (outcome) => finished.set(index, outcome),
           (error: unknown) => failures.push(error),
@@ -47,11 +47,11 @@ export async function drive(run: Drive): Promise<StopReason | Fault> {
 
   for (let reason = run.check(); ;) {
     if (reason) return reason;
-    if (ledger.queue.length === 0) return "samples";
-    const outcome = finished.get(ledger.merged);
+    if (state.queue.length === 0) return "samples";
+    const outcome = finished.get(state.merged);
     if (outcome) {
       if ("fault" in outcome) return outcome.fault;
-      finished.delete(ledger.merged);
+      finished.delete(state.merged);
       schedule.merge(outcome.summary);
       reason = run.check();
       continue;

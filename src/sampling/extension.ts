@@ -1,14 +1,14 @@
 // Says when a series needs one more level, or the steps one more halving.
 import { estimateOf, levelRemainder, stepRemainder } from "../statistics/remainder.js";
-import { type Ladder, type Stratum, termOf } from "../statistics/strata.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
+import { type MultilevelSum, type Term, sumOver } from "../statistics/terms.js";
 import { THRESHOLDS } from "../thresholds.js";
 
-export type Series = "level" | "rung";
+export type Series = "level" | "stepLevel";
 
 interface Outlook {
-  ladder: Ladder;
-  strata: readonly Stratum[];
+  multilevel: MultilevelSum;
+  terms: readonly Term[];
   /** The outputs by which the run is steered. */
   columns: readonly number[];
   work: number;
@@ -19,47 +19,50 @@ const TOLERATED_BIAS = 0.4;
 /** What one more costs, as a multiple of the last. */
 const SERIES = {
   level: { growth: 5, remainderOf: levelRemainder },
-  rung: { growth: 2, remainderOf: stepRemainder },
+  stepLevel: { growth: 2, remainderOf: stepRemainder },
 };
 
-export function isWorthExtending({ ladder, strata, columns, work }: Outlook, key: Series): boolean {
+export function isWorthExtending(
+  { multilevel, terms, columns, work }: Outlook,
+  key: Series,
+): boolean {
   const { growth, remainderOf } = SERIES[key];
-  const end = Math.max(...strata.map((stratum) => stratum[key]));
-  const last = strata.filter((stratum) => stratum[key] === end);
+  const end = Math.max(...terms.map((term) => term[key]));
+  const last = terms.filter((term) => term[key] === end);
   const price =
     THRESHOLDS.treesInTerm *
     growth *
     last.reduce((sum, { summary }) => sum + workPerTree(summary), 0);
   if (price >= work) return false;
   // The levels of a derivative are too noisy to be worth five times the work.
-  return (key === "rung" ? columns : columns.slice(0, 1)).some((column) => {
-    const { signal, settles } = remainderOf(strata, ladder, column);
-    // At equal work, the standard error is proportional to the sum of the strata's efforts.
-    const effortOf = (some: readonly Stratum[]): number =>
+  return (key === "stepLevel" ? columns : columns.slice(0, 1)).some((column) => {
+    const { signal, settles } = remainderOf(terms, multilevel, column);
+    // At equal work, the standard error is proportional to the sum of the terms' efforts.
+    const effortOf = (some: readonly Term[]): number =>
       some.reduce(
         (sum, { summary }) => sum + Math.sqrt(varianceOf(summary, column) * workPerTree(summary)),
         0,
       );
-    const widening = 1 + (effortOf(last) / effortOf(strata) || 0);
+    const widening = 1 + (effortOf(last) / effortOf(terms) || 0);
     const tolerated = Math.max(TOLERATED_BIAS, Math.sqrt(widening * widening - 1));
-    return !settles || signal > tolerated * estimateOf(strata, ladder, column).stdError;
+    return !settles || signal > tolerated * estimateOf(terms, multilevel, column).stdError;
   });
 }
 
 /** Whether the newest term, which `established` lacks, is known better than the bias that it would replace. */
 export function isWorthCounting(
   {
-    ladder,
-    strata,
+    multilevel,
+    terms,
     established,
     column,
-  }: Pick<Outlook, "ladder" | "strata"> & { established: readonly Stratum[]; column: number },
+  }: Pick<Outlook, "multilevel" | "terms"> & { established: readonly Term[]; column: number },
   key: Series,
 ): boolean {
-  const isNew = (stratum: Stratum): boolean => !established.includes(stratum);
-  if (strata.some((stratum) => isNew(stratum) && stratum.summary.trees < THRESHOLDS.treesInTerm))
+  const isNew = (term: Term): boolean => !established.includes(term);
+  if (terms.some((term) => isNew(term) && term.summary.trees < THRESHOLDS.treesInTerm))
     return false;
-  const { size, settles } = SERIES[key].remainderOf(established, ladder, column);
-  const { stdError } = estimateOf(established, ladder, column);
-  return !settles || termOf(strata, ladder, column, isNew).noise <= Math.max(size, stdError);
+  const { size, settles } = SERIES[key].remainderOf(established, multilevel, column);
+  const { stdError } = estimateOf(established, multilevel, column);
+  return !settles || sumOver(terms, multilevel, column, isNew).noise <= Math.max(size, stdError);
 }

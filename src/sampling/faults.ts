@@ -11,8 +11,8 @@ import { type Context, type Equation, type View, isPolynomial, viewOf } from "..
 import { valueFor } from "../problem/schema.js";
 import type { Coefficient } from "../problem/scope.js";
 import { typedCoefficientsOf } from "../process/diffusions/classify.js";
-import { givesAtWalls } from "../process/walls/passage.js";
-import { Role } from "../scheme/plan.js";
+import { paysAtWalls } from "../process/walls/passage.js";
+import { Purpose } from "../scheme/plan.js";
 
 type NotFinite = Extract<Fault, { kind: "not-finite" }>;
 
@@ -45,11 +45,11 @@ function suspectOf(
 ): View<Posed> {
   const isSuspect = ({ condition, nonlinearity, diffusion }: Equation): unknown =>
     findCulprit(posed, [condition, nonlinearity, ...typedCoefficientsOf(diffusion)], remaining, x);
-  return viewOf(posed, x.every(Number.isFinite) ? posed.equations.find(isSuspect)?.owner : 0);
+  return viewOf(posed, x.every(Number.isFinite) ? posed.equations.find(isSuspect)?.unknown : 0);
 }
 
 function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
-  const { role, remaining, largestEstimate } = fault;
+  const { purpose, remaining, largestEstimate } = fault;
   const x = fault.x ?? Array.from(view.point);
   const place = view.scope.describePlace(remaining, x);
   if (!x.every(Number.isFinite)) {
@@ -59,60 +59,60 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
     );
   }
 
-  if (role === Role.Place) {
+  if (purpose === Purpose.Place) {
     return new RunError(
       `${view.nonlinearityField}: a place at which it takes u is not finite, from ${place}. Check that place, and the arguments of the laws in "random".`,
     );
   }
   const f = { field: view.nonlinearityField, nodes: [view.nonlinearity] };
   const { conditionField, problem } = view;
-  const name = isRecord(problem[conditionField]) ? `.${view.scope.unknowns[view.owner]}` : "";
+  const name = isRecord(problem[conditionField]) ? `.${view.scope.unknowns[view.unknown]}` : "";
   // A fit is finite wherever x is.
-  const typed = view.guide?.fit ? undefined : view.guide?.parts[view.owner];
-  const guide = typed ? [{ field: "guide", nodes: partsOfGuide(typed.jet(view), role) }] : [];
+  const typed = view.guide?.fit ? undefined : view.guide?.parts[view.unknown];
+  const guide = typed ? [{ field: "guide", nodes: partsOfGuide(typed.jet(view), purpose) }] : [];
   const obstacle = view.obstacle ? [{ field: "obstacle", nodes: [view.obstacle] }] : [];
   const suspects = {
-    [Role.Condition]: [{ field: conditionField + name, nodes: [view.condition] }, ...guide],
-    [Role.Nonlinearity]: [f, ...guide],
-    [Role.Weights]: [f, ...view.diffusion.sources],
-    [Role.Movement]: [...view.diffusion.sources, f, ...obstacle, ...guide],
-  }[role];
+    [Purpose.Condition]: [{ field: conditionField + name, nodes: [view.condition] }, ...guide],
+    [Purpose.Nonlinearity]: [f, ...guide],
+    [Purpose.Weights]: [f, ...view.diffusion.sources],
+    [Purpose.Movement]: [...view.diffusion.sources, f, ...obstacle, ...guide],
+  }[purpose];
   for (const { field, nodes } of suspects) {
     const culprit = findCulprit(view, nodes, remaining, x);
     if (!culprit) continue;
     if (typeof culprit !== "string") {
       return blameFunction(culprit.field, culprit.evaluate(remaining, [...x]), place);
     }
-    const hasStrayed = role === Role.Movement && /^(drift|volatility)/.test(field);
+    const hasStrayed = purpose === Purpose.Movement && /^(drift|volatility)/.test(field);
     return new RunError(`${field}: ${culprit} at ${place}. ${hasStrayed ? KEEP_INSIDE : GUARD}`);
   }
 
   // What a guide steers or adds up may overflow like any estimate.
-  if (view.guide && role === Role.Movement) return undefined;
-  if (role === Role.Weights) {
+  if (view.guide && purpose === Purpose.Movement) return undefined;
+  if (purpose === Purpose.Weights) {
     return new RunError(
       `volatility: is singular at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
     );
   }
   if (
-    role === Role.Nonlinearity &&
+    purpose === Purpose.Nonlinearity &&
     (isPolynomial(view) || !(largestEstimate < RUNAWAY) || overflows(view, fault))
   )
     return undefined;
-  if (role === Role.Movement && givesAtWalls(view))
+  if (purpose === Purpose.Movement && paysAtWalls(view))
     return new RunError(`boundary: a value is not finite on the wall near ${place}. ${GUARD}`);
   const { field } = suspects[0];
   const text = quote(
     String(
-      valueFor(problem[field.split(".")[0] as "nonlinearity"], problem.unknowns?.[view.owner]),
+      valueFor(problem[field.split(".")[0] as "nonlinearity"], problem.unknowns?.[view.unknown]),
     ),
   );
   return new RunError(`${field}: ${text} is not finite at ${place}. ${GUARD}`);
 }
 
 /** Where g applies only the guide's value is needed, and before that its derivatives too. */
-function partsOfGuide({ value, rate, gradient, hessian }: Jet, role: Role): Node[] {
-  return role === Role.Condition ? [value] : [value, rate, gradient, hessian.diagonal()];
+function partsOfGuide({ value, rate, gradient, hessian }: Jet, purpose: Purpose): Node[] {
+  return purpose === Purpose.Condition ? [value] : [value, rate, gradient, hessian.diagonal()];
 }
 
 function blameFunction(field: string, returned: unknown, place: string): RunError {
@@ -148,7 +148,7 @@ function findCulprit(
   const values = valuesAt(view, roots, remaining, x);
   const badValue = (node: Node): number | undefined =>
     values.get(node)?.values?.find((value) => !Number.isFinite(value));
-  const isKnown = (node: Node): boolean => node.unknowns === 0;
+  const isKnown = (node: Node): boolean => node.orders === 0;
   const coefficients = new Set([
     ...roots,
     ...reachable(roots, isKnown).flatMap((node) => (isKnown(node) ? [] : node.args)),

@@ -1,11 +1,7 @@
-// The stop rules that depend on the estimate. They read merged blocks only, so they are repeatable.
-import { range, spreadOver } from "../expression/node.js";
-import { boundOf, stepRemainder } from "../statistics/remainder.js";
-import type { Estimate } from "../statistics/strata.js";
-import { watchedColumns } from "../statistics/summary.js";
+// The stop rules, and how far a run is from its tolerance.
+import { range } from "../expression/node.js";
+import type { Estimate } from "../statistics/terms.js";
 import { magnitudesOf } from "../statistics/units.js";
-import { THRESHOLDS } from "../thresholds.js";
-import type { Judge } from "../verdict/judge.js";
 import type { Schedule } from "./schedule.js";
 
 export interface StopRules {
@@ -26,15 +22,6 @@ export interface StopRules {
  */
 export type StopReason =
   "samples" | "tolerance" | "timeLimit" | "interrupted" | "stalled" | "overflow";
-
-/** With nothing else to end it, a run that has earned no trust by this much counted work gives up. */
-const PATIENCE = 6e10;
-/** A run that has met its tolerance may go on to this much work, or to 16 times its own, for its loose ends. */
-const GRACE = 3e8;
-/** Judging a point takes time, so no more than this many are waited for. */
-const AWAITED_POINTS = 65;
-/** A derivative is not waited for if its bias is below this share of it. */
-const DERIVATIVE_BIAS = 0.005;
 
 interface Accuracy {
   /** The largest √(stdError² + bias²) among the points. */
@@ -86,60 +73,4 @@ export function accuracyOf(schedule: Schedule, rules: StopRules): Accuracy {
 
 export function hasTolerance({ tolerance, relativeTolerance }: StopRules): boolean {
   return (tolerance ?? relativeTolerance) !== undefined;
-}
-
-export function stopReasonOf(
-  schedule: Schedule,
-  judge: Judge,
-  rules: StopRules,
-): StopReason | undefined {
-  const { strata, ladder } = schedule;
-  const point = schedule.hardestPoint;
-  const { value, stdError } = schedule.estimate(point);
-  const isSampled = strata.every(({ summary }) => summary.trees > 1);
-  if (isSampled && !(Math.abs(value) < Infinity && stdError < THRESHOLDS.magnitude.most))
-    return "overflow";
-  if (!hasTolerance(rules)) return undefined;
-
-  const { error, wanted } = accuracyOf(schedule, rules);
-  if (error <= wanted && judge.objections(point).length === 0) {
-    const hasWaited = 4 * error <= wanted && schedule.work > GRACE;
-    if (hasWaited || !hasLooseEnds(schedule, judge, point)) return "tolerance";
-  }
-  const floor = Math.max(ladder.precision * Math.abs(value), ladder.offsets.rounding[point] ?? 0);
-  if (stdError <= floor && floor > wanted && judge.objections(point).length === 0) return "stalled";
-  // A bound does not fall with more samples, so an error bar far inside it is as good as any.
-  const bound = boundOf(strata, ladder, point).signal;
-  const isAtBound = bound > wanted && error < 1.1 * bound;
-  if (isAtBound && judge.objections(point).length === 0) return "stalled";
-  if (ladder.rungs !== "none" && !schedule.canRefine && stdError <= wanted / 2) {
-    // The shortest step's bias does not fall with more samples.
-    const { signal, size } = stepRemainder(strata, ladder, point);
-    const isCertain = size < 1.1 * signal;
-    if (isCertain && signal > wanted && judge.objections(point).length === 0) return "stalled";
-  }
-  const isOpenEnded = (rules.timeLimit ?? rules.samples) === undefined;
-  if (!isOpenEnded || schedule.work < PATIENCE) return undefined;
-  const isHopeless = judge
-    .objections(point)
-    .some(({ code }) => !code.startsWith("few-") || schedule.work > 4 * PATIENCE);
-  return isHopeless ? "stalled" : undefined;
-}
-
-/** Whether a little more work may earn other points trust, find a rare payoff, or mend a derivative's bias. */
-function hasLooseEnds(schedule: Schedule, judge: Judge, point: number): boolean {
-  const { plan, strata, ladder } = schedule;
-  if (judge.isRare(point)) return true;
-  const isDoubted = (other: number): boolean =>
-    other !== point && judge.objections(other).length > 0;
-  if (spreadOver(plan.points / plan.unknowns, AWAITED_POINTS).some(isDoubted)) return true;
-  return watchedColumns(plan).some((column) => {
-    if (column < plan.points) return false;
-    const { value, stdError } = schedule.estimate(column);
-    const { signal, settles } = stepRemainder(strata, ladder, column);
-    return (
-      schedule.canRefine &&
-      (!settles || signal > Math.max(stdError, DERIVATIVE_BIAS * Math.abs(value)))
-    );
-  });
 }

@@ -49,22 +49,22 @@ export function chainOf(
 ): Chain | undefined {
   if (!isCoupled(lowered)) return undefined;
   // A mean is taken to be as large as the unknown whose equation has it.
-  const unknownOf = ({ owner }: Node, reader: number): number => {
-    const term = lowered.nonLocals[owner];
-    return !term ? owner : "place" in term ? term.unknown : reader;
+  const unknownOf = ({ unknown }: Node, reader: number): number => {
+    const term = lowered.nonLocals[unknown];
+    return !term ? unknown : "place" in term ? term.unknown : reader;
   };
   const rows: Row[] = [];
   for (const equation of lowered.equations) {
-    const { expansion, owner } = equation;
+    const { expansion, unknown } = equation;
     if (!("terms" in expansion)) return undefined;
     const forms = expansion.terms.map(formsOf);
     if (forms.some((own) => (own.length > 1 ? !isGuided : own[0]?.formOrder > 0))) return undefined;
     const couplings = expansion.terms.filter(
       ({ coefficient }, k) =>
-        forms[k].length === 1 && (forms[k][0].owner !== owner || !coefficient.values),
+        forms[k].length === 1 && (forms[k][0].unknown !== unknown || !coefficient.values),
     );
     const links = weightsOf(lowered, point, couplings).map((weight, k) => ({
-      to: unknownOf(formsOf(couplings[k])[0], owner),
+      to: unknownOf(formsOf(couplings[k])[0], unknown),
       weight,
     }));
     rows.push({ diagonal: linearCoefficient(equation), links });

@@ -11,9 +11,9 @@ import type { Chain } from "./chain.js";
 import type { Settings } from "./settings.js";
 import { linearCoefficient } from "./terms.js";
 
-export interface Bearer {
+export interface Role {
   /** One for each of its values. */
-  owners: number[];
+  unknowns: number[];
   /** What a branching estimates for each: f + k·u, or the body of a mean. */
   integrands: Node[];
   /** Of a family. A mean has that of the first unknown. */
@@ -48,26 +48,26 @@ export function intensitiesOf(lowered: Lowered, chain?: Chain): number[] | undef
   if (!chain) return undefined;
   const intensities = familiesOf(lowered).map(
     (equations) =>
-      Math.max(...equations.map(({ owner }) => chain.growths[owner])) -
+      Math.max(...equations.map(({ unknown }) => chain.growths[unknown])) -
       Math.min(...equations.map(linearCoefficient)),
   );
   return Math.max(...intensities) > 0 ? intensities : undefined;
 }
 
 /** The families first. Under `symmetric`, each has the shift that leaves it as much of its own linear term as the first has. */
-export function bearersOf(lowered: Lowered, { scheme, shift }: Settings, chain?: Chain): Bearer[] {
+export function rolesOf(lowered: Lowered, { scheme, shift }: Settings, chain?: Chain): Role[] {
   const { graph } = lowered;
   const isSystem = scheme === "symmetric" && lowered.equations.length > 1;
   const [first] = lowered.equations;
   const intensities = isSystem ? intensitiesOf(lowered, chain) : undefined;
-  const families = familiesOf(lowered).map((equations, k): Bearer => {
+  const families = familiesOf(lowered).map((equations, k): Role => {
     const own = isSystem
       ? shift + linearCoefficient(first) - Math.min(...equations.map(linearCoefficient))
       : shift;
     return {
-      owners: equations.map(({ owner }) => owner),
-      integrands: equations.map(({ nonlinearity, owner }) =>
-        graph.add(nonlinearity, graph.scale(graph.unknown(0, 0, 1, owner), own)),
+      unknowns: equations.map(({ unknown }) => unknown),
+      integrands: equations.map(({ nonlinearity, unknown }) =>
+        graph.add(nonlinearity, graph.scale(graph.unknown(0, 0, 1, unknown), own)),
       ),
       equations,
       shift: own,
@@ -75,15 +75,22 @@ export function bearersOf(lowered: Lowered, { scheme, shift }: Settings, chain?:
     };
   });
   const used = new Set(
-    reachable(integrandsOf(lowered)).flatMap(({ kind, owner }) =>
-      kind === "unknown" ? [owner] : [],
+    reachable(integrandsOf(lowered)).flatMap(({ kind, unknown }) =>
+      kind === "unknown" ? [unknown] : [],
     ),
   );
-  const means = lowered.nonLocals.flatMap((term, owner): Bearer[] => {
-    if (!term || !("body" in term) || !used.has(owner)) return [];
+  const means = lowered.nonLocals.flatMap((term, unknown): Role[] => {
+    if (!term || !("body" in term) || !used.has(unknown)) return [];
     const draws = drawsIn(withPlaces(lowered.nonLocals, [term.body]));
     return [
-      { owners: [owner], integrands: [term.body], equations: [first], shift: 0, pace: 1, draws },
+      {
+        unknowns: [unknown],
+        integrands: [term.body],
+        equations: [first],
+        shift: 0,
+        pace: 1,
+        draws,
+      },
     ];
   });
   return [...families, ...means];
@@ -94,9 +101,10 @@ export function bearersOf(lowered: Lowered, { scheme, shift }: Settings, chain?:
  * about the logarithm of how rare those are: the divergence of one Poisson count from another.
  */
 export function lagOf(lowered: Lowered, settings: Settings, chain: Chain): number {
-  const lags = bearersOf(lowered, settings, chain).map(({ owners, draws, shift, pace }) => {
+  const lags = rolesOf(lowered, settings, chain).map(({ unknowns, draws, shift, pace }) => {
     if (draws) return 0;
-    const needed = shift + Math.min(Math.max(...owners.map((owner) => chain.growths[owner])), 0);
+    const needed =
+      shift + Math.min(Math.max(...unknowns.map((unknown) => chain.growths[unknown])), 0);
     const rate = settings.rate * pace;
     return needed > rate ? needed * log(needed / rate) - needed + rate : 0;
   });

@@ -12,11 +12,11 @@ export class Layout {
     readonly step = 1,
   ) {
     this.forms = [...new Set(forms)].toSorted(
-      (a, b) => a.formOrder - b.formOrder || a.owner - b.owner,
+      (a, b) => a.formOrder - b.formOrder || a.unknown - b.unknown,
     );
     const counts = new Map<number, number>();
     for (const form of this.forms) {
-      const lane = step > 1 ? form.owner : 0;
+      const lane = step > 1 ? form.unknown : 0;
       const count = counts.get(lane) ?? 0;
       this.firstRows.set(form, count * step + lane);
       counts.set(lane, count + form.size);

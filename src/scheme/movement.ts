@@ -11,11 +11,16 @@ import { canWeighSteps, isRegular, typedCoefficientsOf } from "../process/diffus
 import { groupsOf } from "../process/diffusions/coordinates.js";
 import { eulerStep, plainEulerStep } from "../process/diffusions/euler.js";
 import { frozenStep } from "../process/diffusions/frozen.js";
-import { nudgeOf } from "../process/diffusions/nudge.js";
+import { randomisedDifferenceOf } from "../process/diffusions/randomised-difference.js";
 import { transitionOf } from "../process/diffusions/transition.js";
-import { type Score, type Step, noiseOf, positionOf, stepOf } from "../process/move.js";
+import { type MalliavinWeight, type Step, noiseOf, positionOf, stepOf } from "../process/move.js";
 import { PathSums } from "../process/path.js";
-import { type StepKind, outputsOfNudge, outputsOfPassage, outputsOfStep } from "../process/step.js";
+import {
+  type StepKind,
+  outputsOfParting,
+  outputsOfPassage,
+  outputsOfStep,
+} from "../process/step.js";
 import { boxOf } from "../process/walls/box.js";
 import { longestMove, passageOfImages } from "../process/walls/images.js";
 import { type Slab, slabsOf } from "../process/walls/slabs.js";
@@ -30,7 +35,7 @@ import { traitsOf } from "./traits.js";
 export interface Mover {
   /** For stencils of up to this many draws. */
   movement(draws: number): Movement;
-  score(): Score;
+  weight(): MalliavinWeight;
 }
 
 export function moverOf(
@@ -43,7 +48,7 @@ export function moverOf(
   // In a system, the setting `moves` is for those unknowns that need it.
   const isPlain = lowered.equations.length > 1 && hasOwnLoops(equation, order);
   const own = isPlain ? { ...settings, moves: undefined, timeStep: undefined } : settings;
-  const { movement, score } = diffusingOf(lowered, equation, own, order);
+  const { movement, weight } = diffusingOf(lowered, equation, own, order);
   const jumps = (): Jumps[] | undefined =>
     equation.jumps?.map(({ size, ...rest }) => ({
       ...rest,
@@ -58,7 +63,7 @@ export function moverOf(
       ...(draws > 2 && own.moves === undefined ? inOneStep(draws) : movement(draws)),
       jumps: jumps(),
     }),
-    score,
+    weight,
   };
 }
 
@@ -85,7 +90,7 @@ function diffusingOf(
         mixing: mixed === noise ? undefined : compile([mixed], false),
       };
     };
-    return { movement, score: () => scoreOfVolatility(equation, false) };
+    return { movement, weight: () => weightOfVolatility(equation, false) };
   }
 
   const transition = moves === "exact" ? transitionOf(equation) : undefined;
@@ -98,24 +103,24 @@ function diffusingOf(
         [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
         readsTime,
       ));
-  // Down a tree, the bias of a nudge would add up, and that of the first step's weight is smaller.
+  // Down a tree, the bias of a randomised difference would add up, and that of the first step's weight is smaller.
   const isWeighted =
     moves === "plain-euler" ||
     isFrozen ||
     (moves === "euler" && orderOf(lowered) > 0 && !equation.source && canWeighSteps(equation));
   const stepWith = (draws: number): Step =>
     transition?.step(equation, draws) ??
-    (isFrozen ? frozenStep(equation, draws, equation.owner) : undefined) ??
+    (isFrozen ? frozenStep(equation, draws, equation.unknown) : undefined) ??
     (moves === "euler" ? eulerStep(equation, draws, isWeighted) : plainEulerStep(equation, draws));
 
-  // A twin's weights have the same mean and another law, which matters where they meet a kink.
-  const hasTwin =
+  // The weights of a coarse step have the same mean and another law, which matters where they meet a kink.
+  const hasCoarse =
     equation.walls?.some(({ value }) => value) &&
     !traitsOf(settings).isSeries &&
     !equation.obstacle;
-  const isNudged = order > 0 && timeStep !== undefined && !isWeighted;
-  const nudge = isNudged
-    ? nudgeOf(
+  const startsApart = order > 0 && timeStep !== undefined && !isWeighted;
+  const difference = startsApart
+    ? randomisedDifferenceOf(
         equation,
         orderOf(lowered) > 0
           ? "nested"
@@ -130,8 +135,8 @@ function diffusingOf(
     movement(most) {
       const step = stepWith(1);
       const first = (draws: number): Program =>
-        nudge
-          ? compile(outputsOfNudge(equation, nudge.positionAfter(draws)))
+        difference
+          ? compile(outputsOfParting(equation, difference.positionAfter(draws)))
           : compiled(draws === 1 ? step : stepWith(draws), order > 0 ? "weighted" : "plain");
       const single = first(1);
       return {
@@ -142,17 +147,17 @@ function diffusingOf(
         timeStep: timeStep ?? Infinity,
         single,
         double: order > 1 ? first(most) : single,
-        plain: nudge || (equation.walls && order > 0) ? compiled(step, "plain") : single,
-        twin: hasTwin ? compiled(step, "twin") : undefined,
-        nudges: nudge !== undefined,
+        plain: difference || (equation.walls && order > 0) ? compiled(step, "plain") : single,
+        coarse: hasCoarse ? compiled(step, "coarse") : undefined,
+        startsApart: difference !== undefined,
         closing: step.closing && compile([step.closing.position]),
         mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,
       };
     },
-    score: () =>
-      nudge?.score ??
-      transition?.score(equation) ??
-      scoreOfVolatility(equation, moves === "euler" || isFrozen),
+    weight: () =>
+      difference?.weight ??
+      transition?.weight(equation) ??
+      weightOfVolatility(equation, moves === "euler" || isFrozen),
   };
 }
 
@@ -176,7 +181,7 @@ function moverBetween(equation: Sampled, slabs: Slab[], order: number): Mover {
         single,
         double: order > 1 ? compiled(2, true) : single,
         plain,
-        nudges: false,
+        startsApart: false,
         mirrorsClosingOnly: false,
         drawsTimes: false,
         rows: new PathSums(equation).rows,
@@ -184,12 +189,12 @@ function moverBetween(equation: Sampled, slabs: Slab[], order: number): Mover {
         isExact: true,
       };
     },
-    score: () => scoreOfVolatility(equation, false),
+    weight: () => weightOfVolatility(equation, false),
   };
 }
 
 /** σ⁻ᵀZ/√h, for a move that is Gaussian with σ at its birthplace, in x or with its prices in log x. */
-function scoreOfVolatility(equation: Sampled, stepsInLogs: boolean): Score {
+function weightOfVolatility(equation: Sampled, stepsInLogs: boolean): MalliavinWeight {
   const { graph, diffusion, problem } = equation;
   const inverse = diffusion.mixer.inverse(graph);
   if (!inverse || !isRegular(equation)) {

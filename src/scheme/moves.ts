@@ -9,7 +9,7 @@ import { groupsOf } from "../process/diffusions/coordinates.js";
 import { transitionOf } from "../process/diffusions/transition.js";
 import type { Process } from "../process/process.js";
 import { longestMove } from "../process/walls/images.js";
-import { givesAtWalls } from "../process/walls/passage.js";
+import { paysAtWalls } from "../process/walls/passage.js";
 import { slabsOf } from "../process/walls/slabs.js";
 import type { AskedSettings } from "./asked.js";
 import type { Settings } from "./settings.js";
@@ -79,7 +79,7 @@ function choose(lowered: Lowered, process: Process, asked: AskedSettings, order:
 /** A flux through a wall takes steps, and so does a derivative of what a wall pays. */
 function meetsWallsExactly(process: Process, order: number): boolean {
   const slabs = slabsOf(process);
-  if (!slabs || process.walls?.some(({ slope }) => slope) || (order > 0 && givesAtWalls(process)))
+  if (!slabs || process.walls?.some(({ slope }) => slope) || (order > 0 && paysAtWalls(process)))
     return false;
   return process.maturity / longestMove(process, slabs, order) <= MOST_EXACT_MOVES;
 }

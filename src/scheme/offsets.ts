@@ -44,7 +44,7 @@ function offsetsOfUnknown(
   const places = placesOf(posed, points);
   const columnsOf = (nodes: Node[]): Float64Array =>
     Float64Array.from(evaluator(nodes, posed.scope)(places).flatMap((row) => [...row]));
-  const parts = [guide?.parts[error.owner], lifts && approximationOf(lifts[error.owner])];
+  const parts = [guide?.parts[error.unknown], lifts && approximationOf(lifts[error.unknown])];
   const jets = parts.flatMap((part) => part?.jet(posed) ?? []);
   const sumOf = (part: (jet: Jet) => Node): Node => graph.total(jets.map(part));
   const outputs = [

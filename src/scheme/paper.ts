@@ -3,7 +3,7 @@
 import { Law } from "../../assembly/protocol.js";
 import { type Node, lookUp, range, remembered } from "../expression/node.js";
 import { type Monomial, evaluateMonomial, formsOf } from "../expression/polynomial.js";
-import type { Bearer } from "./families.js";
+import type { Role } from "./families.js";
 import { Layout } from "./layout.js";
 import type { Brood, Plan } from "./plan.js";
 import type { Planner, Source } from "./planner.js";
@@ -40,17 +40,17 @@ interface Choice {
 }
 
 export function planPaperScheme(planner: Planner, scheme: PaperScheme): Plan {
-  const all = planner.bearers.map((bearer) => ({
-    bearer,
-    choices: choicesOf(planner, bearer, scheme),
+  const all = planner.roles.map((role) => ({
+    role,
+    choices: choicesOf(planner, role, scheme),
   }));
 
   let count = 0;
-  const branches = new Map(all.map(({ bearer, choices }) => [bearer, choices.map(() => count++)]));
+  const branches = new Map(all.map(({ role, choices }) => [role, choices.map(() => count++)]));
   const addSpecies = (source: Source, stencils = FAMILIES[scheme]): number => {
     const isGamma = scheme === "original" && source.layout.forms[0].formOrder > 0;
     return planner.addSpecies(source, stencils, isGamma ? Law.Gamma : Law.Exponential, {
-      branches: lookUp(branches, source.bearer),
+      branches: lookUp(branches, source.role),
     });
   };
   const children = new Map<Source, number>();
@@ -78,9 +78,9 @@ export function planPaperScheme(planner: Planner, scheme: PaperScheme): Plan {
   return planner.finish([roots]);
 }
 
-function choicesOf({ lowered: { graph } }: Planner, bearer: Bearer, scheme: PaperScheme): Choice[] {
-  const terms = bearer.integrands.map((integrand, k) =>
-    termsOf(bearer.equations[k], integrand, scheme),
+function choicesOf({ lowered: { graph } }: Planner, role: Role, scheme: PaperScheme): Choice[] {
+  const terms = role.integrands.map((integrand, k) =>
+    termsOf(role.equations[k], integrand, scheme),
   );
   const sources = terms.map(
     (own) => own.find(({ factors }) => factors.length === 0)?.coefficient ?? graph.zero,
@@ -90,7 +90,7 @@ function choicesOf({ lowered: { graph } }: Planner, bearer: Bearer, scheme: Pape
   );
   if (products.length > 0)
     return products.map((product) => ({ product, sources, rivals: products.length }));
-  return bearer.draws || terms.flat().length > 0 ? [{ sources, rivals: 1 }] : [];
+  return role.draws || terms.flat().length > 0 ? [{ sources, rivals: 1 }] : [];
 }
 
 function addBranch(

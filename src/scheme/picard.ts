@@ -17,7 +17,7 @@ import { formsIn, isForm } from "../expression/polynomial.js";
 import { degreeIn } from "../expression/shape.js";
 import { isCoupled } from "../problem/pde.js";
 import { power } from "../wasm/scalar.js";
-import type { Bearer } from "./families.js";
+import type { Role } from "./families.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
 import type { Planner, Source } from "./planner.js";
@@ -34,7 +34,7 @@ export function planPicard(planner: Planner): Plan {
   const levels: Brood[][] = [];
   for (let n = 0; power(COPIES + 1, n - 1) * settings.nesting <= MOST_LEAVES; n++) {
     const level = roots.flatMap((root) => {
-      const branches = terms.branchesOf(root.bearer, n);
+      const branches = terms.branchesOf(root.role, n);
       return branches
         ? [
             planner.rootBrood(
@@ -51,25 +51,25 @@ export function planPicard(planner: Planner): Plan {
 
 /** The species and branches of g, D₀, D₁, …, each made when it is first needed. */
 class Terms {
-  private readonly branches = new Map<Bearer, Map<number, number>>();
+  private readonly branches = new Map<Role, Map<number, number>>();
   private readonly species = new Map<Source, Map<number, number>>();
 
   constructor(private readonly planner: Planner) {}
 
   /** Nothing if term k is 0. */
-  branchesOf(bearer: Bearer, k: number): number[] | undefined {
-    const n = bearer.draws ? k : k - 1;
+  branchesOf(role: Role, k: number): number[] | undefined {
+    const n = role.draws ? k : k - 1;
     if (n < 0) return [];
     const isZero =
       n > 0
-        ? !this.sourcesOf(bearer).some((source) => this.has(source, n))
-        : !bearer.draws && bearer.integrands.every((f) => isAll(f, 0));
+        ? !this.sourcesOf(role).some((source) => this.has(source, n))
+        : !role.draws && role.integrands.every((f) => isAll(f, 0));
     if (isZero) return undefined;
     return [
       remembered(
-        remembered(this.branches, bearer, () => new Map()),
+        remembered(this.branches, role, () => new Map()),
         n,
-        () => this.addBranch(bearer, n),
+        () => this.addBranch(role, n),
       ),
     ];
   }
@@ -86,12 +86,12 @@ class Terms {
     );
   }
 
-  sourcesOf({ integrands }: Bearer): Source[] {
+  sourcesOf({ integrands }: Role): Source[] {
     return this.planner.sourcesOf(integrands.flatMap(formsIn));
   }
 
-  private has({ bearer }: Source, k: number): boolean {
-    return !bearer.draws || k === 0 || bearer.integrands.some(({ unknowns }) => unknowns !== 0);
+  private has({ role }: Source, k: number): boolean {
+    return !role.draws || k === 0 || role.integrands.some(({ orders }) => orders !== 0);
   }
 
   private broodOf(
@@ -100,7 +100,7 @@ class Terms {
     shape: Pick<Brood, "slots" | "draws" | "firstRow">,
   ): Brood[] {
     const { planner } = this;
-    const branches = this.branchesOf(source.bearer, k);
+    const branches = this.branchesOf(source.role, k);
     if (!branches) return [];
     const species = remembered(
       remembered(this.species, source, () => new Map()),
@@ -113,17 +113,17 @@ class Terms {
     return [{ species, ...shape, slotRows: source.layout.rows, place: source.place }];
   }
 
-  private addBranch(bearer: Bearer, n: number): number {
+  private addBranch(role: Role, n: number): number {
     const { planner } = this;
     const { graph } = planner.lowered;
     // In what is linear the copies cancel, and need not be drawn.
     const isLinear =
       isCoupled(planner.lowered) &&
-      bearer.integrands.every((f) => degreeIn(f, ({ kind }) => kind === "unknown") <= 1);
+      role.integrands.every((f) => degreeIn(f, ({ kind }) => kind === "unknown") <= 1);
     const copies = n === 0 || isLinear ? 0 : COPIES;
     let rows = 0;
     const places = new Map<Node, [Source, number]>();
-    const broods = this.sourcesOf(bearer).flatMap((source) => {
+    const broods = this.sourcesOf(role).flatMap((source) => {
       const { layout } = source;
       const firstRow = (rows += (copies + 1) * layout.rows) - (copies + 1) * layout.rows;
       for (const form of layout.forms) places.set(form, [source, firstRow]);
@@ -144,7 +144,7 @@ class Terms {
     const slots = range(copies).map(slot);
     const pooled = (form: Node): Node =>
       graph.add(graph.average(slots.map((of) => of(form))), slot(copies)(form));
-    const combine = bearer.integrands.map((f) => {
+    const combine = role.integrands.map((f) => {
       const fAt = (estimate: (form: Node) => Node): Node =>
         graph.substitute(f, (node) => (isForm(node) ? estimate(node) : undefined));
       if (n === 0) return fAt(slot(0));
@@ -165,9 +165,9 @@ class Terms {
  */
 export function planDraws(
   planner: Planner,
-  owner: number,
+  unknown: number,
 ): { plan: Plan; forms: number[][]; nonlinearity: Node } {
-  const { graph, dimension, nonlinearity: f } = planner.lowered.equations[owner];
+  const { graph, dimension, nonlinearity: f } = planner.lowered.equations[unknown];
   const terms = new Terms(planner);
   const firstRows = new Map<Node, number>();
   let rows = 0;

@@ -8,7 +8,7 @@ import type { Box } from "../process/walls/box.js";
 import type { Program } from "../wasm/program.js";
 
 /** What a program computes, so that a NaN can be traced to the field that it came from. */
-export enum Role {
+export enum Purpose {
   Condition,
   Nonlinearity,
   Weights,
@@ -33,8 +33,8 @@ export interface Part {
 }
 
 export interface Species {
-  /** shifts[draw][ghost] */
-  shifts: number[][];
+  /** multiples[draw][ghost] */
+  multiples: number[][];
   order: number;
   lifetime: Lifetime;
   parts: Part[];
@@ -89,8 +89,8 @@ type Diffusing =
       single: Program;
       double: Program;
       plain: Program;
-      twin?: Program;
-      nudges: boolean;
+      coarse?: Program;
+      startsApart: boolean;
       closing?: Program;
       mirrorsClosingOnly: boolean;
       drawsTimes: boolean;
@@ -149,18 +149,22 @@ export function timeStepOf({ movements, maturity }: Plan): number | undefined {
   return maturity > 0 ? timeStep : undefined;
 }
 
-/** With the movement of this unknown alone, which is what scouts follow. */
+/** With the movement of this unknown alone, which is what probe paths follow. */
 export function planOfUnknown(plan: Plan, unknown: number): Plan {
   return { ...plan, movements: [plan.movements[plan.movementOf[unknown]]] };
 }
 
-/** Whether a run of this plan can come to sample that level and rung. */
-export function hasStratum(plan: Plan, { level, rung }: { level: number; rung: number }): boolean {
+/** Whether a run of this plan can come to sample that level and time-step level. */
+export function hasTerm(
+  plan: Plan,
+  { level, stepLevel }: { level: number; stepLevel: number },
+): boolean {
   const { maturity, levels } = plan;
   const step = timeStepOf(plan);
   if (level >= levels.length) return false;
   return (
-    rung === 0 ||
-    (step !== undefined && (rung <= 2 || (maturity / step) * 2 ** rung <= LIMITS.eulerSteps))
+    stepLevel === 0 ||
+    (step !== undefined &&
+      (stepLevel <= 2 || (maturity / step) * 2 ** stepLevel <= LIMITS.eulerSteps))
   );
 }

@@ -7,7 +7,7 @@ import { forked } from "../problem/pde.js";
 import { type Payoffs, payoffsOf } from "../process/residual.js";
 import type { Program } from "../wasm/program.js";
 import { type Chain, chainOf } from "./chain.js";
-import { type Bearer, bearersOf } from "./families.js";
+import { type Role, rolesOf } from "./families.js";
 import { Layout } from "./layout.js";
 import { type Mover, moverOf } from "./movement.js";
 import type { Branch, Brood, Lifetime, Movement, Plan, Species } from "./plan.js";
@@ -22,7 +22,7 @@ const UNMOVED: StencilFamily = [PLAIN];
 
 /** A kind of child: whom it serves, what it estimates, and where it is born unless its parent dies there. */
 export interface Source {
-  bearer: Bearer;
+  role: Role;
   layout: Layout;
   place?: Program;
 }
@@ -34,12 +34,12 @@ export class Planner {
   /** In a graph of its own, so that no plan depends on those before it. */
   readonly lowered: Lowered;
   readonly chain?: Chain;
-  readonly bearers: Bearer[];
+  readonly roles: Role[];
   /** One for each family. */
   readonly roots: Source[];
-  private readonly movers = new Map<Bearer, Mover>();
+  private readonly movers = new Map<Role, Mover>();
   private readonly movements = new Map<string, { index: number; movement: Movement }>();
-  private readonly conditions = new Map<Bearer, Program>();
+  private readonly conditions = new Map<Role, Program>();
   private readonly sources = new Map<string, Source>();
   private readonly readouts = new Map<Source, Map<StencilFamily, Readout>>();
   private readonly species: Species[] = [];
@@ -54,27 +54,27 @@ export class Planner {
     const { graph, dimension, equations } = lowered;
     if (settings.scheme === "symmetric")
       this.chain = chainOf(lowered, middlePoint(target), settings.guide !== undefined);
-    this.bearers = bearersOf(lowered, settings, this.chain);
-    this.roots = this.bearers
+    this.roles = rolesOf(lowered, settings, this.chain);
+    this.roots = this.roles
       .filter(({ draws }) => !draws)
-      .map((bearer) => {
-        this.movers.set(bearer, moverOf(lowered, bearer.equations[0], settings, target));
-        const forms = bearer.owners.flatMap((owner) => [
-          graph.unknown(0, 0, 1, owner),
-          ...(target.gradient ? [graph.unknown(1, 0, dimension, owner)] : []),
+      .map((role) => {
+        this.movers.set(role, moverOf(lowered, role.equations[0], settings, target));
+        const forms = role.unknowns.flatMap((unknown) => [
+          graph.unknown(0, 0, 1, unknown),
+          ...(target.gradient ? [graph.unknown(1, 0, dimension, unknown)] : []),
           ...range(target.hessian ? dimension : 0).map((row) =>
-            graph.unknown(2, row, dimension, owner),
+            graph.unknown(2, row, dimension, unknown),
           ),
         ]);
-        return { bearer, layout: new Layout(forms, equations.length) };
+        return { role, layout: new Layout(forms, equations.length) };
       });
   }
 
   /** Forms with one key can share a child. */
-  keyOf({ owner, formOrder }: Node): string {
-    const term = this.lowered.nonLocals[owner];
+  keyOf({ unknown, formOrder }: Node): string {
+    const term = this.lowered.nonLocals[unknown];
     const place = term && "place" in term ? term.place.id : "";
-    return `${this.bearers.indexOf(this.bearerOf(owner))} ${place} ${Math.max(formOrder, 2)}`;
+    return `${this.roles.indexOf(this.roleOf(unknown))} ${place} ${Math.max(formOrder, 2)}`;
   }
 
   /** The fewest kinds of child that estimate these forms. */
@@ -82,10 +82,10 @@ export class Planner {
     const keys = forms.map((form) => this.keyOf(form));
     return [...new Set(keys)].map((key) => {
       const layout = new Layout(forms.filter((_, k) => keys[k] === key));
-      const [{ owner }] = layout.forms;
-      const term = this.lowered.nonLocals[owner];
+      const [{ unknown }] = layout.forms;
+      const term = this.lowered.nonLocals[unknown];
       return remembered(this.sources, layout.forms.map(({ id }) => id).join(), () => ({
-        bearer: this.bearerOf(owner),
+        role: this.roleOf(unknown),
         layout,
         place: term && "place" in term ? compile([term.place]) : undefined,
       }));
@@ -109,14 +109,14 @@ export class Planner {
     fates: Fates,
     payoffOf = ({ value }: Payoffs): Node => value,
   ): number {
-    const { bearer, layout } = source;
-    const [first] = bearer.equations;
+    const { role, layout } = source;
+    const [first] = role.equations;
     const payoff =
-      first.source && !bearer.draws ? payoffOf(payoffsOf(first, first.condition)) : undefined;
-    const { draws } = bearer;
-    const family = draws ? this.roots[0].bearer : bearer;
-    const channelOf = ({ owner }: Node): number => bearer.owners.indexOf(this.unknownOf(owner));
-    const score = lookUp(this.movers, family).score;
+      first.source && !role.draws ? payoffOf(payoffsOf(first, first.condition)) : undefined;
+    const { draws } = role;
+    const family = draws ? this.roots[0].role : role;
+    const channelOf = ({ unknown }: Node): number => role.unknowns.indexOf(this.unknownOf(unknown));
+    const weight = lookUp(this.movers, family).weight;
     const readout = remembered(
       remembered(this.readouts, source, () => new Map()),
       stencils,
@@ -125,27 +125,27 @@ export class Planner {
           layout,
           stencils: draws ? UNMOVED : stencils,
           channelOf,
-          score,
+          weight,
         }),
     );
-    const conditions = bearer.equations.map(({ condition }) => condition);
+    const conditions = role.equations.map(({ condition }) => condition);
     return (
       this.species.push({
         ...readout,
         ...fates,
         draws,
         lifetime: this.lifetimeOf(
-          bearer,
+          role,
           draws ? Law.Instant : fates.branches.length > 0 ? law : Law.Immortal,
         ),
-        movement: this.movementFor(family, readout.shifts.length),
+        movement: this.movementFor(family, readout.multiples.length),
         horizon: 0,
         atHorizon: {
           broods: [],
           rows: 0,
           combine: payoff
             ? compile([payoff])
-            : remembered(this.conditions, bearer, () => compile(conditions)),
+            : remembered(this.conditions, role, () => compile(conditions)),
         },
         readsDiscount: payoff !== undefined,
       }) - 1
@@ -169,8 +169,8 @@ export class Planner {
     points.forEach((point, column) =>
       point.forEach((x, row) => (positions[row * points.length + column] = x)),
     );
-    const movementOf = lowered.equations.map(({ owner }) =>
-      this.movementFor(this.bearerOf(owner), 1),
+    const movementOf = lowered.equations.map(({ unknown }) =>
+      this.movementFor(this.roleOf(unknown), 1),
     );
     const unknowns = movementOf.length;
     return {
@@ -189,26 +189,26 @@ export class Planner {
     };
   }
 
-  private unknownOf(owner: number): number {
-    const term = this.lowered.nonLocals[owner];
-    return term && "place" in term ? term.unknown : owner;
+  private unknownOf(unknown: number): number {
+    const term = this.lowered.nonLocals[unknown];
+    return term && "place" in term ? term.unknown : unknown;
   }
 
-  private bearerOf(owner: number): Bearer {
-    const unknown = this.unknownOf(owner);
-    return this.bearers[this.bearers.findIndex(({ owners }) => owners.includes(unknown))];
+  private roleOf(leaf: number): Role {
+    const unknown = this.unknownOf(leaf);
+    return this.roles[this.roles.findIndex(({ unknowns }) => unknowns.includes(unknown))];
   }
 
   /** One movement serves stencils of one draw and of two. */
-  private movementFor(family: Bearer, draws: number): number {
+  private movementFor(family: Role, draws: number): number {
     const most = Math.max(draws, 2);
-    return remembered(this.movements, `${family.owners[0]} ${most}`, () => ({
+    return remembered(this.movements, `${family.unknowns[0]} ${most}`, () => ({
       index: this.movements.size,
       movement: lookUp(this.movers, family).movement(most),
     })).index;
   }
 
-  private lifetimeOf({ shift, pace }: Bearer, law: Law): Lifetime {
+  private lifetimeOf({ shift, pace }: Role, law: Law): Lifetime {
     const { scheme, shape, guide } = this.settings;
     const { maturity } = this.lowered;
     const rate = this.settings.rate * pace;

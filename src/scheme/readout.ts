@@ -2,34 +2,37 @@
 import { compile } from "../expression/compile.js";
 import { type Node, type Order, reachable } from "../expression/node.js";
 import { readsPosition } from "../expression/shape.js";
-import type { Score } from "../process/move.js";
+import type { MalliavinWeight } from "../process/move.js";
 import type { Frame } from "../process/process.js";
 import type { Layout } from "./layout.js";
 import type { Part, Species } from "./plan.js";
 import { type StencilFamily, restrict } from "./stencils.js";
 import { weightsFor } from "./weights.js";
 
-export type Readout = Pick<Species, "shifts" | "order" | "parts" | "weights" | "subtractsBirth">;
+export type Readout = Pick<Species, "multiples" | "order" | "parts" | "weights" | "subtractsBirth">;
 
 interface Request {
   layout: Layout;
   stencils: StencilFamily;
   channelOf(form: Node): number;
-  score(): Score;
+  weight(): MalliavinWeight;
 }
 
-export function readoutFor(frame: Frame, { layout, stencils, channelOf, score }: Request): Readout {
+export function readoutFor(
+  frame: Frame,
+  { layout, stencils, channelOf, weight }: Request,
+): Readout {
   const order = layout.forms.reduce<Order>(
     (most, form) => (form.formOrder > most ? form.formOrder : most),
     0,
   );
-  const terms = order > 0 ? weightsFor(frame, score(), stencils[order].shifts.length) : [];
+  const terms = order > 0 ? weightsFor(frame, weight(), stencils[order].multiples.length) : [];
   const outputs: Node[] = [];
   const parts: (Omit<Part, "mix"> & { order: Order })[] = [];
   const addParts = (formOrder: Order, mixOrder: Order, weigh?: (form: Node) => Node): void => {
     const all = layout.forms.filter((form) => form.formOrder === formOrder);
-    for (const owner of new Set(all.map((form) => form.owner))) {
-      const forms = all.filter((form) => form.owner === owner);
+    for (const unknown of new Set(all.map((form) => form.unknown))) {
+      const forms = all.filter((form) => form.unknown === unknown);
       parts.push({
         order: mixOrder,
         channel: channelOf(forms[0]),
@@ -44,17 +47,17 @@ export function readoutFor(frame: Frame, { layout, stencils, channelOf, score }:
   addParts(0, 0);
   for (const { formOrder, mixOrder, weigh } of terms) addParts(formOrder, mixOrder, weigh);
 
-  const { shifts, mixes } = restrict(
+  const { multiples, mixes } = restrict(
     stencils[order],
     parts.map((part) => part.order),
   );
   return {
-    shifts,
+    multiples,
     order,
     parts: parts.map(({ order: mixOrder, ...part }) => ({ ...part, mix: mixes[mixOrder] })),
     weights: order > 0 ? compile(outputs, reachable(outputs).some(readsPosition)) : undefined,
     // A gradient needs something of mean zero taken off. Without ghosts, that is g at birth.
-    subtractsBirth: order > 0 && shifts[0].length === 1,
+    subtractsBirth: order > 0 && multiples[0].length === 1,
   };
 }
 

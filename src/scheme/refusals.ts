@@ -8,7 +8,7 @@ import { hasObstacle, isClassical, isPolynomial, orderOf } from "../problem/pde.
 import { canWeighSteps } from "../process/diffusions/classify.js";
 import { LARGEST_CORRELATED } from "../process/diffusions/frozen.js";
 import { transitionOf } from "../process/diffusions/transition.js";
-import { givesAtWalls } from "../process/walls/passage.js";
+import { paysAtWalls } from "../process/walls/passage.js";
 import type { AskedSettings } from "./asked.js";
 import { isSteady } from "./moves.js";
 import type { Moves } from "./settings.js";
@@ -176,7 +176,7 @@ const REFUSALS: [
   ],
   [
     noGhosts,
-    sampled((one, order) => order > 0 && givesAtWalls(one) && "terms" in one.expansion),
+    sampled((one, order) => order > 0 && paysAtWalls(one) && "terms" in one.expansion),
     "scheme",
     '"original" cannot treat the values of these walls together with Du, since its gradients have gamma lifetimes. Use "auto" or "antithetic".',
   ],

@@ -2,18 +2,18 @@
 import { type Order, range } from "../expression/node.js";
 
 export interface Stencil {
-  /** shifts[draw][ghost]: a ghost moves by Σ shift · W(draw). */
-  shifts: number[][];
+  /** multiples[draw][ghost]: a ghost moves by Σ multiple · W(draw). */
+  multiples: number[][];
   /** mixes[order][ghost] */
   mixes: number[][];
 }
 
 const H = Math.SQRT1_2;
 
-export const PLAIN: Stencil = { shifts: [[1]], mixes: [[1], [1]] };
+export const PLAIN: Stencil = { multiples: [[1]], mixes: [[1], [1]] };
 
 export const GHOST: Stencil = {
-  shifts: [[1, -1, 0]],
+  multiples: [[1, -1, 0]],
   mixes: [
     [1, 0, 0],
     [1, 0, -1],
@@ -22,7 +22,7 @@ export const GHOST: Stencil = {
 };
 
 export const ANTITHETIC: Stencil = {
-  shifts: [[1, -1, 0]],
+  multiples: [[1, -1, 0]],
   mixes: [
     [0.5, 0.5, 0],
     [0.5, -0.5, 0],
@@ -32,7 +32,7 @@ export const ANTITHETIC: Stencil = {
 
 /** With A = W₁/√2, B = W₂/√2 and S = A + B, the ghosts are S, A, B and 0. */
 export const TWO_STEP: Stencil = {
-  shifts: [
+  multiples: [
     [H, H, 0, 0],
     [H, 0, H, 0],
   ],
@@ -45,7 +45,7 @@ export const TWO_STEP: Stencil = {
 
 /** The ghosts are S, A, B, 0, −S, −A and −B. */
 export const TWO_STEP_ANTITHETIC: Stencil = {
-  shifts: [
+  multiples: [
     [H, H, 0, 0, -H, -H, 0],
     [H, 0, H, 0, -H, 0, -H],
   ],
@@ -69,7 +69,7 @@ function cube(draws: number, [low, high]: [number, number]): Stencil {
     return isHigh(ghost, draw) ? ofHigh : ofLow;
   };
   return {
-    shifts: range(draws).map((draw) =>
+    multiples: range(draws).map((draw) =>
       ghosts.map((ghost) => (isHigh(ghost, draw) ? high : low) / Math.sqrt(draws)),
     ),
     mixes: range(draws + 1).map((order) =>
@@ -81,9 +81,9 @@ function cube(draws: number, [low, high]: [number, number]): Stencil {
 }
 
 /** The mean of a stencil and its mirror image. */
-function mirrored({ shifts, mixes }: Stencil): Stencil {
+function mirrored({ multiples, mixes }: Stencil): Stencil {
   return {
-    shifts: shifts.map((row) => [...row, ...row.map((shift) => -shift)]),
+    multiples: multiples.map((row) => [...row, ...row.map((multiple) => -multiple)]),
     mixes: mixes.map((row, order) => [
       ...row.map((mix) => mix / 2),
       ...row.map((mix) => (order & 1 ? -mix : mix) / 2),
@@ -100,11 +100,11 @@ export const CENTRED = [3, 4].map((draws) => cube(draws, [-1, 1]));
 export type StencilFamily = readonly Stencil[];
 
 /** Drops the ghosts that none of these orders mixes in. */
-export function restrict({ shifts, mixes }: Stencil, orders: readonly Order[]): Stencil {
+export function restrict({ multiples, mixes }: Stencil, orders: readonly Order[]): Stencil {
   const isUsed = (_: number, ghost: number): boolean =>
     orders.some((order) => mixes[order][ghost] !== 0);
   return {
-    shifts: shifts.map((row) => row.filter(isUsed)),
+    multiples: multiples.map((row) => row.filter(isUsed)),
     mixes: mixes.map((row) => row.filter(isUsed)),
   };
 }

@@ -11,7 +11,7 @@ import { type Node, lookUp, remembered } from "../expression/node.js";
 import { type Monomial, formsOf } from "../expression/polynomial.js";
 import { isCoupled } from "../problem/pde.js";
 import { weightsOf } from "./chain.js";
-import type { Bearer } from "./families.js";
+import type { Role } from "./families.js";
 import { stencilsFor } from "./mirror.js";
 import type { Brood, Plan } from "./plan.js";
 import type { Fates, Planner, Source } from "./planner.js";
@@ -31,11 +31,11 @@ const CHANCE_OF_PRODUCTS = 0.06;
 
 export function planSymmetric(planner: Planner): Plan {
   const stencils = stencilsFor(planner.settings.mirror);
-  const all = planner.bearers.map((bearer) => ({ bearer, choices: choicesOf(planner, bearer) }));
+  const all = planner.roles.map((role) => ({ role, choices: choicesOf(planner, role) }));
   let count = 0;
   const fates = new Map(
-    all.map(({ bearer, choices }): [Bearer, Fates] => [
-      bearer,
+    all.map(({ role, choices }): [Role, Fates] => [
+      role,
       {
         branches: choices.map(() => count++),
         chances: choices.length > 1 ? choices.map(({ chance }) => chance) : undefined,
@@ -45,7 +45,7 @@ export function planSymmetric(planner: Planner): Plan {
   const children = new Map<Source, number>();
   const speciesOf = (source: Source): number =>
     remembered(children, source, () =>
-      planner.addSpecies(source, stencils.child, Law.Exponential, lookUp(fates, source.bearer)),
+      planner.addSpecies(source, stencils.child, Law.Exponential, lookUp(fates, source.role)),
     );
   for (const choice of all.flatMap(({ choices }) => choices)) addBranch(planner, choice, speciesOf);
 
@@ -53,16 +53,16 @@ export function planSymmetric(planner: Planner): Plan {
     planner.rootBrood(planner.addSpecies(root, stencils.root, Law.Mortal, own));
   const leaves = planner.roots.map((root) => rootOf(root, { branches: [] }));
   const branchers = planner.roots.flatMap((root) => {
-    const own = lookUp(fates, root.bearer);
+    const own = lookUp(fates, root.role);
     return own.branches.length > 0 ? [rootOf(root, own)] : [];
   });
   return planner.finish(branchers.length > 0 ? [leaves, branchers] : [leaves]);
 }
 
-function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
+function choicesOf(planner: Planner, role: Role): Choice[] {
   const { lowered, settings, target, chain } = planner;
-  const terms = bearer.integrands.map((integrand, k) =>
-    termsOf(bearer.equations[k], integrand, "symmetric"),
+  const terms = role.integrands.map((integrand, k) =>
+    termsOf(role.equations[k], integrand, "symmetric"),
   );
   const keyOf = (term: Monomial): string | undefined => {
     const [form, other] = formsOf(term);
@@ -71,14 +71,14 @@ function choicesOf(planner: Planner, bearer: Bearer): Choice[] {
   const keys = [...new Set(terms.flat().flatMap((term) => keyOf(term) ?? []))];
   const areProductsMinor = settings.guide !== undefined && isCoupled(lowered);
   if (keys.length < 2 || (keys.includes(PRODUCTS) && !areProductsMinor))
-    return bearer.draws || terms.flat().length > 0 ? [{ terms, chance: 1 }] : [];
+    return role.draws || terms.flat().length > 0 ? [{ terms, chance: 1 }] : [];
 
   const linear = keys.filter((key) => key !== PRODUCTS);
   const weights = linear.map((key) => {
     const own = terms.map((some, k) => {
       const chosen = some.filter((term) => keyOf(term) === key);
       const sizes = chosen.map((term) =>
-        chain?.sizeOf(formsOf(term)[0], bearer.equations[k].owner),
+        chain?.sizeOf(formsOf(term)[0], role.equations[k].unknown),
       );
       return weightsOf(lowered, middlePoint(target), chosen).map(
         (weight, j) => weight * (sizes[j] ?? 1),

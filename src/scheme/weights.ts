@@ -5,11 +5,11 @@
 // (VVᵀ − (σσᵀ)⁻¹)/h or, from two draws, (V₁V₂ᵀ + V₂V₁ᵀ)/h.
 import { DIAGONAL, type Node, type Order, permutations, range } from "../expression/node.js";
 import { diagonalMatrix } from "../expression/value.js";
-import { type Score, noiseOf } from "../process/move.js";
+import { type MalliavinWeight, noiseOf } from "../process/move.js";
 import type { Frame } from "../process/process.js";
 
 /** One term of the estimate of forms of one order: their weight, times the ghosts' mix of another. */
-export interface Term {
+export interface WeightTerm {
   formOrder: Order;
   mixOrder: Order;
   weigh(form: Node): Node;
@@ -18,10 +18,10 @@ export interface Term {
 /** A vector, or the diagonal or row `index` of a matrix. */
 type Entries = (index: number) => Node;
 
-export function weightsFor(frame: Frame, score: Score, draws: number): Term[] {
+export function weightsFor(frame: Frame, malliavin: MalliavinWeight, draws: number): WeightTerm[] {
   const { graph, dimension } = frame;
-  const { unmix, precision, inverseScale, root, square, bend, tilt } = score;
-  if (draws > 2) return higherWeightsFor(frame, score, draws as Order);
+  const { unmix, precision, inverseScale, root, square, bend, tilt } = malliavin;
+  if (draws > 2) return higherWeightsFor(frame, malliavin, draws as Order);
   const [first, second] = range(draws).map((draw) =>
     graph.multiply(unmix(noiseOf(frame, draw)), inverseScale),
   );
@@ -48,7 +48,7 @@ export function weightsFor(frame: Frame, score: Score, draws: number): Term[] {
     );
     return index === DIAGONAL ? entries.diagonal() : entries.row(index);
   };
-  const term = (formOrder: Order, mixOrder: Order, entries: Entries): Term => ({
+  const term = (formOrder: Order, mixOrder: Order, entries: Entries): WeightTerm => ({
     formOrder,
     mixOrder,
     weigh(form) {
@@ -81,9 +81,9 @@ export function weightsFor(frame: Frame, score: Score, draws: number): Term[] {
  */
 function higherWeightsFor(
   frame: Frame,
-  { unmix, inverseScale, root, bend }: Score,
+  { unmix, inverseScale, root, bend }: MalliavinWeight,
   order: Order,
-): Term[] {
+): WeightTerm[] {
   const { graph } = frame;
   const slopes = range(order).map((draw) =>
     graph.multiply(

@@ -1,16 +1,16 @@
-// What a sample may have missed. n draws without a surprise only show that it is rarer than about 3/n,
-// so a stratum that has met few surprises, or none, has a larger error than its variance says.
+// What a sample may have missed. n draws without a large value only show that one is rarer than about 3/n.
+// So each term's variance has a prior: a few pseudo-observations of the largest size that it may give.
 import { THRESHOLDS } from "../thresholds.js";
 import { momentsAt } from "./moments.js";
 import type { Summary } from "./summary.js";
 
 /** A draw may lie `size` from the others, with at most this chance. */
-export interface Surprise {
+export interface PseudoObservation {
   size: number;
   chance: number;
 }
 
-const { pseudoObservations, ampleCount } = THRESHOLDS;
+const { priorCount, ampleCount } = THRESHOLDS;
 
 /** The size of the draws that carry the variance. */
 export function carrierSize({ moments }: Summary, column: number): number {
@@ -22,19 +22,17 @@ export function carrierSize({ moments }: Summary, column: number): number {
 export function unseenSquares(
   { moments, trees }: Summary,
   column: number,
-  surprises: readonly Surprise[],
+  pseudoObservations: readonly PseudoObservation[],
 ): number {
   // One that is known to be rarer than the sample can tell counts for its mean alone.
-  const size = surprises.reduce(
+  const size = pseudoObservations.reduce(
     (most, { size: own, chance }) => Math.max(most, own * Math.min(1, (trees * chance) / 2)),
     0,
   );
-  return (
-    pseudoObservations * Math.max(size * size - momentsAt(moments, column).squares / ampleCount, 0)
-  );
+  return priorCount * Math.max(size * size - momentsAt(moments, column).squares / ampleCount, 0);
 }
 
-/** The surprise that a sample's `unseenSquares` stands for. */
-export function stillUnseen({ trees }: Summary, squares: number): Surprise {
-  return { size: Math.sqrt(squares / pseudoObservations), chance: 1 / trees };
+/** The pseudo-observation that a sample's `unseenSquares` stands for. */
+export function stillUnseen({ trees }: Summary, squares: number): PseudoObservation {
+  return { size: Math.sqrt(squares / priorCount), chance: 1 / trees };
 }

@@ -6,32 +6,32 @@ import { formsIn } from "../expression/polynomial.js";
 import { limitedPartsOf } from "../lower/continuation.js";
 import type { Posed } from "../lower/pose.js";
 import { type View, viewOf } from "../problem/pde.js";
-import { givesAtWalls } from "../process/walls/passage.js";
+import { paysAtWalls } from "../process/walls/passage.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { average, finite } from "../statistics/plain.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
-import { type Scouts, joined, plainScouts } from "./scouts.js";
+import { type ProbePaths, joined, plainProbes } from "./probes.js";
 import { checkWallValues } from "./walls.js";
 
 /** A difference across a kink, or rounding, may fall this far below 0, as a share of the usual size. */
 const SLACK = { value: 1e-9, derivative: 1e-3 };
 
 export function checkCondition(posed: Posed, target: Target): void {
-  for (const { owner } of posed.equations) checkEquation(viewOf(posed, owner), target);
+  for (const { unknown } of posed.equations) checkEquation(viewOf(posed, unknown), target);
 }
 
 function checkEquation(view: View<Posed>, target: Target): void {
   const { obstacle, condition, conditionField, dimension } = view;
   const parts = limitedPartsOf(view).filter(
-    ({ args }) => args[0].unknowns === 1 || dimension <= LARGEST_DIFFERENCED,
+    ({ args }) => args[0].orders === 1 || dimension <= LARGEST_DIFFERENCED,
   );
-  if (!obstacle && parts.length === 0 && !givesAtWalls(view)) return;
-  const scouts = plainScouts(view, middlePoint(target));
-  const parties = view.maturity > 0 ? scouts.sendAll(4, obstacle ? [1, 2] : [1]) : [];
-  const places = joined([scouts.start(0), ...parties.map(({ ends }) => ends)]);
-  for (const { along } of parties) checkWallValues(view, along);
+  if (!obstacle && parts.length === 0 && !paysAtWalls(view)) return;
+  const probes = plainProbes(view, middlePoint(target));
+  const probeSets = view.maturity > 0 ? probes.sendAll(4, obstacle ? [1, 2] : [1]) : [];
+  const places = joined([probes.start(0), ...probeSets.map(({ ends }) => ends)]);
+  for (const { along } of probeSets) checkWallValues(view, along);
   if (obstacle) {
-    const [values, floors] = scouts.evaluator([condition, obstacle])(places);
+    const [values, floors] = probes.evaluator([condition, obstacle])(places);
     const slack = SLACK.value * average(finite(floors.map(Math.abs)));
     const at = values.findIndex((value, k) => value < floors[k] - slack);
     if (at >= 0) {
@@ -42,14 +42,14 @@ function checkEquation(view: View<Posed>, target: Target): void {
       );
     }
   }
-  for (const part of parts) checkArgument(scouts, part, places);
+  for (const part of parts) checkArgument(probes, part, places);
 }
 
-function checkArgument(scouts: Scouts, part: Node, places: Places): void {
-  const { view } = scouts;
+function checkArgument(probes: ProbePaths, part: Node, places: Places): void {
+  const { view } = probes;
   const [argument] = part.args;
-  for (const row of withConditionAsUnknown(scouts, argument, places)) {
-    const share = argument.unknowns === 1 ? SLACK.value : SLACK.derivative;
+  for (const row of withConditionAsUnknown(probes, argument, places)) {
+    const share = argument.orders === 1 ? SLACK.value : SLACK.derivative;
     const slack = share * average(finite(row.map(Math.abs)));
     const at = row.findIndex((value) => value < -slack);
     if (at < 0) continue;
@@ -66,10 +66,10 @@ export function domainTest(
   { points }: Target,
 ): (point: number, values: number[]) => string | undefined {
   const { graph, dimension, maturity, scope } = view;
-  const lift = view.lifts?.[view.owner] ?? graph.zero;
+  const lift = view.lifts?.[view.unknown] ?? graph.zero;
   const parts = limitedPartsOf(view).filter(({ args }) =>
     formsIn(args[0]).every(
-      ({ code, kind, owner }) => kind === "unknown" && code === 0 && owner === view.owner,
+      ({ code, kind, unknown }) => kind === "unknown" && code === 0 && unknown === view.unknown,
     ),
   );
   const tests = parts.map((part) => {

@@ -1,21 +1,25 @@
-// An event can be rare without being far away: all coordinates above 0, or a small ball. Bolder noise does
-// not find those. Interval arithmetic shows that a part of g could take a value that no scout met.
+// An event can be rare without being far away: all coordinates above 0, or a small ball. Larger noise does
+// not find those. Interval arithmetic shows that a part of g could take a value that no probe path met.
 import { Op } from "../../assembly/protocol.js";
 import type { Places } from "../expression/batch.js";
 import { type Enclosure, enclose } from "../expression/enclose.js";
 import { type Node, isOp, lookUp } from "../expression/node.js";
 import { dependents, isJump, isPosition, readsTime } from "../expression/shape.js";
 import { finite, median } from "../statistics/plain.js";
-import type { Surprise } from "../statistics/unseen.js";
-import type { Scouts } from "./scouts.js";
+import type { PseudoObservation } from "../statistics/unseen.js";
+import type { ProbePaths } from "./probes.js";
 
 const MOST_PARTS = 64;
 const MOST_TRIED = 8;
 const FAR = 1e30;
 
 /** What the node would change by if such a part took that value. Nothing is known of the chance. */
-export function unmetCorners(scouts: Scouts, node: Node, ordinary: Places): Surprise[] {
-  const { graph, dimension } = scouts.view;
+export function unmetCorners(
+  probes: ProbePaths,
+  node: Node,
+  ordinary: Places,
+): PseudoObservation[] {
+  const { graph, dimension } = probes.view;
   const moving = dependents([node], isPosition);
   const isClip = (part: Node): boolean => isOp(part, Op.Min) || isOp(part, Op.Max);
   const narrow = dependents(
@@ -43,7 +47,7 @@ export function unmetCorners(scouts: Scouts, node: Node, ordinary: Places): Surp
   };
   const nearby = boundsWithin(extreme);
   const anywhere = boundsWithin((_row, side) => side * FAR);
-  const met = scouts.evaluator(parts)(ordinary);
+  const met = probes.evaluator(parts)(ordinary);
 
   const unmet = parts.flatMap((part, k) => {
     const ends = [-1, 1].map((side) => extreme(met[k], side));
@@ -62,7 +66,7 @@ export function unmetCorners(scouts: Scouts, node: Node, ordinary: Places): Surp
     ),
   );
   if (changes.length === 0) return [];
-  return scouts
+  return probes
     .evaluator(changes)(ordinary)
     .map((row) => ({ size: median(finite(row.map(Math.abs))) || 0, chance: 1 }));
 }

@@ -5,8 +5,8 @@ import { type Node, range } from "../expression/node.js";
 import { drawsIn } from "../problem/non-local.js";
 import { type Pde, type View, isCoupled } from "../problem/pde.js";
 import { movedTo } from "../process/move.js";
+import { NOISE_SCALES, type ProbePaths, type ProbeSet } from "./probes.js";
 import { type Reach, normalQuantile, reachOf } from "./reach.js";
-import { BOLDNESS, type Party, type Scouts } from "./scouts.js";
 
 /** f with each g in the place of its unknown, no derivatives, and one draw for each mean. Nothing for a plain equation. */
 export function coupledOf(view: View<Pde>, own = view.graph.zero): Node[] {
@@ -14,11 +14,11 @@ export function coupledOf(view: View<Pde>, own = view.graph.zero): Node[] {
   if (!isCoupled(view)) return [];
   const conditions = view.equations.map(({ condition }) => condition);
   const inlined = (root: Node): Node =>
-    graph.substitute(root, ({ kind, code, owner, size }) => {
+    graph.substitute(root, ({ kind, code, unknown, size }) => {
       if (kind !== "unknown") return undefined;
-      const term = nonLocals[owner];
+      const term = nonLocals[unknown];
       if (code > 0) return graph.filled(0, size);
-      if (!term) return owner === view.owner ? own : conditions[owner];
+      if (!term) return unknown === view.unknown ? own : conditions[unknown];
       return "body" in term
         ? inlined(term.body)
         : movedTo(view, conditions[term.unknown], term.place);
@@ -26,9 +26,9 @@ export function coupledOf(view: View<Pde>, own = view.graph.zero): Node[] {
   return [inlined(view.nonlinearity)];
 }
 
-/** Bolder scouts have bolder draws, which follow their coordinates as standard normals. */
-export function reachOfCoupling(scouts: Scouts, node: Node, parties: Party[]): Reach {
-  const { graph, dimension } = scouts.view;
+/** The draws have the noise scale of their probe paths, and follow their coordinates as standard normals. */
+export function reachOfCoupling(probes: ProbePaths, node: Node, probeSets: ProbeSet[]): Reach {
+  const { graph, dimension } = probes.view;
   const { normals, uniforms } = drawsIn([node]);
   const drawn = graph.substitute(node, ({ kind, code, index, size }) => {
     if (kind !== "input" || (code !== Space.Normals && code !== Space.Uniforms)) return undefined;
@@ -40,12 +40,12 @@ export function reachOfCoupling(scouts: Scouts, node: Node, parties: Party[]): R
       ? normal
       : graph.scale(graph.apply(Op.Erfc, graph.scale(normal, Math.SQRT1_2)), 0.5);
   });
-  const places = parties.map(({ ends }, party): Places => {
+  const places = probeSets.map(({ ends }, probeSet): Places => {
     const draws = range(normals + uniforms).map((row) =>
       ends.remaining.map((_, k) => {
         const uniform = (0.5 + (k + 1) * Math.sqrt(2 + row + 1 / Math.PI)) % 1;
         return (
-          BOLDNESS[party] *
+          NOISE_SCALES[probeSet] *
           Math.sign(uniform - 0.5) *
           normalQuantile(Math.min(uniform, 1 - uniform))
         );
@@ -53,5 +53,5 @@ export function reachOfCoupling(scouts: Scouts, node: Node, parties: Party[]): R
     );
     return { ...ends, x: [...ends.x, ...draws] };
   });
-  return reachOf(scouts, drawn, places, graph.zero);
+  return reachOf(probes, drawn, places, graph.zero);
 }

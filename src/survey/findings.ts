@@ -1,4 +1,4 @@
-// What the scouts of one point find: rare values of g and f, and places where the equation is ill-posed.
+// What the probe paths of one point find: rare values of g and f, and places where the equation is ill-posed.
 import { derivativesOf } from "../expression/differentiate.js";
 import { DIAGONAL, type Node, isAll } from "../expression/node.js";
 import { dependents, marginOf, readsPosition } from "../expression/shape.js";
@@ -12,19 +12,19 @@ import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { traitsOf } from "../scheme/traits.js";
 import { spreadOf } from "../statistics/plain.js";
-import type { Surprise } from "../statistics/unseen.js";
+import type { PseudoObservation } from "../statistics/unseen.js";
 import { exp } from "../wasm/scalar.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
+import { NOISE_SCALES, type ProbePaths, type ProbeSet, plainProbes } from "./probes.js";
 import { type Reach, reachOf } from "./reach.js";
-import { BOLDNESS, type Party, type Scouts, plainScouts } from "./scouts.js";
 import { spikesOf } from "./spikes.js";
 import type { Stages } from "./stages.js";
 import { asWeighed, reachesAtWalls } from "./walls.js";
 
 export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   /** For the first two levels, in units of u. */
-  surprises: Surprise[][];
+  pseudoObservations: PseudoObservation[][];
   /** How far each coordinate spreads, if derivatives are wanted. */
   spreads: number[];
   /** The mean rate at which paths discount. */
@@ -35,36 +35,36 @@ export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   illPosedAt?: string;
 }
 
-/** These parties reach where one path in 10⁵ goes. */
-const NEARER_PARTIES = 3;
-const NO_REACH: Reach = { surprises: [], varies: false, isLight: true };
+/** These probe sets reach where one path in 10⁵ goes. */
+const NEARER_PROBE_SETS = 3;
+const NO_REACH: Reach = { pseudoObservations: [], varies: false, isLight: true };
 
 export function findingsOf(
-  scouts: Scouts,
+  probes: ProbePaths,
   { error, sampled }: Stages,
   settings: Settings,
   refinement: number,
 ): Findings {
-  const { view, plan } = scouts;
+  const { view, plan } = probes;
   const { maturity } = view;
-  const parties = scouts.sendAll(refinement);
-  const [{ ends, along }] = parties;
+  const probeSets = probes.sendAll(refinement);
+  const [{ ends, along }] = probeSets;
   const { discountRate: rate, diffusion, source, nonlinearity: rest } = sampled;
-  const discountRate = rate ? scouts.meanOf(rate, along) : 0;
+  const discountRate = rate ? probes.meanOf(rate, along) : 0;
   const decay = (settings.shift + discountRate) * maturity;
   const meanDiscount = Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay;
-  const reachIn = (of: View<Pde>, node: Node, where: keyof Party, core?: Node): Reach =>
+  const reachIn = (of: View<Pde>, node: Node, where: keyof ProbeSet, core?: Node): Reach =>
     canHide({ ...of, diffusion }, [node])
       ? reachOf(
-          scouts,
+          probes,
           node,
-          parties.map((party) => party[where]),
+          probeSets.map((probeSet) => probeSet[where]),
           core,
         )
       : NO_REACH;
 
   const moving = { ...error, diffusion };
-  const bare = source ? sourceAsMet(error, source, rate) : scouts.forcing(ends, error);
+  const bare = source ? sourceAsMet(error, source, rate) : probes.forcing(ends, error);
   const forcing = asWeighed(moving, bare);
   const ofCondition = reachIn(error, asWeighed(moving, error.condition), "ends", error.condition);
   const ofForcing = reachIn(error, forcing, "along", source ?? bare);
@@ -72,39 +72,39 @@ export function findingsOf(
   const span = source ? (timeStepOf(plan) ?? maturity) / refinement : maturity;
   const visits = Math.sqrt(maturity / span);
   const [ofLeaf = NO_REACH, ofLoss = NO_REACH] = weighsAtWalls(error)
-    ? reachesAtWalls(scouts, moving, forcing, parties)
+    ? reachesAtWalls(probes, moving, forcing, probeSets)
     : [];
-  // What particles do by jumping, their scouts do too.
-  const [coupled] = coupledOf(sampled, view.graph.number(scouts.meanOf(error.condition, ends)));
+  // What particles do by jumping, their probe paths do too.
+  const [coupled] = coupledOf(sampled, view.graph.number(probes.meanOf(error.condition, ends)));
   const ofCoupling =
     coupled && canHide(moving, [coupled])
-      ? reachOfCoupling(scouts, asWeighed(moving, coupled), parties)
+      ? reachOfCoupling(probes, asWeighed(moving, coupled), probeSets)
       : NO_REACH;
   const atEnds = [
-    ...scaled(ofCondition.surprises, exp(-decay)),
-    ...scaled(ofLeaf.surprises, exp(-decay)),
+    ...scaled(ofCondition.pseudoObservations, exp(-decay)),
+    ...scaled(ofLeaf.pseudoObservations, exp(-decay)),
   ];
   const onTheWay = [
-    ...scaled(ofCoupling.surprises, maturity * meanDiscount),
-    ...scaled(ofLoss.surprises, maturity * meanDiscount),
-    ...scaled(ofForcing.surprises, (maturity * meanDiscount) / visits, visits),
-    ...scaled(spikesOf(scouts, forcing, parties.slice(0, NEARER_PARTIES), span), meanDiscount),
+    ...scaled(ofCoupling.pseudoObservations, maturity * meanDiscount),
+    ...scaled(ofLoss.pseudoObservations, maturity * meanDiscount),
+    ...scaled(ofForcing.pseudoObservations, (maturity * meanDiscount) / visits, visits),
+    ...scaled(spikesOf(probes, forcing, probeSets.slice(0, NEARER_PROBE_SETS), span), meanDiscount),
   ];
   // Beside a fine fit's residual anything is heavy, so the problem's own data decide.
   const isDataLight = (): boolean =>
     reachIn(view, view.condition, "ends").isLight &&
-    reachIn(view, scouts.forcing(ends), "along").isLight;
+    reachIn(view, probes.forcing(ends), "along").isLight;
   // Without a level for branchings, f acts in the first.
   const isAlone = plan.levels.length === 1 || source !== undefined;
   return {
-    surprises: [[...atEnds, ...(isAlone ? onTheWay : [])], source ? [] : onTheWay],
+    pseudoObservations: [[...atEnds, ...(isAlone ? onTheWay : [])], source ? [] : onTheWay],
     // An exact guide leaves nothing that varies, though paths see all of g.
     varies:
       ofCondition.varies ||
       ofForcing.varies ||
       ofLeaf.varies ||
       ofCoupling.varies ||
-      (view.guide !== undefined && new Set(scouts.evaluator([view.condition])(ends)[0]).size > 1),
+      (view.guide !== undefined && new Set(probes.evaluator([view.condition])(ends)[0]).size > 1),
     isLight: (ofCondition.isLight && ofForcing.isLight) || (!!view.guide?.fit && isDataLight()),
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
     // Paths that add up their source need no early branching.
@@ -115,7 +115,7 @@ export function findingsOf(
       ends.x.map(noiseIn),
     ),
     illPosedAt: mayBeIllPosed(view)
-      ? illPosedAt(scouts, sampled.strategy, settings, parties, refinement)
+      ? illPosedAt(probes, sampled.strategy, settings, probeSets, refinement)
       : undefined,
   };
 }
@@ -127,10 +127,10 @@ function isBlind(
   spreads: number[],
 ): boolean {
   const isRough = [...dependents([condition, nonlinearity], readsPosition)].some(
-    (node) => node.kind === "call" || (node.unknowns === 0 && marginOf(graph, node)),
+    (node) => node.kind === "call" || (node.orders === 0 && marginOf(graph, node)),
   );
   if (!isRough || spreads.every(Boolean)) return false;
-  if (!spreads.some(Boolean)) return f.unknowns > 1;
+  if (!spreads.some(Boolean)) return f.orders > 1;
   const rows = derivativesOf(graph, f, ({ kind, code }) => kind === "unknown" && code === 2);
   return [...rows].some(([{ index }, row]) =>
     spreads.some(
@@ -140,33 +140,37 @@ function isBlind(
   );
 }
 
-function scaled(surprises: Surprise[], ofSize: number, ofChance = 1): Surprise[] {
-  return surprises.map(({ size, chance }) => ({
+function scaled(
+  pseudoObservations: PseudoObservation[],
+  ofSize: number,
+  ofChance = 1,
+): PseudoObservation[] {
+  return pseudoObservations.map(({ size, chance }) => ({
     size: ofSize * size,
     chance: Math.min(ofChance * chance, 1),
   }));
 }
 
 function illPosedAt(
-  scouts: Scouts,
+  probes: ProbePaths,
   { follows, absorbs }: Strategy,
   settings: Settings,
-  parties: Party[],
+  probeSets: ProbeSet[],
   refinement: number,
 ): string | undefined {
-  const { view, point } = scouts;
+  const { view, point } = probes;
   // Paths that take f's own diffusion stop short of where it vanishes.
   const plain =
     follows || absorbs
-      ? plainScouts(view, point).sendAll(4 * refinement, BOLDNESS.slice(0, NEARER_PARTIES))
+      ? plainProbes(view, point).sendAll(4 * refinement, NOISE_SCALES.slice(0, NEARER_PROBE_SETS))
       : [];
   // The bound of `newton` holds whatever its paths follow.
   const jet =
-    follows && !traitsOf(settings).hasBound ? view.guide?.parts[view.owner].jet(view) : undefined;
+    follows && !traitsOf(settings).hasBound ? view.guide?.parts[view.unknown].jet(view) : undefined;
   const place =
-    (orderOf(view) > 3 ? illPosedPlaceOfFourth(scouts, parties[0].ends) : undefined) ??
-    illPosedPlace(scouts, [...parties.slice(0, NEARER_PARTIES), ...plain]) ??
-    (jet && illPosedPlaceOfGuide(scouts, jet, parties[0].along));
+    (orderOf(view) > 3 ? illPosedPlaceOfFourth(probes, probeSets[0].ends) : undefined) ??
+    illPosedPlace(probes, [...probeSets.slice(0, NEARER_PROBE_SETS), ...plain]) ??
+    (jet && illPosedPlaceOfGuide(probes, jet, probeSets[0].along));
   return place && view.scope.describePlace(place.remaining, place.x);
 }
 

@@ -2,19 +2,19 @@
 import type { Places, Rows } from "../expression/batch.js";
 import { embed } from "../expression/differentiate.js";
 import { DIAGONAL, type Node } from "../expression/node.js";
-import type { Scouts } from "./scouts.js";
+import type { ProbePaths } from "./probes.js";
 
 /** The derivatives of g cost 2d evaluations of it. */
 export const LARGEST_DIFFERENCED = 200;
 
 /** D²u is taken to be diagonal. Of other unknowns only the values are known. */
-export function withConditionAsUnknown(scouts: Scouts, node: Node, places: Places): Rows {
-  const { graph, dimension, condition } = scouts.view;
+export function withConditionAsUnknown(probes: ProbePaths, node: Node, places: Places): Rows {
+  const { graph, dimension, condition } = probes.view;
   const jetRows = (row: number, size: number): Node => graph.position(dimension + row, size);
-  const withJet = graph.substitute(node, ({ kind, code, index, owner, size }) => {
+  const withJet = graph.substitute(node, ({ kind, code, index, unknown, size }) => {
     if (kind !== "unknown") return undefined;
-    if (owner !== scouts.view.owner || code > 2) {
-      const other = code === 0 ? scouts.view.equations[owner] : undefined;
+    if (unknown !== probes.view.unknown || code > 2) {
+      const other = code === 0 ? probes.view.equations[unknown] : undefined;
       return other?.condition ?? graph.filled(NaN, size);
     }
     if (code < 2) return code === 0 ? jetRows(0, 1) : jetRows(1, dimension);
@@ -24,16 +24,16 @@ export function withConditionAsUnknown(scouts: Scouts, node: Node, places: Place
       : embed(graph, graph.slice(curvatures, index), index, dimension);
   });
   const jet =
-    node.unknowns > 1 ? jetOfCondition(scouts, places) : scouts.evaluator([condition])(places);
-  return scouts.evaluator([withJet])({ ...places, x: [...places.x, ...jet] });
+    node.orders > 1 ? jetOfCondition(probes, places) : probes.evaluator([condition])(places);
+  return probes.evaluator([withJet])({ ...places, x: [...places.x, ...jet] });
 }
 
 /** g, its gradient and the diagonal of its Hessian, by differences at the diffusion's scale. */
-function jetOfCondition(scouts: Scouts, places: Places): Rows {
-  const { graph, dimension, maturity, condition, diffusion } = scouts.view;
+function jetOfCondition(probes: ProbePaths, places: Places): Rows {
+  const { graph, dimension, maturity, condition, diffusion } = probes.view;
   const volatility = graph.multiply(diffusion.scale, graph.sqrt(diffusion.mixer.variances(graph)));
-  const volatilities = scouts.evaluator([graph.broadcast(volatility, dimension)])(places);
-  const evaluate = scouts.evaluator([condition]);
+  const volatilities = probes.evaluator([graph.broadcast(volatility, dimension)])(places);
+  const evaluate = probes.evaluator([condition]);
   const [values] = evaluate(places);
   const sides = volatilities.map((row, k) => {
     const steps = row.map((size) => 0.25 * Math.abs(size) * Math.sqrt(maturity) || 1e-3);

@@ -9,7 +9,7 @@ import { continued } from "../lower/continuation.js";
 import { atJet } from "../problem/operator.js";
 import type { Equation } from "../problem/pde.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
-import { type Party, type Scouts, joined } from "./scouts.js";
+import { type ProbePaths, type ProbeSet, joined } from "./probes.js";
 
 /** Above this only the diagonal is checked. */
 const LARGEST_WHOLE = 12;
@@ -27,35 +27,35 @@ interface Place {
  * A place where ½σσᵀ + ∂f/∂(D²u) has a negative direction, if there is one. If that depends on u, only
  * places where g applies can be judged, since u is known there.
  */
-export function illPosedPlace(scouts: Scouts, parties: Party[]): Place | undefined {
-  const { graph, dimension, maturity } = scouts.view;
-  const { unsplit, nonlinearity } = scouts.view;
+export function illPosedPlace(probes: ProbePaths, probeSets: ProbeSet[]): Place | undefined {
+  const { graph, dimension, maturity } = probes.view;
+  const { unsplit, nonlinearity } = probes.view;
   const { ofDiffusion, ofNonlinearity } = secondOrderOf({
-    ...scouts.view,
+    ...probes.view,
     nonlinearity: unsplit ?? nonlinearity,
   });
-  const needsJet = ofNonlinearity.unknowns !== 0;
+  const needsJet = ofNonlinearity.orders !== 0;
   if (needsJet && dimension > LARGEST_DIFFERENCED) return undefined;
-  const earlier = needsJet ? [] : [scouts.start(maturity), ...parties.map(({ along }) => along)];
-  const all = joined([scouts.start(0), ...parties.map(({ ends }) => ends), ...earlier]);
+  const earlier = needsJet ? [] : [probes.start(maturity), ...probeSets.map(({ along }) => along)];
+  const all = joined([probes.start(0), ...probeSets.map(({ ends }) => ends), ...earlier]);
   const most = Math.max(MOST_WORK / (dimension * (needsJet ? dimension : 1)), 2);
   const places = pick(all, spreadOver(all.remaining.length, Math.floor(most)));
 
   const total = graph.add(ofNonlinearity, graph.scale(ofDiffusion, (unsplit ? 0 : 1) + ROUNDING));
-  return firstNegative(withConditionAsUnknown(scouts, total, places), places);
+  return firstNegative(withConditionAsUnknown(probes, total, places), places);
 }
 
 /** A place where f rises with a fourth derivative by one coordinate, which no diffusion makes up for. */
-export function illPosedPlaceOfFourth(scouts: Scouts, places: Places): Place | undefined {
-  const { graph, nonlinearity, owner } = scouts.view;
+export function illPosedPlaceOfFourth(probes: ProbePaths, places: Places): Place | undefined {
+  const { graph, nonlinearity, unknown } = probes.view;
   const isPure = (node: Node): boolean =>
     node.kind === "unknown" &&
     node.code === 4 &&
-    node.owner === owner &&
+    node.unknown === unknown &&
     new Set(graph.partials[node.index]).size === 1;
   const slopes = [...derivativesOf(graph, nonlinearity, isPure).values()];
   if (slopes.length === 0) return undefined;
-  const [largest] = withConditionAsUnknown(scouts, graph.largest(graph.concat(slopes)), places);
+  const [largest] = withConditionAsUnknown(probes, graph.largest(graph.concat(slopes)), places);
   const at = largest.findIndex((slope) => slope > 0);
   return at < 0
     ? undefined
@@ -63,14 +63,18 @@ export function illPosedPlaceOfFourth(scouts: Scouts, places: Places): Place | u
 }
 
 /** The same at the guide, whose covariance the particles could not follow there. */
-export function illPosedPlaceOfGuide(scouts: Scouts, jet: Jet, places: Places): Place | undefined {
-  const { view } = scouts;
-  const { ofDiffusion, ofNonlinearity } = secondOrderOf(continued(view).equations[view.owner]);
+export function illPosedPlaceOfGuide(
+  probes: ProbePaths,
+  jet: Jet,
+  places: Places,
+): Place | undefined {
+  const { view } = probes;
+  const { ofDiffusion, ofNonlinearity } = secondOrderOf(continued(view).equations[view.unknown]);
   const total = view.graph.add(
     atJet(view, ofNonlinearity, jet),
     view.graph.scale(ofDiffusion, 1 + ROUNDING),
   );
-  return firstNegative(scouts.evaluator([total])(places), places);
+  return firstNegative(probes.evaluator([total])(places), places);
 }
 
 function firstNegative(rows: Rows, { remaining, x }: Places): Place | undefined {
@@ -84,7 +88,7 @@ function firstNegative(rows: Rows, { remaining, x }: Places): Place | undefined 
 }
 
 /** Symmetric matrices in row-major order, or their diagonals. */
-function secondOrderOf({ graph, dimension, nonlinearity, diffusion, owner }: Equation): {
+function secondOrderOf({ graph, dimension, nonlinearity, diffusion, unknown }: Equation): {
   ofDiffusion: Node;
   ofNonlinearity: Node;
 } {
@@ -93,7 +97,7 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion, owner }: Equ
       ...derivativesOf(
         graph,
         nonlinearity,
-        (node) => node.kind === "unknown" && node.code === 2 && node.owner === owner,
+        (node) => node.kind === "unknown" && node.code === 2 && node.unknown === unknown,
       ),
     ].map(([{ index }, derivative]) => [index, derivative]),
   );

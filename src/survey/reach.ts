@@ -4,16 +4,16 @@ import { type Places, pick } from "../expression/batch.js";
 import { type Node, isOp, range } from "../expression/node.js";
 import { dependents, marginOf, readsPosition, readsTime } from "../expression/shape.js";
 import { finite, median } from "../statistics/plain.js";
-import type { Surprise } from "../statistics/unseen.js";
+import type { PseudoObservation } from "../statistics/unseen.js";
 import { exp, log } from "../wasm/scalar.js";
 import { unmetCorners } from "./corners.js";
-import { BOLDNESS, type Scouts, joined } from "./scouts.js";
+import { NOISE_SCALES, type ProbePaths, joined } from "./probes.js";
 
 export interface Reach {
-  surprises: Surprise[];
+  pseudoObservations: PseudoObservation[];
   /** Whether ordinary paths meet more than one value. */
   varies: boolean;
-  /** Whether the rarest surprises add next to nothing to the variance. */
+  /** Whether the rarest pseudo-observations add next to nothing to the variance. */
   isLight: boolean;
 }
 
@@ -23,11 +23,11 @@ const MOST_MARGINS = 48;
 /** Features down to 10⁻⁹ of the paths' spread are found. */
 const BISECTIONS = 30;
 const LARGEST_BISECTED_DIMENSION = 500;
-/** Chances come from a few scouts each, so they are rounded up. */
+/** Chances come from a few probe paths each, so they are rounded up. */
 const MARGIN = 6;
 /** Sizes down to this share of another count as the same. */
 const ALIKE = 0.7;
-/** Of the surprises rarer than this, a light tail expects under a tenth of its variance. */
+/** Of the pseudo-observations rarer than this, a light tail expects under a tenth of its variance. */
 const RAREST = 1e-7;
 
 /** P(Z > z) within a fifth. */
@@ -42,28 +42,28 @@ export function normalQuantile(chance: number): number {
 }
 
 /**
- * A bound on the chance that a path meets an event, from the scouts that did. One that lies z
- * standard deviations out for a bold party lies boldness × z out for ordinary paths.
+ * A bound on the chance that a path meets an event, from the probe paths that did. One that lies z
+ * standard deviations out for the noise scale s lies s·z out for ordinary paths.
  */
 export function chanceOf(
   values: Float64Array,
-  isMet: (value: number, boldness: number) => boolean | number,
+  isMet: (value: number, noiseScale: number) => boolean | number,
 ): number {
-  const paths = values.length / BOLDNESS.length;
-  const bounds = BOLDNESS.map((boldness, party) => {
+  const paths = values.length / NOISE_SCALES.length;
+  const bounds = NOISE_SCALES.map((noiseScale, probeSet) => {
     let met = 0;
-    for (let k = party * paths; k < (party + 1) * paths; k++)
-      met += Number(isMet(values[k], boldness));
-    return normalTail(boldness * normalQuantile((met + 2 * Math.sqrt(met) + 2) / paths));
+    for (let k = probeSet * paths; k < (probeSet + 1) * paths; k++)
+      met += Number(isMet(values[k], noiseScale));
+    return normalTail(noiseScale * normalQuantile((met + 2 * Math.sqrt(met) + 2) / paths));
   });
   return Math.min(MARGIN * Math.min(...bounds), 1);
 }
 
-/** `parties` has the places of each of `BOLDNESS`. Corners are sought in `core`, of which the node is a mild function. */
-export function reachOf(scouts: Scouts, node: Node, parties: Places[], core = node): Reach {
-  const places = joined(parties);
-  const paths = parties[0].remaining.length;
-  const [values] = scouts.evaluator([node])(places);
+/** `probeSets` has the places of each of `NOISE_SCALES`. Corners are sought in `core`, of which the node is a mild function. */
+export function reachOf(probes: ProbePaths, node: Node, probeSets: Places[], core = node): Reach {
+  const places = joined(probeSets);
+  const paths = probeSets[0].remaining.length;
+  const [values] = probes.evaluator([node])(places);
   const usual = median(finite(values.subarray(0, paths)));
   const sizeOf = (value: number): number => {
     const size = Math.abs(value - usual);
@@ -73,64 +73,76 @@ export function reachOf(scouts: Scouts, node: Node, parties: Places[], core = no
 
   const varies = sizes.subarray(0, paths).some((size) => size > 0);
 
-  const surprises: Surprise[] = [];
+  const pseudoObservations: PseudoObservation[] = [];
   let next = Infinity;
   for (const size of sizes.toSorted().toReversed()) {
-    if (size === 0 || surprises.at(-1)?.chance === 1) break;
+    if (size === 0 || pseudoObservations.at(-1)?.chance === 1) break;
     if (size > next) continue;
     // One entry stands for all sizes down to the next.
     const least = (next = ALIKE * size);
-    surprises.push({ size, chance: chanceOf(sizes, (other) => other > least) });
+    pseudoObservations.push({ size, chance: chanceOf(sizes, (other) => other > least) });
   }
-  for (const { value, chance } of besideSwitches(scouts, node, places))
-    surprises.push({ size: sizeOf(value), chance });
+  for (const { value, chance } of besideSwitches(probes, node, places))
+    pseudoObservations.push({ size: sizeOf(value), chance });
 
-  surprises.push(...unmetCorners(scouts, core, parties[0]));
+  pseudoObservations.push(...unmetCorners(probes, core, probeSets[0]));
 
-  const largestVariance = (among: Surprise[]): number =>
+  const largestVariance = (among: PseudoObservation[]): number =>
     Math.max(0, ...among.map(({ size, chance }) => size * size * chance));
-  const isRarest = ({ chance }: Surprise): boolean => chance < RAREST;
-  const common = largestVariance(surprises.filter((surprise) => !isRarest(surprise)));
+  const isRarest = ({ chance }: PseudoObservation): boolean => chance < RAREST;
+  const common = largestVariance(
+    pseudoObservations.filter((pseudoObservation) => !isRarest(pseudoObservation)),
+  );
   return {
-    surprises: undominated(
-      surprises.map((one) => (varies && isRarest(one) ? onSteepRise(one, sizes, paths) : one)),
+    pseudoObservations: undominated(
+      pseudoObservations.map((one) =>
+        varies && isRarest(one) ? onSteepRise(one, sizes, paths) : one,
+      ),
     ),
     varies,
-    isLight: common === 0 || largestVariance(surprises.filter(isRarest)) <= 0.1 * common,
+    isLight: common === 0 || largestVariance(pseudoObservations.filter(isRarest)) <= 0.1 * common,
   };
 }
 
 /**
- * Where a value rises so steeply that no two scouts find alike, as a price does after decades, a rounded-up
- * chance belongs to a far smaller size. The boldest party's own count then gives the chance.
+ * Where a value rises so steeply that no two probe paths find alike, as a price does after decades, a rounded-up
+ * chance belongs to a far smaller size. The widest probe set's own count then gives the chance.
  */
-function onSteepRise(surprise: Surprise, sizes: Float64Array, paths: number): Surprise {
-  const { size, chance } = surprise;
-  if (sizes.filter((other) => other > ALIKE * size && other <= size).length !== 1) return surprise;
+function onSteepRise(
+  pseudoObservation: PseudoObservation,
+  sizes: Float64Array,
+  paths: number,
+): PseudoObservation {
+  const { size, chance } = pseudoObservation;
+  if (sizes.filter((other) => other > ALIKE * size && other <= size).length !== 1)
+    return pseudoObservation;
   const met = sizes.subarray(-paths).filter((other) => other >= size).length;
-  const counted = normalTail(BOLDNESS[BOLDNESS.length - 1] * normalQuantile(met / paths));
-  return met > 0 ? { size, chance: Math.min(MARGIN * counted, chance) } : surprise;
+  const counted = normalTail(NOISE_SCALES[NOISE_SCALES.length - 1] * normalQuantile(met / paths));
+  return met > 0 ? { size, chance: Math.min(MARGIN * counted, chance) } : pseudoObservation;
 }
 
 /** Drops those that are both smaller and rarer than another. */
-function undominated(surprises: Surprise[]): Surprise[] {
-  const kept: Surprise[] = [];
-  for (const surprise of surprises.toSorted((a, b) => b.size - a.size || b.chance - a.chance)) {
-    if (surprise.size > 0 && surprise.chance > (kept.at(-1)?.chance ?? 0)) kept.push(surprise);
+function undominated(pseudoObservations: PseudoObservation[]): PseudoObservation[] {
+  const kept: PseudoObservation[] = [];
+  for (const pseudoObservation of pseudoObservations.toSorted(
+    (a, b) => b.size - a.size || b.chance - a.chance,
+  )) {
+    if (pseudoObservation.size > 0 && pseudoObservation.chance > (kept.at(-1)?.chance ?? 0))
+      kept.push(pseudoObservation);
   }
   return kept;
 }
 
 /**
  * A narrow window or spike lies where a comparison turns, or where something that is squared passes 0.
- * Bisection between scouts on either side closes in on each such place, and notes the values on the way.
+ * Bisection between probe paths on either side closes in on each such place, and notes the values on the way.
  */
 function besideSwitches(
-  scouts: Scouts,
+  probes: ProbePaths,
   node: Node,
   places: Places,
 ): { value: number; chance: number }[] {
-  const { graph, dimension } = scouts.view;
+  const { graph, dimension } = probes.view;
   const parts = [...dependents([node], (part) => readsPosition(part) || readsTime(part))];
   const isSquare = (part: Node): boolean =>
     isOp(part, Op.Multiply) && part.args[0] === part.args[1];
@@ -140,7 +152,7 @@ function besideSwitches(
     .flatMap((margin) => range(margin.size).map((k) => graph.slice(margin, k)))
     .slice(0, MOST_MARGINS);
   if (margins.length === 0 || dimension > LARGEST_BISECTED_DIMENSION) return [];
-  const evaluate = scouts.evaluator([...margins, node]);
+  const evaluate = probes.evaluator([...margins, node]);
   const crossings = evaluate(places)
     .slice(0, -1)
     .flatMap((row, margin) => {
@@ -176,7 +188,7 @@ function besideSwitches(
     );
     return { visited, values: rows[margins.length] };
   });
-  // The scouts lie a spread or two apart, so paths end this near to the crossing about this often.
+  // The probe paths lie a spread or two apart, so paths end this near to the crossing about this often.
   return visits.flatMap(({ visited, values }) =>
     crossings.map(({ chance }, k) => ({
       value: values[k],

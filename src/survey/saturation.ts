@@ -7,7 +7,7 @@ import type { Estimator } from "../scheme/estimator.js";
 import { planDraws } from "../scheme/picard.js";
 import { Planner } from "../scheme/planner.js";
 import { average, finite } from "../statistics/plain.js";
-import { Scouts } from "./scouts.js";
+import { ProbePaths } from "./probes.js";
 
 const PLACES = 8;
 const MOST_DRAWS = 128;
@@ -19,16 +19,16 @@ const SLOWEST_DECAY = 0.8;
 
 /** The function gives the bias that the levels hide, if the last is this one. */
 export function saturationOf(
-  scouts: Scouts,
+  probes: ProbePaths,
   { lowered, settings }: Estimator,
   along: Places,
 ): (level: number) => number {
-  const { maturity, dimension, owner, scope } = scouts.view;
+  const { maturity, dimension, unknown, scope } = probes.view;
   const places = pick(along, spreadOver(along.remaining.length, PLACES));
   const count = places.remaining.length;
   const points = range(count).map((at) => Float64Array.from(places.x, (row) => row[at]));
   const planner = new Planner(lowered, settings, { points, gradient: false, hessian: false });
-  const { plan, forms, nonlinearity } = planDraws(planner, owner);
+  const { plan, forms, nonlinearity } = planDraws(planner, unknown);
   let draws = MOST_DRAWS;
   while (draws > FEWEST_DRAWS && draws * count * (dimension + plan.rows) > MOST_WORK) draws /= 2;
   const table = draw({ ...plan, maturity: maturity / 2 }, scope, draws);
@@ -52,10 +52,10 @@ export function saturationOf(
     }
   }
 
-  const evaluate = new Scouts(
-    { ...scouts.view, graph: planner.lowered.graph },
+  const evaluate = new ProbePaths(
+    { ...probes.view, graph: planner.lowered.graph },
     plan,
-    scouts.point,
+    probes.point,
   ).evaluator([nonlinearity]);
   const everywhere = pick(
     places,

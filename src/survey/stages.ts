@@ -13,15 +13,15 @@ export interface Stages {
   sampled: View<Lowered>;
 }
 
-export function stagesOf(lowered: Lowered, owner: number): Stages {
-  const sampled = viewOf(forked(lowered), owner);
-  const posed = viewOf(forked(lowered.posed, sampled.graph), owner);
+export function stagesOf(lowered: Lowered, unknown: number): Stages {
+  const sampled = viewOf(forked(lowered), unknown);
+  const posed = viewOf(forked(lowered.posed, sampled.graph), unknown);
   let error: View<System> | undefined;
   return {
     posed,
     sampled,
     get error() {
-      return (error ??= viewOf(errorOf(posed), owner));
+      return (error ??= viewOf(errorOf(posed), unknown));
     },
   };
 }

@@ -10,7 +10,7 @@ import type { Process } from "../process/process.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
-import type { Party, Scouts } from "./scouts.js";
+import type { ProbePaths, ProbeSet } from "./probes.js";
 import { timingTest } from "./timing.js";
 
 /** A step is compared with one this much shorter, on the same noise. */
@@ -24,7 +24,7 @@ const OF_SPREAD = 0.25;
 const OF_WAY = 0.1;
 const STANDARD_ERRORS = 3;
 /** Stability is also tried where paths go once in 10⁸. */
-const BOLD = 2.1;
+const WIDE = 2.1;
 const EXPLOSION = 8;
 const MOST_COORDINATES = 256;
 /** Each of these steps evaluates the guide. One that needs more steers wildly. */
@@ -34,20 +34,20 @@ const RATE_IN_STEP = 0.5;
 
 /** The halvings of the plan's step after which the paths are resolved. Infinite if none within the limit do. */
 export async function halvingsToResolve(
-  scouts: Scouts,
+  probes: ProbePaths,
   sampled: View<Lowered>,
   settings: Settings,
   isOver: () => boolean,
 ): Promise<number> {
-  const { plan, view, point } = scouts;
+  const { plan, view, point } = probes;
   // No step mends a coefficient that fails where the paths start.
   const atStart = evaluator(
     [view.diffusion.drift, view.diffusion.scale],
     view.scope,
-  )(scouts.start(plan.maturity / Math.SQRT2));
+  )(probes.start(plan.maturity / Math.SQRT2));
   if (atStart.some(([value]) => Number.isNaN(value))) return Infinity;
   const { follows = false } = sampled.strategy;
-  const { x } = scouts.send().along;
+  const { x } = probes.send().along;
   const elsewhere = [0, 1].map((k) => Float64Array.from(x, (row) => row[k]));
   // What a guide adds is as smooth in time as the guide is.
   const isTimely = timingTest(
@@ -58,7 +58,7 @@ export async function halvingsToResolve(
   const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
 
   const most = follows ? MOST_FOLLOWING_STEPS : LIMITS.eulerSteps;
-  const fewest = follows ? stepsForDiscount(scouts, sampled) : 0;
+  const fewest = follows ? stepsForDiscount(probes, sampled) : 0;
   for (let halvings = 0; halvings === 0 || steps * 2 ** (halvings + 2) <= most; halvings++) {
     await breathe();
     if (isOver()) break;
@@ -66,7 +66,7 @@ export async function halvingsToResolve(
     if (
       steps * refinement >= fewest &&
       isTimely(plan.maturity / (steps * refinement)) &&
-      isResolved(scouts, refinement, follows)
+      isResolved(probes, refinement, follows)
     )
       return halvings;
   }
@@ -75,29 +75,29 @@ export async function halvingsToResolve(
 
 /** A step is exact for a constant rate, so this looks at how far the rate differs from place to place. */
 function stepsForDiscount(
-  scouts: Scouts,
+  probes: ProbePaths,
   { graph, maturity, discountRate = graph.zero }: Process,
 ): number {
-  const rates = finite(scouts.evaluator([discountRate])(scouts.send({ refinement: 4 }).along)[0]);
+  const rates = finite(probes.evaluator([discountRate])(probes.send({ refinement: 4 }).along)[0]);
   const steps = (maturity * deviationOf(rates)) / RATE_IN_STEP || 0;
   return Math.min(steps, MOST_FOLLOWING_STEPS / 16);
 }
 
-function isResolved(scouts: Scouts, refinement: number, follows: boolean): boolean {
-  const { dimension, condition } = scouts.view;
-  const twins = (boldness: number): Party[] => [
-    scouts.send({ refinement, coarsening: FINER, boldness }),
-    scouts.send({ refinement: FINER * refinement, boldness }),
+function isResolved(probes: ProbePaths, refinement: number, follows: boolean): boolean {
+  const { dimension, condition } = probes.view;
+  const coupledPaths = (noiseScale: number): ProbeSet[] => [
+    probes.send({ refinement, coarsening: FINER, noiseScale }),
+    probes.send({ refinement: FINER * refinement, noiseScale }),
   ];
-  const [coarse, fine] = twins(1);
+  const [coarse, fine] = coupledPaths(1);
   const coordinates = spreadOver(dimension, MOST_COORDINATES);
   const pathsAgree = coordinates.every((k) => {
     const way = Math.max(
-      ...[fine.ends, fine.along].map(({ x }) => spreadOf(x[k], scouts.point[k])),
+      ...[fine.ends, fine.along].map(({ x }) => spreadOf(x[k], probes.point[k])),
     );
     // The random times of a guide's steps spread even a coordinate that has no noise.
     // So does the length of the steps, for paths that a drift presses against a wall.
-    const slack = follows || scouts.view.walls ? OF_WAY * way : 0;
+    const slack = follows || probes.view.walls ? OF_WAY * way : 0;
     return (["ends", "along"] as const).every((where) =>
       agree(coarse[where].x[k], fine[where].x[k], way, slack),
     );
@@ -105,11 +105,11 @@ function isResolved(scouts: Scouts, refinement: number, follows: boolean): boole
   if (!pathsAgree) return false;
 
   // With little noise, two laws can lie close together and still on either side of a jump in g.
-  const dataAgree = (node: Node, where: keyof Party): boolean => {
-    const evaluate = scouts.evaluator([node]);
+  const dataAgree = (node: Node, where: keyof ProbeSet): boolean => {
+    const evaluate = probes.evaluator([node]);
     const halfway = {
       ...fine.along,
-      x: fine.along.x.map((row, k) => row.map((x) => (x + scouts.point[k]) / 2)),
+      x: fine.along.x.map((row, k) => row.map((x) => (x + probes.point[k]) / 2)),
     };
     const [[a], [b], [between]] = [coarse[where], beyond(coarse[where], fine[where]), halfway].map(
       evaluate,
@@ -121,11 +121,11 @@ function isResolved(scouts: Scouts, refinement: number, follows: boolean): boole
       keptB.length === 0 || agree(keptA, keptB, spreadOf(finite(between), average(keptB)) || 0)
     );
   };
-  if (!dataAgree(condition, "ends") || !dataAgree(scouts.forcing(fine.ends), "along")) return false;
+  if (!dataAgree(condition, "ends") || !dataAgree(probes.forcing(fine.ends), "along")) return false;
 
-  const [boldCoarse, boldFine] = twins(BOLD);
+  const [wideCoarse, wideFine] = coupledPaths(WIDE);
   return coordinates.every((k) =>
-    staysNear(boldCoarse.ends.x[k], boldFine.ends.x[k], scouts.point[k]),
+    staysNear(wideCoarse.ends.x[k], wideFine.ends.x[k], probes.point[k]),
   );
 }
 

@@ -16,16 +16,16 @@ import { offsetsOf } from "../scheme/offsets.js";
 import { planOfUnknown, timeStepOf } from "../scheme/plan.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { traitsOf } from "../scheme/traits.js";
-import type { Foresight } from "../statistics/strata.js";
+import type { Prior } from "../statistics/terms.js";
 import { domainTest } from "./admissible.js";
 import { coupledOf } from "./coupling.js";
 import { type Findings, findingsOf } from "./findings.js";
+import { ProbePaths } from "./probes.js";
 import { saturationOf } from "./saturation.js";
-import { Scouts } from "./scouts.js";
 import { stagesOf } from "./stages.js";
 import { halvingsToResolve } from "./steps.js";
 
-export interface Survey extends Foresight {
+export interface Survey extends Prior {
   /** Whether g or f has a part that is no polynomial in t and x. */
   canHide: boolean;
   /** The logarithm of how rare the trees are that go as deep as a chain does. */
@@ -36,7 +36,7 @@ export interface Survey extends Foresight {
 }
 
 const NOTHING: Findings = {
-  surprises: [],
+  pseudoObservations: [],
   varies: false,
   isLight: true,
   spreads: [],
@@ -44,18 +44,18 @@ const NOTHING: Findings = {
   isBlind: false,
 };
 /** Other points take the findings of the nearest of these. */
-const MOST_SCOUTED_POINTS = 33;
+const MOST_PROBED_POINTS = 33;
 
 /** The halvings of the plan's step that resolve the paths from the first, the middle and the last point. */
 export async function halvingsFor(estimator: Estimator, isOver: () => boolean): Promise<number> {
   const { lowered, settings, plan, target } = estimator;
   let most = 0;
-  for (const owner of new Set(plan.movementOf.map((one) => plan.movementOf.indexOf(one)))) {
-    const own = planOfUnknown(plan, owner);
+  for (const unknown of new Set(plan.movementOf.map((one) => plan.movementOf.indexOf(one)))) {
+    const own = planOfUnknown(plan, unknown);
     for (const k of timeStepOf(own) ? spreadOver(target.points.length, 3) : []) {
-      const { posed, sampled } = stagesOf(lowered, owner);
-      const scouts = new Scouts(posed, own, target.points[k]);
-      most = Math.max(most, await halvingsToResolve(scouts, sampled, settings, isOver));
+      const { posed, sampled } = stagesOf(lowered, unknown);
+      const probes = new ProbePaths(posed, own, target.points[k]);
+      most = Math.max(most, await halvingsToResolve(probes, sampled, settings, isOver));
     }
   }
   return most;
@@ -67,8 +67,8 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
   const { posed } = lowered;
   const halvings = await halvingsFor(estimator, isOver);
   const parts: Part[] = [];
-  for (const { owner } of posed.equations)
-    parts.push(await surveyOfUnknown(estimator, owner, halvings, isOver));
+  for (const { unknown } of posed.equations)
+    parts.push(await surveyOfUnknown(estimator, unknown, halvings, isOver));
   const chain = plan.isSeries ? undefined : chainOf(lowered, middlePoint(target), !!posed.guide);
   const positions = target.points.length;
   const partOf = (column: number): Part => parts[Math.floor((column % plan.points) / positions)];
@@ -81,10 +81,13 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
     at,
     undefinedFor: (point, values) => partOf(point).undefinedFor(point % positions, values),
     steepnessOf,
-    surprisesIn(level, column) {
-      const { surprises } = at(column % plan.points);
+    pseudoObservationsIn(level, column) {
+      const { pseudoObservations } = at(column % plan.points);
       const factor = steepnessOf(column);
-      return (surprises[level] ?? []).map(({ size, chance }) => ({ size: factor * size, chance }));
+      return (pseudoObservations[level] ?? []).map(({ size, chance }) => ({
+        size: factor * size,
+        chance,
+      }));
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
     offsets: offsetsOf(posed, target),
@@ -93,14 +96,14 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
       posed.equations.flatMap((equation) =>
         Array.from(
           valuesOnWalls(equation, target.points),
-          ([point, value]) => [equation.owner * positions + point, value] as const,
+          ([point, value]) => [equation.unknown * positions + point, value] as const,
         ),
       ),
     ),
     precision: settings.moves === "exact" ? ACCURACY : 0,
-    unresolvedRungs: halvings,
+    unresolvedStepLevels: halvings,
     // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
-    rungDecay:
+    stepLevelDecay:
       lowered.equations.some(hasJumpingCoefficients) || hasObstacle(lowered) ? Math.SQRT1_2 : 0.5,
   };
 }
@@ -126,14 +129,14 @@ interface Part extends Pick<Survey, "canHide" | "at" | "undefinedFor"> {
 
 async function surveyOfUnknown(
   estimator: Estimator,
-  owner: number,
+  unknown: number,
   halvings: number,
   isOver: () => boolean,
 ): Promise<Part> {
   const { lowered, settings, target } = estimator;
-  const plan = planOfUnknown(estimator.plan, owner);
+  const plan = planOfUnknown(estimator.plan, unknown);
   const refinement = halvings < Infinity ? 2 ** halvings : 1;
-  const { posed: view, error, sampled } = stagesOf(lowered, owner);
+  const { posed: view, error, sampled } = stagesOf(lowered, unknown);
   const canItHide = (of: View<Pde>): boolean =>
     canHide({ ...of, diffusion: sampled.diffusion }, [
       of.condition,
@@ -141,7 +144,7 @@ async function surveyOfUnknown(
       ...coupledOf(of),
     ]) || hasStakeInWalls(of);
   const hides = canItHide(view);
-  const isWorthScouting =
+  const isWorthProbing =
     view.maturity > 0 &&
     (hides ||
       (view.guide && canItHide(error)) ||
@@ -149,21 +152,19 @@ async function surveyOfUnknown(
       (orderOf(view) > 0 && !isRegular(view)) ||
       settings.discount ||
       settings.follow);
-  const scouted = spreadOver(target.points.length, MOST_SCOUTED_POINTS).map(
-    (k) => target.points[k],
-  );
+  const probed = spreadOver(target.points.length, MOST_PROBED_POINTS).map((k) => target.points[k]);
   const found: Findings[] = [];
-  for (const point of isWorthScouting ? scouted : []) {
+  for (const point of isWorthProbing ? probed : []) {
     await breathe();
     if (isOver()) break;
-    const stages = stagesOf(lowered, owner);
-    found.push(findingsOf(new Scouts(stages.posed, plan, point), stages, settings, refinement));
+    const stages = stagesOf(lowered, unknown);
+    found.push(findingsOf(new ProbePaths(stages.posed, plan, point), stages, settings, refinement));
   }
   const nearest: number[] = [];
   const at = (point: number): Findings =>
-    found[(nearest[point] ??= nearestOf(scouted, target.points[point]))] ?? NOTHING;
+    found[(nearest[point] ??= nearestOf(probed, target.points[point]))] ?? NOTHING;
 
-  const middle = new Scouts(view, plan, middlePoint(target));
+  const middle = new ProbePaths(view, plan, middlePoint(target));
   const canSaturate =
     plan.isSeries && !("terms" in view.expansion) && view.maturity > 0 && !isOver();
   return {
@@ -183,7 +184,7 @@ function nearestOf(candidates: Float64Array[], point: Float64Array): number {
   return distances.indexOf(Math.min(...distances));
 }
 
-/** What a surprise of 1 in u comes to in a row of the outputs. A weight is about 1/spread. */
+/** What an error of 1 in u comes to in a row of the outputs. A weight is about 1/spread. */
 function steepnessOfRow({ gradient }: Target, spreads: number[], row: number): number {
   const dimension = spreads.length;
   const entry = row - 1 - (gradient ? dimension : 0);

@@ -1,5 +1,5 @@
 // A step takes its coefficients at a random time within it. If they have a burst much shorter than the
-// step, nearly all paths miss it and a few get far too much, which scouts are too few to show.
+// step, nearly all paths miss it and a few get far too much, which probe paths are too few to show.
 import { range } from "../expression/node.js";
 import { dependsOn, readsTime } from "../expression/shape.js";
 import { type Cell, cellInterpolation, cellsOf } from "../process/diffusions/time-cells.js";

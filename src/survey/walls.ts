@@ -8,10 +8,10 @@ import { movedTo, positionOf } from "../process/move.js";
 import type { Wall } from "../process/process.js";
 import { type Plane, guarded, isInside, planeAt, projected } from "../process/walls/geometry.js";
 import { exp } from "../wasm/scalar.js";
+import { type ProbePaths, type ProbeSet, joined } from "./probes.js";
 import { type Reach, chanceOf, reachOf } from "./reach.js";
-import { type Party, type Scouts, joined } from "./scouts.js";
 
-/** A scout this near to a wall, as a share of the paths' spread, stands for one that has touched it. */
+/** A probe path this near to a wall, as a share of the paths' spread, stands for one that has touched it. */
 const NEAR = 0.8;
 /** Within this share, its weight falls to 0. */
 const FADING = 0.3;
@@ -32,7 +32,7 @@ function footOn(equation: Equation, wall: Wall, chosen: Node): Node {
   });
 }
 
-/** Scouts bounce off every wall, but a path that ends beside one with a value has little weight left. */
+/** Probe paths bounce off every wall, but a path that ends beside one with a value has little weight left. */
 export function asWeighed(equation: Equation, node: Node): Node {
   const { graph, walls = [], maturity } = equation;
   const shares = walls
@@ -75,49 +75,50 @@ function stakesOf(equation: Equation, forcing: Node): { ofLeaf: Node; ofForcing:
 }
 
 /** A path that is folded at a wall has touched it with the chance 2/(1 + e^(2ab/T)), which is twice that of ending beyond it. */
-function chanceOfTouching(scouts: Scouts, equation: Equation, parties: Party[]): number {
+function chanceOfTouching(probes: ProbePaths, equation: Equation, probeSets: ProbeSet[]): number {
   const { graph, walls = [], maturity } = equation;
   const products = walls.map((wall) => {
     const { margin, variance } = planeAt(equation, wall, { x: positionOf(equation) });
     const distance = graph.divide(margin, graph.sqrt(graph.scale(variance, maturity)));
-    const atStart = graph.constant(numberAt(equation, distance, maturity, scouts.point));
+    const atStart = graph.constant(numberAt(equation, distance, maturity, probes.point));
     return graph.smallest(graph.multiply(distance, atStart));
   });
   const least = products.reduce(graph.min);
-  const [values] = scouts.evaluator([least])(joined(parties.map(({ ends }) => ends)));
+  const [values] = probes.evaluator([least])(joined(probeSets.map(({ ends }) => ends)));
   return (
     2 *
     chanceOf(
       values,
-      (product, boldness) => 1 / (1 + exp((2 * product) / (boldness * boldness))) || 0,
+      (product, noiseScale) => 1 / (1 + exp((2 * product) / (noiseScale * noiseScale))) || 0,
     )
   );
 }
 
-/** What a touch may change in a leaf, and in f. Scouts show its sizes, but too few of them stay beside a wall to show its chance. */
+/** What a touch may change in a leaf, and in f. Probe paths show its sizes, but too few of them stay beside a wall to show its chance. */
 export function reachesAtWalls(
-  scouts: Scouts,
+  probes: ProbePaths,
   equation: Equation,
   forcing: Node,
-  parties: Party[],
+  probeSets: ProbeSet[],
 ): Reach[] {
-  const chance = chanceOfTouching(scouts, equation, parties);
-  const places = parties.map(({ along }) => along);
+  const chance = chanceOfTouching(probes, equation, probeSets);
+  const places = probeSets.map(({ along }) => along);
   return Object.values(stakesOf(equation, forcing)).map((node) => {
-    const reach = reachOf(scouts, node, places, equation.graph.zero);
+    const reach = reachOf(probes, node, places, equation.graph.zero);
     const factor = Math.max(
-      chance / Math.max(...reach.surprises.map((surprise) => surprise.chance)),
+      chance /
+        Math.max(...reach.pseudoObservations.map((pseudoObservation) => pseudoObservation.chance)),
       1,
     );
-    const surprises = reach.surprises.map(({ size, chance: own }) => ({
+    const pseudoObservations = reach.pseudoObservations.map(({ size, chance: own }) => ({
       size,
       chance: Math.min(factor * own, 1),
     }));
-    return { ...reach, surprises };
+    return { ...reach, pseudoObservations };
   });
 }
 
-/** Refuses a wall whose value is not finite where scouts come near it. */
+/** Refuses a wall whose value is not finite where probe paths come near it. */
 export function checkWallValues(equation: Equation, places: Places): void {
   const { graph, walls = [], scope } = equation;
   for (const wall of walls) {

@@ -5,12 +5,12 @@ import { guideAskedFor, untunedSettings } from "../scheme/defaults.js";
 import type { Settings } from "../scheme/settings.js";
 import { isSchemeOpen, traitsOf } from "../scheme/traits.js";
 import { checkCondition } from "../survey/admissible.js";
-import { type Contender, type Task, contenderOf } from "./contender.js";
+import { type Candidate, type Task, candidateOf } from "./candidate.js";
 import { Contest } from "./contest.js";
 import { GuideSearch, replayFit } from "./guide.js";
 import { chooseMovement, isAbsorbingCheaper } from "./movement.js";
-import type { Rehearsal } from "./rehearsal.js";
-import { waysToUseGuide } from "./ways.js";
+import { strategiesToUseGuide } from "./strategies.js";
+import type { WarmUp } from "./warm-up.js";
 
 export interface Chosen {
   posed: Posed;
@@ -18,7 +18,7 @@ export interface Chosen {
   /** What went into fitting guides. */
   fitSeconds: number;
   /** The start of its run, if that has been made. */
-  begun?: Rehearsal;
+  begun?: WarmUp;
 }
 
 /** So few samples are a trial of the set-up, which should not wait for pilots. */
@@ -38,36 +38,36 @@ export async function chooseEstimator(given: Task): Promise<Chosen> {
     return { posed, settings: untunedSettings(posed, given.asked, target), fitSeconds: 0 };
 
   const task = { ...given, posed };
-  const contest = new Contest(task, await firstContender(task));
+  const contest = new Contest(task, await firstCandidate(task));
   const guides = new GuideSearch(task, contest);
   const tune = async (): Promise<void> => {
     if (choice.kind === "auto" && !isReplay) await guides.run();
-    else if (posed.guide && waysToUseGuide(posed, task.asked).length > 1)
+    else if (posed.guide && strategiesToUseGuide(posed, task.asked).length > 1)
       await contest.enter(posed);
-    const { contender, isRehearsed } = contest.leader;
-    if (contender.isOpen && !isRehearsed) await contender.search.run();
+    const { candidate, isWarmedUp } = contest.leader;
+    if (candidate.isOpen && !isWarmedUp) await candidate.search.run();
   };
-  const needsGuide = traitsOf(contest.leader.contender.search.settings).hasBound;
+  const needsGuide = traitsOf(contest.leader.candidate.search.settings).hasBound;
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
   if (needsGuide || (stop.samples ?? Infinity) > UNTUNED_SAMPLES)
     await interruption.untilHalfway(tune());
-  const { contender, rehearsal } = contest.leader;
+  const { candidate, warmUp } = contest.leader;
   return {
-    posed: contender.posed,
-    settings: contender.search.settings,
-    begun: rehearsal,
+    posed: candidate.posed,
+    settings: candidate.search.settings,
+    begun: warmUp,
     fitSeconds: guides.fitSeconds + replaySeconds,
   };
 }
 
 /** What runs if no pilot finds better. */
-async function firstContender(task: Task): Promise<Contender> {
+async function firstCandidate(task: Task): Promise<Candidate> {
   const { posed } = task;
   const isOpen = isSchemeOpen(task.asked) && task.asked.follow === undefined && !hasObstacle(posed);
-  const [way] = posed.guide
-    ? waysToUseGuide(posed, task.asked)
+  const [strategy] = posed.guide
+    ? strategiesToUseGuide(posed, task.asked)
     : [isOpen ? { follow: isAbsorbingCheaper(task) } : {}];
-  const asked = { ...task.asked, ...way };
+  const asked = { ...task.asked, ...strategy };
   const { movement } = await chooseMovement({ ...task, asked });
-  return contenderOf({ ...task, asked: { ...asked, ...movement } });
+  return candidateOf({ ...task, asked: { ...asked, ...movement } });
 }

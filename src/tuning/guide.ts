@@ -4,7 +4,7 @@ import { Fitter, canFit, workOfOpening } from "../fit/fitter.js";
 import type { Fit } from "../guide/guide.js";
 import { type Posed, guidedBy, nameOfFit } from "../lower/pose.js";
 import { FEWEST_TREES, HOPELESS_MARGIN, demandsOf } from "./budget.js";
-import type { Task } from "./contender.js";
+import type { Task } from "./candidate.js";
 import type { Contest } from "./contest.js";
 import { workOf } from "./rank.js";
 import { SAFE_MARGIN } from "./score.js";
@@ -20,7 +20,7 @@ const SHORTEST_RUN = 1.5e7;
 const WORK_PER_TRIAL = 4e6;
 /** Where nothing can be had without a guide, fits may take this much work however short the run is. */
 const INDISPENSABLE = 3e8;
-const MOST_REHEARSALS = 6;
+const MOST_WARM_UPS = 6;
 
 export class GuideSearch {
   fitSeconds = 0;
@@ -32,15 +32,15 @@ export class GuideSearch {
     private readonly contest: Contest,
   ) {}
 
-  /** Fits while that pays, and rehearses the leader, until one is still the leader after its rehearsal. */
+  /** Fits while that pays, and warms up the leader, until one is still the leader after its warm-up. */
   async run(): Promise<void> {
     const { contest } = this;
     await contest.open();
-    for (let left = MOST_REHEARSALS; left > 0 && !this.isOver(); left--) {
+    for (let left = MOST_WARM_UPS; left > 0 && !this.isOver(); left--) {
       await this.fitWhileItPays();
-      if (contest.leader.isRehearsed || this.isOver()) return;
-      await contest.rehearseLeader();
-      if (contest.leader.rehearsal?.isComplete) return;
+      if (contest.leader.isWarmedUp || this.isOver()) return;
+      await contest.warmUpLeader();
+      if (contest.leader.warmUp?.isComplete) return;
     }
   }
 
@@ -65,26 +65,26 @@ export class GuideSearch {
 
   private canTry(): boolean {
     return (
-      this.contest.leader.contender.posed.guide !== undefined || this.canAfford(WORK_PER_TRIAL)
+      this.contest.leader.candidate.posed.guide !== undefined || this.canAfford(WORK_PER_TRIAL)
     );
   }
 
   private canAfford(work: number): boolean {
     const { contest } = this;
-    const { contender, score, isRehearsed } = contest.leader;
+    const { candidate, score, isWarmedUp } = contest.leader;
     const spent = (this.fitter?.work ?? 0) + contest.spent;
     const { allowed } = demandsOf(score, this.task.stop);
-    // Tuning will lower the plain cost, and if it is still high, a rehearsal will tell.
-    const isHopeful = !contender.posed.guide && !isRehearsed && score.margin > HOPELESS_MARGIN;
+    // Tuning will lower the plain cost, and if it is still high, a warm-up will tell.
+    const isHopeful = !candidate.posed.guide && !isWarmedUp && score.margin > HOPELESS_MARGIN;
     const needed = isHopeful
       ? workOf({ ...score, cost: score.figure, margin: SAFE_MARGIN }, this.task.stop)
       : // No guide shortens the shortest run that can be trusted.
-        contest.needed - (contender.posed.guide ? FEWEST_TREES * score.workPerTree : 0);
+        contest.needed - (candidate.posed.guide ? FEWEST_TREES * score.workPerTree : 0);
     const expected = Math.min(needed, allowed);
     if (work === Infinity) return false;
     if (score.bound > 0 && work < needed && spent + work <= INDISPENSABLE) return true;
     if (expected < SHORTEST_RUN) return false;
-    return contender.posed.guide
+    return candidate.posed.guide
       ? work <= SHARE_OF_NEEDED * needed && spent + work <= SHARE_OF_ALLOWED * allowed
       : spent + work <= SPECULATION.share * expected + SPECULATION.work;
   }

@@ -14,7 +14,7 @@ import { type Target, middlePoint } from "../scheme/target.js";
 import { absorbingShift } from "../scheme/terms.js";
 import { traitsOf } from "../scheme/traits.js";
 import { average, deviationOf, finite } from "../statistics/plain.js";
-import { Scouts } from "../survey/scouts.js";
+import { ProbePaths } from "../survey/probes.js";
 import { stagesOf } from "../survey/stages.js";
 import { halvingsFor } from "../survey/survey.js";
 
@@ -35,12 +35,12 @@ const AT_WALLS = 12;
 /** A shift can take the mean of r, so that counts for less than its spread. */
 const WEIGHT_OF_MEAN = 0.25;
 
-export type Movement = Pick<Settings, "moves" | "discount" | "timeStep" | "refine">;
+export type MoveSettings = Pick<Settings, "moves" | "discount" | "timeStep" | "refine">;
 
-/** `isResolved` is false if no step is short enough. The run then says so, or meets the fault that the scouts did. */
+/** `isResolved` is false if no step is short enough. The run then says so, or meets the fault that the probe paths did. */
 export async function chooseMovement(
   task: Task,
-): Promise<{ movement: Movement; isResolved: boolean }> {
+): Promise<{ movement: MoveSettings; isResolved: boolean }> {
   const { posed, target, interruption } = task;
   const plain = untunedSettings(posed, task.asked, target);
   // What the scheme cannot treat is reported before anything runs.
@@ -57,7 +57,7 @@ export async function chooseMovement(
   const { moves, refine, timeStep } = untuned;
   if (timeStep === undefined || task.asked.timeStep !== undefined)
     return { movement: { moves, discount, timeStep, refine }, isResolved: true };
-  // The longest step that resolves the paths. Finer rungs remove its bias.
+  // The longest step that resolves the paths. Finer time-step levels remove its bias.
   const halvings = await halvingsFor(estimatorOf(posed, untuned, target), isOver);
   const isResolved = halvings < Infinity;
   const step = isResolved ? timeStep / 2 ** halvings : timeStep;
@@ -79,7 +79,9 @@ export function isAbsorbingCheaper({ posed, asked, target }: Task): boolean {
   });
   if (gains.length === 0 || asked.moves === "exact" || asked.moves === "plain-euler") return false;
   if (!posed.equations.every(isRegular) && orderOf(posed) > 2) return true;
-  const kept = posed.equations.filter(({ owner }) => !gains.some((one) => one.owner === owner));
+  const kept = posed.equations.filter(
+    ({ unknown }) => !gains.some((one) => one.unknown === unknown),
+  );
   const order = Math.max(orderOf(absorbed, gains), orderOf(posed, kept));
   const takesSteps = (follow: boolean): boolean =>
     untunedSettings(posed, { ...asked, follow }, target).timeStep !== undefined;
@@ -101,9 +103,9 @@ async function isDiscountCheaper(
   const halvings = await halvingsFor(estimator, isOver);
   const { posed: view, sampled } = stagesOf(discounted, 0);
   const { discountRate = view.graph.zero } = sampled;
-  const scouts = new Scouts(view, plan, middlePoint(target));
-  const { along } = scouts.send({ refinement: halvings < Infinity ? 2 ** halvings : 1 });
-  const rates = finite(scouts.evaluator([discountRate])(along)[0]);
+  const probes = new ProbePaths(view, plan, middlePoint(target));
+  const { along } = probes.send({ refinement: halvings < Infinity ? 2 ** halvings : 1 });
+  const rates = finite(probes.evaluator([discountRate])(along)[0]);
   return (
     posed.maturity * Math.max(deviationOf(rates), WEIGHT_OF_MEAN * Math.abs(average(rates))) >
     STRONG_RATE[rates.some((rate) => rate < 0) ? "growth" : "decay"] *

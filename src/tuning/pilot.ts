@@ -6,7 +6,7 @@ import type { Posed } from "../lower/pose.js";
 import { errorFor } from "../sampling/faults.js";
 import { estimatorOf } from "../scheme/estimator.js";
 import { offsetsOf } from "../scheme/offsets.js";
-import { type Plan, Role } from "../scheme/plan.js";
+import { type Plan, Purpose } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import {
@@ -51,7 +51,7 @@ export class Pilots {
     const shares = SHARES[Math.min(plan.levels.length, SHARES.length) - 1];
     const all = await Promise.all(
       shares.map((share, level) =>
-        this.sample(plan, { level, rung: 0, work: share * work }, stream),
+        this.sample(plan, { level, stepLevel: 0, work: share * work }, stream),
       ),
     );
     this.spent += OVERHEAD;
@@ -75,12 +75,12 @@ export class Pilots {
   }
 
   /** The root of variance × work for the change from a shorter step, or 0 if that cannot be had. */
-  async effortOfRung(settings: Settings, work: number): Promise<number> {
+  async effortOfStepLevel(settings: Settings, work: number): Promise<number> {
     if (settings.timeStep === undefined) return 0;
     const plan = this.planOf(settings);
-    const rungs = await Promise.all(
+    const stepLevels = await Promise.all(
       range(Math.min(plan.levels.length, 2)).map((level) =>
-        this.sample(plan, { level, rung: 1, work: work / 3 }, 0),
+        this.sample(plan, { level, stepLevel: 1, work: work / 3 }, 0),
       ),
     );
     const effortOf = (summary: Summary): number =>
@@ -89,7 +89,10 @@ export class Pilots {
           Math.sqrt(varianceOf(summary, at) * workPerTree(summary)),
         ),
       );
-    return rungs.reduce((sum, rung) => sum + (typeof rung === "string" ? 0 : effortOf(rung)), 0);
+    return stepLevels.reduce(
+      (sum, stepLevel) => sum + (typeof stepLevel === "string" ? 0 : effortOf(stepLevel)),
+      0,
+    );
   }
 
   private planOf(settings: Settings): Plan {
@@ -100,7 +103,7 @@ export class Pilots {
 
   private async sample(
     plan: Plan,
-    { level, rung, work }: { level: number; rung: number; work: number },
+    { level, stepLevel, work }: { level: number; stepLevel: number; work: number },
     stream: number,
   ): Promise<Summary | "too large" | "overflowed"> {
     let summary = emptySummary(plan);
@@ -109,9 +112,9 @@ export class Pilots {
       const block = {
         seed: this.seed,
         stream: FIRST_STREAM + stream,
-        index: 1000 * rung + 100 * level + step,
+        index: 1000 * stepLevel + 100 * level + step,
         level,
-        rung,
+        stepLevel,
         trees,
         workLimit,
       };
@@ -121,7 +124,7 @@ export class Pilots {
         // Other settings cannot mend g or a coefficient, and a NaN that was seen must be reported.
         const { fault } = outcome;
         const isFinal =
-          fault.kind === "not-finite" && fault.role !== Role.Movement && !plan.isSeries;
+          fault.kind === "not-finite" && fault.purpose !== Purpose.Movement && !plan.isSeries;
         const error =
           isFinal && fault.x?.every(Number.isFinite) !== false
             ? errorFor(this.posed, fault)

@@ -12,9 +12,9 @@ import {
   WORK_PER_SECOND,
   expectedWork,
 } from "./budget.js";
-import type { Candidates } from "./candidates.js";
 import type { Pilots } from "./pilot.js";
 import { SAFE_MARGIN, type Score, TOO_LARGE } from "./score.js";
+import type { SettingsSpace } from "./space.js";
 
 interface Trial {
   settings: Settings;
@@ -33,8 +33,8 @@ const MOST_WORK = 6e8;
 const MOST_WORK_WHILE_HEAVY = 5e9;
 const PILOTS_PER_SWEEP = 8;
 
-/** The rungs of a run together take about this many times the effort of the first. */
-const RUNGS = 6;
+/** The time-step levels of a run together take about this many times the effort of the first. */
+const STEP_LEVELS = 6;
 
 const EARLY_ALARM_MARGIN = 0.85;
 /** Imprudent settings must show a tail this light, in a pilot with this many trees. */
@@ -56,7 +56,7 @@ export class Search {
   constructor(
     private readonly start: Settings,
     private readonly rivals: Settings[],
-    private readonly candidates: Candidates,
+    private readonly space: SettingsSpace,
     private readonly pilots: Pilots,
     private readonly stop: StopRules,
   ) {
@@ -69,7 +69,7 @@ export class Search {
 
   /**
    * The score of the first settings, from the first pilot that is long enough to give one. It is to be
-   * compared with other ways of moving, so its cost includes the rungs.
+   * compared with other ways of moving, so its cost includes the time-step levels.
    */
   async open(firstRound = 0): Promise<Score> {
     while (this.round < firstRound) this.nextRound();
@@ -81,7 +81,8 @@ export class Search {
     const { score } = this.best;
     if (score.cost === Infinity) return score;
     const effort =
-      Math.sqrt(score.cost) + RUNGS * (await this.pilots.effortOfRung(this.start, this.work));
+      Math.sqrt(score.cost) +
+      STEP_LEVELS * (await this.pilots.effortOfStepLevel(this.start, this.work));
     return { ...score, cost: effort * effort };
   }
 
@@ -97,8 +98,7 @@ export class Search {
       const { score } = this.best;
       if (score.figure === 0) return;
       if (score.isTooLarge && this.work < LARGE_TREE_WORK) continue;
-      if (this.canAfford(3))
-        await this.tryBestOf(this.candidates.shifted(this.settings, score.value));
+      if (this.canAfford(3)) await this.tryBestOf(this.space.shifted(this.settings, score.value));
       while (
         this.isHeavyTailed &&
         !this.best.score.isTooLarge &&
@@ -163,7 +163,7 @@ export class Search {
 
   /** Whether the candidate may look good only because its pilot has not met its tail yet. */
   private isGamble({ settings, score }: Trial, leader: Trial): boolean {
-    if (!this.candidates.isPrudent(settings))
+    if (!this.space.isPrudent(settings))
       return score.margin < LIGHT_MARGIN || score.trees < CONVINCING_TREES;
     const isLeap =
       score.largestWork < 0.85 * leader.score.largestWork ||
@@ -176,11 +176,13 @@ export class Search {
   private async tryBestOf(candidates: Settings[]): Promise<void> {
     const leader = this.best;
     const isWorthPiloting = (settings: Settings): boolean =>
-      this.candidates.isPrudent(settings) ||
+      this.space.isPrudent(settings) ||
       (leader.score.margin >= LIGHT_MARGIN && leader.score.trees >= CONVINCING_TREES / 2);
     const winner = (await this.ranked(candidates.filter(isWorthPiloting))).find((trial) => {
-      const doubt = 1 + CLEAR_GAIN + trial.score.noise + leader.score.noise;
-      return this.costOf(trial) * doubt < this.costOf(leader) && !this.isGamble(trial, leader);
+      const uncertainty = 1 + CLEAR_GAIN + trial.score.noise + leader.score.noise;
+      return (
+        this.costOf(trial) * uncertainty < this.costOf(leader) && !this.isGamble(trial, leader)
+      );
     });
     if (!winner) return;
     // The best of several noisy scores is lucky, so it must win again on fresh random numbers.
@@ -197,7 +199,7 @@ export class Search {
     // A product of normals looks heavy-tailed until a pilot sees far enough into its tail.
     const alarm = again.score.trees < CONVINCING_TREES ? EARLY_ALARM_MARGIN : HEAVY_MARGIN;
     if (Math.sqrt(again.score.margin * this.best.score.margin) >= alarm) return false;
-    const trials = await this.ranked(this.candidates.escalations(this.settings));
+    const trials = await this.ranked(this.space.escalations(this.settings));
     const affordable = trials.filter(({ score }) => this.shortageOf(score) <= 1);
     // While every tail is hopeless, only the margins can be compared.
     const next =
@@ -210,11 +212,9 @@ export class Search {
   /** Tries every move once. Returns whether that gained enough to go on with pilots this short. */
   private async sweep(): Promise<boolean> {
     const before = this.costOf(this.best);
-    for (const moves of this.candidates.moves(this.settings)) {
+    for (const moves of this.space.moves(this.settings)) {
       const from = this.settings;
-      await this.tryBestOf(
-        moves.map((move) => this.candidates.complete(from, move(from, this.stride))),
-      );
+      await this.tryBestOf(moves.map((move) => this.space.complete(from, move(from, this.stride))));
     }
     return this.costOf(this.best) < 0.5 * before;
   }
@@ -223,7 +223,7 @@ export class Search {
     const leader = this.settings;
     const { value } = this.best.score;
     const suited = (rival: Settings): Settings =>
-      traitsOf(rival).isSeries ? (this.candidates.shifted(rival, value)[0] ?? rival) : rival;
+      traitsOf(rival).isSeries ? (this.space.shifted(rival, value)[0] ?? rival) : rival;
     await this.tryBestOf(this.rivals.map(suited));
     const promoted = this.rivals.findIndex(({ scheme }) => scheme === this.settings.scheme);
     if (promoted >= 0) this.rivals[promoted] = leader;

@@ -13,8 +13,8 @@ import {
   nearestWatched,
 } from "../statistics/diagnostics.js";
 import { levelRemainder, stepRemainder } from "../statistics/remainder.js";
-import { type Stratum, doubtOf, roundingOfGuide } from "../statistics/strata.js";
 import { type Summary, meanOf, varianceOf, watchedColumns } from "../statistics/summary.js";
+import { type Term, priorVarianceOf, roundingOfGuide } from "../statistics/terms.js";
 import { carrierSize } from "../statistics/unseen.js";
 import type { Survey } from "../survey/survey.js";
 import { THRESHOLDS } from "../thresholds.js";
@@ -113,7 +113,7 @@ export class Judge {
   }
 
   /**
-   * Strata whose large values are of a size that was foreseen, and that their error bar allows for.
+   * Terms whose large values are of a size that was foreseen, and that their error bar allows for.
    * Weights that multiply down a tree have no such size.
    */
   private excused(column: number): Summary[] {
@@ -129,7 +129,7 @@ export class Judge {
       column < plan.points &&
       column !== hardestPoint &&
       unknownOf(column) === unknownOf(hardestPoint);
-    const isTame = ({ level, summary }: Stratum): boolean =>
+    const isTame = ({ level, summary }: Term): boolean =>
       hasTameTrees ||
       (level === 0 && plan.levels.length > 1) ||
       // What is rare at this point is common at the hardest, where it is judged.
@@ -137,16 +137,16 @@ export class Judge {
         carrierSize(summary, column) <=
           THRESHOLDS.alikeSizes * carrierSize(summary, hardestPoint) &&
         this.diagnose(hardestPoint).margin >= 1);
-    return this.doubted(column)
+    return this.underSampled(column)
       .filter(isTame)
       .map(({ summary }) => summary);
   }
 
-  /** Strata that have met few values of the size that they may give. */
-  private doubted(column: number): Stratum[] {
-    const { counted, strata, ladder, plan } = this.schedule;
+  /** Terms that have met few values of the size that they may give. */
+  private underSampled(column: number): Term[] {
+    const { counted, terms, multilevel, plan } = this.schedule;
     if (!this.survey.at(column % plan.points).isLight) return [];
-    return counted.filter((stratum) => doubtOf(stratum, strata, ladder, column) > 0);
+    return counted.filter((term) => priorVarianceOf(term, terms, multilevel, column) > 0);
   }
 
   private isRounding(column: number, point: number): boolean {
@@ -172,7 +172,7 @@ export class Judge {
     const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(column);
     // Its spikes take either sign, and the error bar allows for larger ones.
     if (this.survey.isRough && tailIndex >= THRESHOLDS.roughResidual.index) return [];
-    const isRareEverywhere = this.doubted(column).length === counted.length;
+    const isRareEverywhere = this.underSampled(column).length === counted.length;
     const origin = !hasChildren(plan) ? "data" : isRareEverywhere ? "rare places" : "branching";
     const tail = { isDerivative: column >= plan.points, origin } as const;
     if (margin < 1) return [{ code: "heavy-tail", ...tail, tailIndex, tailImbalance }];
@@ -188,13 +188,14 @@ export class Judge {
   }
 
   private series(point: number): Objection[] {
-    const { strata, ladder, canRefine, hardestPoint } = this.schedule;
+    const { terms, multilevel, canRefine, hardestPoint } = this.schedule;
     // A run is steered by one point. Elsewhere, terms that are smaller than its own settle with them.
     const settles = (remainderOf: typeof levelRemainder): boolean => {
-      const [own, leading] = [point, hardestPoint].map((at) => remainderOf(strata, ladder, at));
+      const [own, leading] = [point, hardestPoint].map((at) => remainderOf(terms, multilevel, at));
       return own.settles || (leading.settles && own.magnitude < leading.magnitude);
     };
-    const steps = ladder.rungs === "measured" ? "fixed" : canRefine ? "refinable" : "shortest";
+    const steps =
+      multilevel.stepLevels === "measured" ? "fixed" : canRefine ? "refinable" : "shortest";
     const found: Objection[] = settles(levelRemainder) ? [] : [{ code: "levels-not-settling" }];
     return settles(stepRemainder) ? found : [...found, { code: "steps-not-settling", steps }];
   }

@@ -8,11 +8,11 @@ import type { Objection } from "./objection.js";
 
 const { treesInRun, treesInTerm, ampleCount, tameLag } = THRESHOLDS;
 
-export function fewTrees({ trees, counted, plan, strata }: Schedule): Objection | undefined {
+export function fewTrees({ trees, counted, plan, terms }: Schedule): Objection | undefined {
   if (trees === 0) return { code: "no-samples" };
   // With no time to go, all trees are alike.
   const [inRun, inTerm] = plan.maturity === 0 ? [2, 2] : [treesInRun, treesInTerm];
-  if (trees < inRun || strata.some(({ summary }) => summary.trees < inTerm))
+  if (trees < inRun || terms.some(({ summary }) => summary.trees < inTerm))
     return { code: "few-samples", of: "trees", count: trees };
   const count = counted.reduce(
     (sum, { level, summary }) => sum + chanceBranchings(level, summary),

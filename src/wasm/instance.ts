@@ -39,7 +39,7 @@ interface Exports {
   useSteps: Numbers<void>;
   useBox: Numbers<void>;
   usePathSums: Numbers<void>;
-  setGait(refinement: number, coarsening: number, boldness: number): void;
+  setDiscretisation(refinement: number, coarsening: number, noiseScale: number): void;
   configureRecursion: Numbers<void>;
   seedGenerator(seed: number, stream: number, block: number, batch: number): void;
   sampleTrees: Numbers<Address>;

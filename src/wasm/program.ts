@@ -24,8 +24,8 @@ export class Uploader {
 
   constructor(readonly instance: Instance) {}
 
-  /** `role` comes back with a number that is not finite. */
-  program(program: Program, role = 0, estimateRows = 0): number {
+  /** `purpose` comes back with a number that is not finite. */
+  program(program: Program, purpose = 0, estimateRows = 0): number {
     const { instance, addresses } = this;
     const constants = instance.copyDoubles(program.constants);
     for (const { at, values } of program.tables) {
@@ -34,7 +34,7 @@ export class Uploader {
       instance.doubles(constants, at + 1)[at] = address;
     }
     return instance.exports.createProgram(
-      role,
+      purpose,
       instance.copyIntegers(program.code),
       program.code.length / Word.Size,
       constants,

@@ -4,7 +4,7 @@ import { compile } from "../../src/expression/compile.js";
 import { Instance } from "../../src/wasm/instance.js";
 import { kernelModule } from "../../src/wasm/module.js";
 import { Uploader } from "../../src/wasm/program.js";
-import { Role } from "../../src/scheme/plan.js";
+import { Purpose } from "../../src/scheme/plan.js";
 
 const instance = new Instance(kernelModule());
 export const kernel = instance.exports;
@@ -33,7 +33,7 @@ export function runNodes(nodes, remaining, coordinates) {
   const program = compile(nodes);
   const output = filled(program.outputRows * stride, (target, copy) =>
     kernel.evaluateProgram(
-      new Uploader(instance).program(program, Role.Condition),
+      new Uploader(instance).program(program, Purpose.Condition),
       remaining.length,
       points / remaining.length,
       copy(remaining),

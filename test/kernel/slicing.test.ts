@@ -62,7 +62,7 @@ describe.each(Object.entries(DIFFUSIONS))("with a %s diffusion", (_, diffusion) 
         trees: 41,
         key: [5, 0, 0, 0],
         refinement: 1,
-        isCoarseTwin: false,
+        isCoarse: false,
         workLimit: Infinity,
       });
       let [step, pauses] = [steps.next(), 0];

@@ -60,7 +60,7 @@ function variances(scheme, timeStep) {
   });
   const target = targetOf(model, [model.point], { gradient: true });
   const plan = estimatorOf(model, untunedSettings(model, { scheme, timeStep }), target).plan;
-  const block = { seed: 1, stream: 0, index: 0, level: 0, rung: 0, trees: 5e4 };
+  const block = { seed: 1, stream: 0, index: 0, level: 0, stepLevel: 0, trees: 5e4 };
   const { summary } = runBlock(new Sampler(kernelModule()), plan, block, () => false).next().value;
   return [varianceOf(summary, 0), varianceOf(summary, 1)];
 }

@@ -1,5 +1,5 @@
 // Numbers for people: no more digits than the error bar supports.
-import type { Estimate } from "../../statistics/strata.js";
+import type { Estimate } from "../../statistics/terms.js";
 
 const MOST_DIGITS = 15;
 const SHOWN_COORDINATES = 4;

@@ -4,7 +4,7 @@ import { printable } from "../../errors.js";
 import type { Problem } from "../../problem/problem.js";
 import type { StopReason } from "../../sampling/stop.js";
 import { traitsOf } from "../../scheme/traits.js";
-import type { Estimate } from "../../statistics/strata.js";
+import type { Estimate } from "../../statistics/terms.js";
 import { equationReport } from "./equation.js";
 import { paragraphs, table } from "./layout.js";
 import { count, duration, errorText, intervalText, withError } from "./numbers.js";

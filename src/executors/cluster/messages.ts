@@ -1,7 +1,7 @@
 // What passes between a solver and its workers. All of it is JSON, and is checked on arrival.
 import * as z from "zod/mini";
 import { BUILD_ID } from "../../generated/build.js";
-import { Role } from "../../scheme/plan.js";
+import { Purpose } from "../../scheme/plan.js";
 import {
   COUNT,
   STORED_NUMBER,
@@ -30,7 +30,13 @@ export const CALL = z.object({
 const FAULT = z.discriminatedUnion("kind", [
   z.object({
     kind: z.literal("not-finite"),
-    role: z.literal([Role.Condition, Role.Nonlinearity, Role.Weights, Role.Movement, Role.Place]),
+    purpose: z.literal([
+      Purpose.Condition,
+      Purpose.Nonlinearity,
+      Purpose.Weights,
+      Purpose.Movement,
+      Purpose.Place,
+    ]),
     remaining: STORED_NUMBER,
     x: z.optional(STORED_NUMBERS),
     largestEstimate: STORED_NUMBER,
@@ -53,7 +59,7 @@ export const JOB = z.object({
   stream: COUNT,
   index: COUNT,
   level: COUNT,
-  rung: COUNT,
+  stepLevel: COUNT,
   trees: z.int().check(z.positive()),
   bounds: z.optional(z.array(z.tuple([STORED_NUMBER, STORED_NUMBER]))),
   workLimit: z.optional(STORED_NUMBER),

@@ -6,7 +6,7 @@ import { LIMITS } from "../../limits.js";
 import { pose, withStoredGuide } from "../../lower/pose.js";
 import { readPoint } from "../../problem/read.js";
 import { estimatorOf } from "../../scheme/estimator.js";
-import { type Plan, hasStratum } from "../../scheme/plan.js";
+import { type Plan, hasTerm } from "../../scheme/plan.js";
 import { STORED_SETTINGS, checkSettings } from "../../scheme/stored-settings.js";
 import { targetOf } from "../../scheme/target.js";
 import type { Block } from "../block.js";
@@ -45,6 +45,6 @@ export function planFrom(text: string): Plan {
 
 export function blockFrom(data: unknown, plan: Plan): Block {
   const job = JOB.safeParse(data).data;
-  if (!job || !hasStratum(plan, job)) throw new InputError("job", "is no block of this run.");
+  if (!job || !hasTerm(plan, job)) throw new InputError("job", "is no block of this run.");
   return loadBlock(job);
 }

@@ -4,11 +4,11 @@ import { checkGiven } from "../../checks.js";
 import { RunError, printable } from "../../errors.js";
 import { THREADS } from "../executor.js";
 import { countCores } from "../threads/platform.js";
+import { Assignment, type Workplace } from "./assignment.js";
 import { LOST, diagnose, explain } from "./diagnosis.js";
 import { type Link, ignore, openLink, tidily } from "./link.js";
 import { CALL, decode } from "./messages.js";
 import { ON_NOTICE, readOptions } from "./options.js";
-import { Shift, type Workplace } from "./shift.js";
 import { expireStrays } from "./strays.js";
 import type { TlsOptions } from "./tls.js";
 
@@ -47,14 +47,14 @@ export async function startWorker(url: string, options?: WorkerOptions): Promise
   const name = `${hostname()}/${process.pid}/${++workerCount}`;
   const notify = (message: string): void => onNotice?.(printable(message));
   const place: Workplace = { link, name, threads, notify };
-  const shifts = new Map<string, Shift>();
+  const assignments = new Map<string, Assignment>();
   const departures = new Set<Promise<void>>();
 
   const leave = (run: string, isRunOver: boolean): void => {
-    const shift = shifts.get(run);
-    if (!shift) return;
-    shifts.delete(run);
-    const departure = tidily(link, shift.leave(isRunOver));
+    const assignment = assignments.get(run);
+    if (!assignment) return;
+    assignments.delete(run);
+    const departure = tidily(link, assignment.leave(isRunOver));
     departures.add(departure);
     void departure.then(() => departures.delete(departure));
   };
@@ -63,8 +63,9 @@ export async function startWorker(url: string, options?: WorkerOptions): Promise
     if (!call) return;
     const { run } = call;
     if (!call.isOpen) return leave(run, true);
-    if (!shifts.has(run)) shifts.set(run, new Shift(place, call, () => leave(run, false)));
-    shifts.get(run)?.answerCall();
+    if (!assignments.has(run))
+      assignments.set(run, new Assignment(place, call, () => leave(run, false)));
+    assignments.get(run)?.answerCall();
   };
 
   const unsubscribe = await subscribe(link, hear);
@@ -76,7 +77,7 @@ export async function startWorker(url: string, options?: WorkerOptions): Promise
   return {
     async close() {
       unsubscribe();
-      for (const run of shifts.keys()) leave(run, false);
+      for (const run of assignments.keys()) leave(run, false);
       await Promise.all(departures);
       link.redis.disconnect();
     },

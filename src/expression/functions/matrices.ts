@@ -182,7 +182,7 @@ function lowerFactor(entries: Float64Array): Float64Array | undefined {
 function laplacian(context: Context, [arg]: Value[]): Value {
   const { graph, dimension } = context;
   if (arg.shape === "scalar" && context.isUnknown(arg.node))
-    return scalar(graph.sum(graph.unknown(2, DIAGONAL, dimension, arg.node.owner)));
+    return scalar(graph.sum(graph.unknown(2, DIAGONAL, dimension, arg.node.unknown)));
   throw new ShapeError("takes only u itself. Expand it by the chain rule, in u, Du and Δu.");
 }
 

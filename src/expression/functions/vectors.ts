@@ -57,7 +57,7 @@ function cumsum(context: Context, [arg]: Value[]): Value {
 
 type Curve = (graph: Graph, s: Node, knots: Float64Array, values: Node[]) => Node;
 
-/** Its pieces are plain kinks and jumps, so that scouts and time steps find them. `spare` values may come first. */
+/** Its pieces are plain kinks and jumps, so that probe paths and time steps find them. `spare` values may come first. */
 function curve(name: string, spare: number, build: Curve): Builtin {
   return builtin(`${name}(s, knots, values)`, ({ graph, dimension }, [s, ...lists]) => {
     const [knots, values] = lists.map((list) => (list.shape === "matrix" ? undefined : list.node));

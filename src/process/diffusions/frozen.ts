@@ -29,14 +29,14 @@ function relativeOf(process: Process): { unit: Node; isPrice: Node; drift: Node;
 /** The terms of the generator whose coefficients vary. Each is the dot product of these two. */
 export function varyingTermsOf(
   process: Process,
-  owner: number,
+  unknown: number,
 ): { coefficient: Node; derivative: Node }[] {
   const { graph, dimension } = process;
   const { mixer } = process.diffusion;
   const { unit, drift, scale } = relativeOf(process);
   const second = (index: number): Node =>
     graph.multiply(
-      graph.unknown(2, index, dimension, owner),
+      graph.unknown(2, index, dimension, unknown),
       graph.multiply(unit, index === DIAGONAL ? unit : graph.slice(unit, index)),
     );
   const unitRow = unitMatrix(graph, dimension).row;
@@ -50,14 +50,14 @@ export function varyingTermsOf(
         ]),
         derivative: second(k),
       }));
-  const slope = graph.multiply(graph.unknown(1, 0, dimension, owner), unit);
+  const slope = graph.multiply(graph.unknown(1, 0, dimension, unknown), unit);
   return [{ coefficient: drift, derivative: slope }, ...spreads].filter(
     ({ coefficient }) => !coefficient.values,
   );
 }
 
 /** The step's sums carry the coefficients of the birthplace to the branching. */
-export function frozenStep(process: Process, draws: number, owner: number): Step {
+export function frozenStep(process: Process, draws: number, unknown: number): Step {
   const { graph } = process;
   const { mixer } = process.diffusion;
   const { isPrice, drift, scale } = relativeOf(process);
@@ -75,6 +75,6 @@ export function frozenStep(process: Process, draws: number, owner: number): Step
   );
   return {
     position: graph.select(isPrice, graph.multiply(x, graph.exp(change)), graph.add(x, change)),
-    sums: varyingTermsOf(process, owner).map(({ coefficient }) => coefficient),
+    sums: varyingTermsOf(process, unknown).map(({ coefficient }) => coefficient),
   };
 }

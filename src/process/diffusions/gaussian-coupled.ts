@@ -111,7 +111,7 @@ export function coupledTransition(process: Process, affine: Affine): Transition 
         logDiscount: rest && graph.subtract(graph.scale(rest, 0.5), graph.slice(next, dimension)),
       };
     },
-    score(planned) {
+    weight(planned) {
       const { graph } = planned;
       const { rows, columns, inversePivots, rest } = lawOf(planned, flow);
       /** The rows of L⁻¹Φ. */

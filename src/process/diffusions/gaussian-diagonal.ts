@@ -63,7 +63,7 @@ export function diagonalTransition(process: Process, affine: Affine): Transition
         logDiscount: accrued && planned.graph.subtract(...atBothEnds(planned, accrued)),
       };
     },
-    score(planned) {
+    weight(planned) {
       const { decay, deviation } = law(planned);
       const { slope, bend } = chart.slopes(planned);
       const { graph: own } = planned;

@@ -4,10 +4,10 @@
 // t has m = M(t) − ΦM(s) and C = V(t) − ΦV(s)Φᵀ. So tables of one variable serve every move.
 import { Op } from "../../../assembly/protocol.js";
 import type { Node } from "../../expression/node.js";
-import { type Score, type Step, positionOf, remainingOf, stepOf } from "../move.js";
+import { type MalliavinWeight, type Step, positionOf, remainingOf, stepOf } from "../move.js";
 import type { Process } from "../process.js";
 
-/** It holds numbers and no nodes, so it serves every plan of a model. */
+/** It holds numbers and no nodes, so it serves every plan of a problem. */
 export interface Transition {
   /** Whether the noise has full rank at all times, so that weights can give derivatives. */
   isRegular: boolean;
@@ -16,7 +16,7 @@ export interface Transition {
   /** Whether its steps give their discount. */
   discounts: boolean;
   step(process: Process, draws: number): Step;
-  score(process: Process): Score;
+  weight(process: Process): MalliavinWeight;
 }
 
 /** A table's rows at the start of a step and at its end. */

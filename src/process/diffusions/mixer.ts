@@ -35,7 +35,7 @@ export interface InverseMixer {
 
 type Factorisation = (matrix: Float64Array) => Float64Array | undefined;
 
-/** Each plan of a run, and each guide's own model, asks for that of the same matrix. */
+/** Each plan of a run, and each guide's own reading, asks for that of the same matrix. */
 function remembering(factorise: Factorisation): Factorisation {
   let latest: { matrix: Float64Array; result?: Float64Array } | undefined;
   return (entries) => {

@@ -2,7 +2,7 @@
 import type { Process } from "../process.js";
 import { longestMove } from "./images.js";
 import { intervalsOf } from "./interval.js";
-import { givesAtWalls } from "./passage.js";
+import { paysAtWalls } from "./passage.js";
 import { type Slab, constantOf } from "./slabs.js";
 
 /** See assembly/diffusion/diffusion.ts. */
@@ -26,7 +26,7 @@ export function boxOf(process: Process, slabs: Slab[], order: number): Box | und
     !slab ||
     slab.normal ||
     dimension > LARGEST ||
-    givesAtWalls(process) ||
+    paysAtWalls(process) ||
     longestMove(process, slabs, order) < maturity
   )
     return undefined;

@@ -67,7 +67,7 @@ export function passageOfBridge(process: Process, stride: Stride): Passage {
   return {
     position: graph.select(isInside(process, walls, end), end.x, positionOf(process)),
     survival,
-    gifts: [
+    boundaryPayoffs: [
       ...valuesMet(process, encounters, { ...stride, end: reflected }, survival),
       ...fluxMet(process, stride, reflected),
     ],
@@ -119,7 +119,7 @@ function encounterOf(
 }
 
 /**
- * A coarse step that looks at its twin's middle stays close to it, as Giles has shown. The mean is the
+ * A coarse step that looks at the middle of its fine path stays close to it, as Giles has shown. The mean is the
  * same only for one wall at a time, so it takes the likeliest.
  */
 function refinedSurvivals({ graph }: Process, encounters: Encounter[]): Node[] {
@@ -137,7 +137,7 @@ function valuesMet(
   encounters: Encounter[],
   stride: Stride,
   survival: Node,
-): Passage["gifts"] {
+): Passage["boundaryPayoffs"] {
   const { graph } = process;
   const lossOf = (kept: Node): Node => graph.subtract(graph.one, kept);
   const totalOf = (some: Encounter[]): Node => graph.total(some.map((one) => lossOf(one.survival)));
@@ -192,7 +192,11 @@ function placeOf(
 }
 
 /** u is the same at a place and at its mirror image, so the unknown differs by what was subtracted. */
-function fluxMet(process: Process, { end, duration }: Stride, reflected: Node): Passage["gifts"] {
+function fluxMet(
+  process: Process,
+  { end, duration }: Stride,
+  reflected: Node,
+): Passage["boundaryPayoffs"] {
   const { graph, walls = [] } = process;
   const slope = walls.find((wall) => wall.slope)?.slope;
   if (!slope) return [];

@@ -68,8 +68,8 @@ export function planeAt(
         slope,
       ]);
       const change = own.size > 1 ? changes : graph.sum(changes);
-      const shift = graph.input(Space.Shift, 0, 1, Level.Point);
-      return guarded(process, graph.divide(graph.multiply(change, shift), graph.sqrt(variance)));
+      const multiple = graph.input(Space.Multiple, 0, 1, Level.Point);
+      return guarded(process, graph.divide(graph.multiply(change, multiple), graph.sqrt(variance)));
     };
   if (own.size === 1) {
     const conormal = spread(slope);

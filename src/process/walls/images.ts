@@ -16,8 +16,8 @@ import {
   intervalsOf,
   nearestImage,
 } from "./interval.js";
-import { type Passage, givesAtWalls } from "./passage.js";
-import { giftOfRay } from "./ray.js";
+import { type Passage, paysAtWalls } from "./passage.js";
+import { payoffOfRay } from "./ray.js";
 import { type Slab, across, constantOf, coordinateOf, displaced } from "./slabs.js";
 
 /** A path against the drift has a large weight. These keep its variance near 1. */
@@ -26,7 +26,7 @@ const AGAINST_DRIFT = { squared: 1 / 4, widths: 1 / 16 };
 /** The longest move whose weights stay tame. A longer one is made in several. */
 export function longestMove(process: Process, slabs: Slab[], order: number): number {
   const { graph } = process;
-  const gives = givesAtWalls(process);
+  const gives = paysAtWalls(process);
   let [longest, pressure] = [Infinity, 0];
   for (const slab of slabs) {
     const { absorbing } = intervalsOf(graph, slab);
@@ -91,15 +91,17 @@ export function passageOfImages(
       folded: reflecting ? foldedInto(graph, reflecting, folded) : folded,
     };
   });
-  const shifts = crossings.map(({ slab, end, folded }) =>
+  const translations = crossings.map(({ slab, end, folded }) =>
     graph.multiply(slab.direction, graph.subtract(folded, end)),
   );
   const [first] = crossings;
   const isPlainBox = first && !first.slab.normal && first.start.kind === "input";
   return {
-    position: isPlainBox ? first.folded : displaced(process, graph.total([change, ...shifts])),
+    position: isPlainBox
+      ? first.folded
+      : displaced(process, graph.total([change, ...translations])),
     survival: graph.product(crossings.map(({ weight }) => graph.apply(Op.Product, weight))),
-    gifts: givesAtWalls(process) ? [giftOfRay(process, slabs, noise, drift)] : [],
+    boundaryPayoffs: paysAtWalls(process) ? [payoffOfRay(process, slabs, noise, drift)] : [],
   };
 }
 

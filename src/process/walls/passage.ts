@@ -9,10 +9,10 @@ export interface Passage {
   /** The factor on the path's weight. */
   survival: Node;
   /** What the path gets for each unit of that weight, this long after the step's start. */
-  gifts: { amount: Node; delay: Node }[];
+  boundaryPayoffs: { amount: Node; delay: Node }[];
 }
 
-export function givesAtWalls({ walls = [] }: Process): boolean {
+export function paysAtWalls({ walls = [] }: Process): boolean {
   return walls.some(({ value, slope }) => (value ? !isAll(value, 0) : slope !== undefined));
 }
 

@@ -18,12 +18,12 @@ const NEGLIGIBLE = 74;
 const NEAREST = 1e-100;
 
 /** `noise` is that of the whole step, and `drift` that of x or log x. */
-export function giftOfRay(
+export function payoffOfRay(
   process: Process,
   slabs: Slab[],
   noise: Node,
   drift: Node,
-): Passage["gifts"][number] {
+): Passage["boundaryPayoffs"][number] {
   const { graph } = process;
   const { zero, one } = graph;
   const { step } = stepOf(process);
@@ -121,7 +121,7 @@ function exitOf(
 class Series {
   private readonly graph: Graph;
   /** Multiples of the width. */
-  private readonly shifts: Node[];
+  private readonly translations: Node[];
   private readonly steepness: Node;
 
   constructor(
@@ -135,7 +135,7 @@ class Series {
     const squared = Math.min(maturity * ratios.reduce((a, b) => Math.max(a, b)), SQUARED_WIDTHS);
     const most = Math.ceil(Math.sqrt(NEGLIGIBLE * squared) / 2);
     this.graph = graph;
-    this.shifts = range(2 * most + 1).map((k) =>
+    this.translations = range(2 * most + 1).map((k) =>
       k === most ? graph.zero : graph.scale(width, k - most),
     );
     this.steepness = graph.divide(graph.number(-2), graph.multiply(variance, duration));
@@ -148,10 +148,10 @@ class Series {
       interval: { base },
     } = this;
     const [a, b] = [start, end].map((z) => graph.subtract(z, base));
-    return this.sum((shift) =>
+    return this.sum((translation) =>
       graph.subtract(
-        this.decay(shift, graph.add(shift, graph.subtract(b, a))),
-        this.decay(graph.add(shift, a), graph.add(shift, b)),
+        this.decay(translation, graph.add(translation, graph.subtract(b, a))),
+        this.decay(graph.add(translation, a), graph.add(translation, b)),
       ),
     );
   }
@@ -159,9 +159,9 @@ class Series {
   /** The chance that one which ends on a wall, this far from its start, has not met the other. */
   ofExit(distance: Node): Node {
     const { graph } = this;
-    return this.sum((shift) => {
-      const factor = graph.add(graph.divide(graph.scale(shift, 2), distance), graph.one);
-      return graph.multiply(factor, this.decay(shift, graph.add(shift, distance)));
+    return this.sum((translation) => {
+      const factor = graph.add(graph.divide(graph.scale(translation, 2), distance), graph.one);
+      return graph.multiply(factor, this.decay(translation, graph.add(translation, distance)));
     });
   }
 
@@ -170,7 +170,7 @@ class Series {
     return graph.exp(graph.multiply(graph.multiply(a, b), this.steepness));
   }
 
-  private sum(term: (shift: Node) => Node): Node {
-    return this.graph.total(this.shifts.map(term));
+  private sum(term: (translation: Node) => Node): Node {
+    return this.graph.total(this.translations.map(term));
   }
 }

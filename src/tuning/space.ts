@@ -29,7 +29,7 @@ const FOLLOWING_RATE = 0.15;
 
 const LOG_TREE_SIZES = [3.5, 5, 7, 10];
 
-export class Candidates {
+export class SettingsSpace {
   readonly degree: number;
   private readonly hasDerivatives: boolean;
   private readonly multipliesDerivatives: boolean;
@@ -120,8 +120,8 @@ export class Candidates {
     const [first] = lowerFor(posed, this.asked).equations;
     // Other unknowns and places stay at `value`, and derivatives at 0.
     const f = (own: number): number => {
-      const node = first.graph.withUnknownsAt(first.nonlinearity, ({ code, owner }) =>
-        code > 0 ? 0 : owner === 0 ? own : value,
+      const node = first.graph.withUnknownsAt(first.nonlinearity, ({ code, unknown }) =>
+        code > 0 ? 0 : unknown === 0 ? own : value,
       );
       return numberAt(first, node, posed.maturity / 2, posed.point)[0];
     };

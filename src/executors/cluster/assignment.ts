@@ -34,7 +34,7 @@ const WORKER_OPTIONS = {
 
 const TOO_MANY_LOSSES = `a block has lost more than ${WORKER_OPTIONS.maxStalledCount} workers. Check whether they run out of memory, or keep losing Redis.`;
 
-export class Shift {
+export class Assignment {
   private readonly store: RunStore;
   private readonly executor: ThreadedExecutor;
   private readonly silence: ReturnType<typeof setTimeout>;

@@ -2,10 +2,10 @@
 // distance apart, and then they share all noise. This needs no σ⁻¹. The distance is proportional to √h,
 // so its bias is proportional to h, and is measured along with that of the steps.
 //
-// The distances decide what a rung's mean is, so they are part of the checkpoint format.
+// The distances decide what a time-step level's mean is, so they are part of the checkpoint format.
 import { type Node, isAll, range } from "../../expression/node.js";
 import { dependsOn, readsTime } from "../../expression/shape.js";
-import { type Score, kickOf, movedTo, noiseOf, positionOf, stepOf } from "../move.js";
+import { type MalliavinWeight, kickOf, movedTo, noiseOf, positionOf, stepOf } from "../move.js";
 import type { Process } from "../process.js";
 import { type Group, groupsOf } from "./coordinates.js";
 import { identityInverse } from "./mixer.js";
@@ -25,12 +25,15 @@ const UNREACHED = 0.5;
 /** Reaches the end of a chain such as noise → speed → place → average. */
 const LONGEST_CHAIN = 3;
 
-interface Nudge {
+interface RandomisedDifference {
   positionAfter(draws: number): Node;
-  score: Score;
+  weight: MalliavinWeight;
 }
 
-export function nudgeOf(process: Process, data: keyof typeof DISTANCE): Nudge {
+export function randomisedDifferenceOf(
+  process: Process,
+  data: keyof typeof DISTANCE,
+): RandomisedDifference {
   const { graph, dimension } = process;
   const unit = graph.scale(stepOf(process).root, DISTANCE[data]);
   const groups = groupsOf(process);
@@ -51,7 +54,7 @@ export function nudgeOf(process: Process, data: keyof typeof DISTANCE): Nudge {
     );
     const sizes = range(draws).map((draw) => graph.abs(noiseOf(process, draw)));
     const reaches = graph.multiply(distances, graph.total(sizes));
-    const nudged = groups.map(({ start, x, edges }) => {
+    const parted = groups.map(({ start, x, edges }) => {
       const [offset, reach] = [offsets, reaches].map((node) => graph.slice(node, start, x.size));
       if (!edges) return graph.add(x, offset);
       // At an edge all ghosts make room together, which keeps their differences.
@@ -67,17 +70,17 @@ export function nudgeOf(process: Process, data: keyof typeof DISTANCE): Nudge {
         inside,
       );
     });
-    return graph.concat(nudged);
+    return graph.concat(parted);
   };
   const inverseScale = graph.divide(one, distances);
   return {
     positionAfter,
-    score: { ...identityInverse(graph, dimension), inverseScale, root: one, square: one },
+    weight: { ...identityInverse(graph, dimension), inverseScale, root: one, square: one },
   };
 }
 
 /**
- * A size above 0 for each coordinate. A weight picks up the effect of every nudge, so they should all
+ * A size above 0 for each coordinate. A weight picks up the effect of every offset, so they should all
  * move u alike: one without noise of its own, such as an average, spreads as its drift's arguments do.
  */
 function volatilitiesOf(process: Process, groups: Group[]): Node {

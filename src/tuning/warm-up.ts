@@ -1,16 +1,17 @@
-// The start of the run itself, before its estimator is final. Unlike a pilot, it meets the rungs, the
+// The start of the run itself, before its estimator is final. Unlike a pilot, it meets the time-step levels, the
 // deeper levels and the judge. If the estimator stays, the run goes on from here.
 import { drive } from "../sampling/drive.js";
-import { type Prepared, prepare } from "../sampling/prepare.js";
-import { type StopReason, accuracyOf, stopReasonOf } from "../sampling/stop.js";
+import { type StopReason, accuracyOf } from "../sampling/stop.js";
 import { estimatorOf } from "../scheme/estimator.js";
 import { boundOf } from "../statistics/remainder.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
+import { type Prepared, prepare } from "../verdict/prepare.js";
+import { stopReasonOf } from "../verdict/stop.js";
 import { HEAVY_MARGIN } from "./budget.js";
-import type { Contender, Task } from "./contender.js";
+import type { Candidate, Task } from "./candidate.js";
 import { SAFE_MARGIN, type Score } from "./score.js";
 
-export interface Rehearsal extends Prepared {
+export interface WarmUp extends Prepared {
   /** Spent on sampling. */
   seconds: number;
   /** Whether the run has nothing left to do, and can be trusted. */
@@ -25,11 +26,11 @@ const WITH_BIAS = 4;
 const AMPLE_TREES = 2e4;
 
 /** Nothing if it meets a fault, is cut short, or says nothing. */
-export async function rehearse(
+export async function warmUpOf(
   { target, stop, seed, executor, interruption: whole }: Task,
-  { posed, search: { settings } }: Contender,
+  { posed, search: { settings } }: Candidate,
   work: number,
-): Promise<Rehearsal | undefined> {
+): Promise<WarmUp | undefined> {
   const interruption = whole.firstHalf();
   try {
     const isOver = (): boolean => interruption.reason !== undefined;
@@ -40,7 +41,7 @@ export async function rehearse(
     const ending = await drive({ schedule, executor, interruption, seed, stream: 0, check });
     if (typeof ending !== "string" || ending === "overflow" || isOver()) return undefined;
 
-    const { strata, ladder, hardestPoint } = schedule;
+    const { terms, multilevel, hardestPoint } = schedule;
     const objections = judge.objections(hardestPoint);
     const isShort = objections.some(({ code }) => code === "few-samples");
     const isBlind = objections.some(({ code }) => code === "no-noise");
@@ -51,15 +52,15 @@ export async function rehearse(
     const [error, wanted] = [accuracy.error, accuracy.wanted].map(
       (size) => size * factors[accuracy.point],
     );
-    const bound = boundOf(strata, ladder, hardestPoint).signal;
+    const bound = boundOf(terms, multilevel, hardestPoint).signal;
     const effort =
       factors[hardestPoint] *
-      strata.reduce(
+      terms.reduce(
         (sum, { summary }) =>
           sum + Math.sqrt(varianceOf(summary, hardestPoint) * workPerTree(summary)),
         0,
       );
-    // Much of a short run's error is doubt, which falls like 1/work and not like its root.
+    // Much of a short run's error is prior variance, which falls like 1/work and not like its root.
     const unbounded = Math.sqrt(Math.max(error * error - bound * bound, 0));
     const figure = Math.min(
       unbounded * unbounded * schedule.work,
@@ -69,7 +70,7 @@ export async function rehearse(
       schedule,
       judge,
       seconds: interruption.seconds - before,
-      isComplete: ending === "tolerance" || (schedule.ledger.queue.length === 0 && !isDoubted),
+      isComplete: ending === "tolerance" || (schedule.state.queue.length === 0 && !isDoubted),
       findings: {
         figure,
         cost: figure,

@@ -11,9 +11,9 @@ import type { Scheme, Settings } from "../scheme/settings.js";
 import { strategyOf } from "../scheme/strategy.js";
 import type { Target } from "../scheme/target.js";
 import { SCHEME_FOR, isSchemeOpen, traitsOf } from "../scheme/traits.js";
-import { Candidates } from "./candidates.js";
 import { Pilots } from "./pilot.js";
 import { Search } from "./search.js";
+import { SettingsSpace } from "./space.js";
 
 export interface Task {
   posed: Posed;
@@ -25,7 +25,7 @@ export interface Task {
   interruption: Interruption;
 }
 
-export interface Contender {
+export interface Candidate {
   posed: Posed;
   search: Search;
   /** Whether any setting is left to search for. */
@@ -35,18 +35,18 @@ export interface Contender {
 /** A run of many points is tuned for the hardest of these few. */
 const PILOT_POINTS = 5;
 
-export function contenderOf({ posed, target, asked, stop, seed, executor }: Task): Contender {
-  const candidates = new Candidates(posed, asked, target);
-  const first = candidates.first(untunedSettings(posed, asked, target).scheme);
+export function candidateOf({ posed, target, asked, stop, seed, executor }: Task): Candidate {
+  const space = new SettingsSpace(posed, asked, target);
+  const first = space.first(untunedSettings(posed, asked, target).scheme);
   const isTuned = !traitsOf(first).isPublished && !strategyOf(posed, first).follows;
-  const absorbing = isTuned ? candidates.absorbing(first) : undefined;
+  const absorbing = isTuned ? space.absorbing(first) : undefined;
   const rivals =
-    absorbing || !isTuned || candidates.isChain
+    absorbing || !isTuned || space.isChain
       ? []
-      : rivalsOf(posed, asked, first, candidates.degree).map((scheme) => candidates.first(scheme));
+      : rivalsOf(posed, asked, first, space.degree).map((scheme) => space.first(scheme));
   const fixed = absorbing
-    ? new Candidates(posed, { ...asked, ...absorbing, mirror: asked.mirror }, target)
-    : candidates;
+    ? new SettingsSpace(posed, { ...asked, ...absorbing, mirror: asked.mirror }, target)
+    : space;
   const points = spreadOver(target.points.length, PILOT_POINTS).map((k) => target.points[k]);
   const pilots = new Pilots(posed, { points, gradient: false, hessian: false }, executor, seed);
   const given = [asked.nesting, asked.shift, asked.mirror, traitsOf(first).isSeries ?? asked.rate];

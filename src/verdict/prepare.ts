@@ -1,10 +1,10 @@
 // What a run needs before its first tree.
+import { type RunState, Schedule } from "../sampling/schedule.js";
+import type { StopRules } from "../sampling/stop.js";
 import type { Estimator } from "../scheme/estimator.js";
 import type { Plan } from "../scheme/plan.js";
 import { surveyOf } from "../survey/survey.js";
-import { Judge } from "../verdict/judge.js";
-import { type Ledger, Schedule } from "./schedule.js";
-import type { StopRules } from "./stop.js";
+import { Judge } from "./judge.js";
 
 export interface Prepared {
   schedule: Schedule;
@@ -15,17 +15,17 @@ export async function prepare(
   estimator: Estimator,
   stop: StopRules,
   isOver: () => boolean,
-  ledgerFor?: (plan: Plan) => Ledger,
+  stateFor?: (plan: Plan) => RunState,
 ): Promise<Prepared> {
   const { plan, settings } = estimator;
-  const ledger = ledgerFor?.(plan);
+  const state = stateFor?.(plan);
   // Stored trees are judged by the survey, so for them it cannot be cut short.
-  const survey = await surveyOf(estimator, () => !ledger && isOver());
+  const survey = await surveyOf(estimator, () => !state && isOver());
   const schedule = new Schedule(
     plan,
     { ...survey, refines: settings.refine ?? false },
     stop.samples,
-    ledger,
+    state,
   );
   return { schedule, judge: new Judge(estimator, schedule, survey) };
 }

@@ -1,4 +1,4 @@
-// Scouts are a few hundred plain paths, some of them with their noise enlarged. They show what the
+// Probe paths are a few hundred plain paths, some of them with their noise enlarged. They show what the
 // trees of a run would meet only rarely.
 import { type Places, type Rows, evaluator } from "../expression/batch.js";
 import type { Node } from "../expression/node.js";
@@ -14,7 +14,7 @@ import { Planner } from "../scheme/planner.js";
 import { average, finite } from "../statistics/plain.js";
 
 /** With 256 paths each, these reach about 2.7, 3.5, 4.4, 5.6, 7 and 9 standard deviations. */
-export const BOLDNESS = [1, 1.3, 1.65, 2.1, 2.7, 3.4];
+export const NOISE_SCALES = [1, 1.3, 1.65, 2.1, 2.7, 3.4];
 
 /** No stable path goes this many times as far as every ordinary one, or it matters too rarely. */
 const RUNAWAY = 100;
@@ -26,21 +26,21 @@ const FEWEST_PATHS = 8;
 const WALK_WORK = 2e5;
 
 /** Places where g applies, and places at all times before. */
-export interface Party {
+export interface ProbeSet {
   ends: Places;
   along: Places;
 }
 
-type Gait = Partial<Pick<Walk, "refinement" | "coarsening" | "boldness">>;
+type Discretisation = Partial<Pick<Walk, "refinement" | "coarsening" | "noiseScale">>;
 
-export class Scouts {
+export class ProbePaths {
   constructor(
     readonly view: View<Posed>,
     readonly plan: Plan,
     readonly point: Float64Array,
   ) {}
 
-  send({ refinement = 1, coarsening = 1, boldness = 1 }: Gait = {}): Party {
+  send({ refinement = 1, coarsening = 1, noiseScale = 1 }: Discretisation = {}): ProbeSet {
     const { plan, point } = this;
     const { maturity, dimension } = plan;
     const steps = Math.ceil(maturity / (timeStepOf(plan) ?? maturity)) * refinement * coarsening;
@@ -48,8 +48,8 @@ export class Scouts {
     const most = this.view.scope.functions.length > 0 ? MOST_PATHS_WITH_FUNCTIONS : MOST_PATHS;
     const count = Math.max(Math.min(affordable, most), dimension > 1e4 ? 2 : FEWEST_PATHS);
     const go = (spans: Float64Array, key: number): Places =>
-      walk(plan, this.view.scope, { point, spans, key, refinement, coarsening, boldness });
-    const key = 2 * Math.round(100 * boldness);
+      walk(plan, this.view.scope, { point, spans, key, refinement, coarsening, noiseScale });
+    const key = 2 * Math.round(100 * noiseScale);
     return {
       ends: go(new Float64Array(count).fill(maturity), key),
       along: go(
@@ -59,20 +59,20 @@ export class Scouts {
     };
   }
 
-  /** One party for each boldness, the ordinary one first. A bold path whose steps have exploded is set to NaN. */
-  sendAll(refinement: number, boldnesses = BOLDNESS): Party[] {
-    const parties = boldnesses.map((boldness) => this.send({ refinement, boldness }));
-    if (timeStepOf(this.plan) === undefined) return parties;
+  /** One probe set for each noise scale, the ordinary one first. An enlarged path whose steps have exploded is set to NaN. */
+  sendAll(refinement: number, noiseScales = NOISE_SCALES): ProbeSet[] {
+    const probeSets = noiseScales.map((noiseScale) => this.send({ refinement, noiseScale }));
+    if (timeStepOf(this.plan) === undefined) return probeSets;
     this.point.forEach((start, k) => {
-      const [[ordinaryEnds, ordinary], ...bold] = parties.map(({ ends, along }) => [
+      const [[ordinaryEnds, ordinary], ...wide] = probeSets.map(({ ends, along }) => [
         ends.x[k],
         along.x[k],
       ]);
       const reach = Math.max(...[...ordinaryEnds, ...ordinary].map((x) => Math.abs(x - start)));
-      for (const row of bold.flat())
+      for (const row of wide.flat())
         row.set(row.map((x) => (Math.abs(x - start) > RUNAWAY * reach ? NaN : x)));
     });
-    return parties;
+    return probeSets;
   }
 
   /** The point itself, with this much time remaining. */
@@ -98,8 +98,8 @@ export class Scouts {
   /** f as a function of t and x alone: u is the mean of g at these places, and its derivatives are 0. */
   forcing(ends: Places, view: View<Pde> = this.view): Node {
     const { graph, equations, nonlinearity } = view;
-    return graph.withUnknownsAt(nonlinearity, ({ code, owner }) =>
-      code === 0 ? this.meanOf((equations[owner] ?? view).condition, ends) : 0,
+    return graph.withUnknownsAt(nonlinearity, ({ code, unknown }) =>
+      code === 0 ? this.meanOf((equations[unknown] ?? view).condition, ends) : 0,
     );
   }
 
@@ -112,16 +112,19 @@ export class Scouts {
 /** The equation on its own, with its diffusion and its walls and nothing else. */
 export function withoutTerms(equation: Equation): Posed {
   const graph = equation.graph.fork("whole");
-  const bare = withNonlinearity({ ...equation, graph, owner: 0, obstacle: undefined }, graph.zero);
+  const bare = withNonlinearity(
+    { ...equation, graph, unknown: 0, obstacle: undefined },
+    graph.zero,
+  );
   return { ...bare, equations: [bare], nonLocals: [undefined] };
 }
 
-/** Scouts that move by the drift and volatility alone, as they are typed. */
-export function plainScouts(view: View<Posed>, point: Float64Array): Scouts {
-  const bare = withoutTerms(view.equations[view.owner]);
+/** Probe paths that move by the drift and volatility alone, as they are typed. */
+export function plainProbes(view: View<Posed>, point: Float64Array): ProbePaths {
+  const bare = withoutTerms(view.equations[view.unknown]);
   const target = { points: [point], gradient: false, hessian: false };
   const planner = new Planner(lower(bare, {}), untunedSettings(bare, {}), target);
-  return new Scouts(view, planner.finish([]), point);
+  return new ProbePaths(view, planner.finish([]), point);
 }
 
 export function joined(all: readonly Places[]): Places {

@@ -1,4 +1,4 @@
-// The ways in which a guide can be used, with the likeliest to win first.
+// The strategies for using a guide, with the likeliest to win first.
 import { Motion } from "../../assembly/protocol.js";
 import { formsOf } from "../expression/polynomial.js";
 import { dependents, isJump, marginOf } from "../expression/shape.js";
@@ -17,13 +17,13 @@ import type { AskedSettings } from "../scheme/asked.js";
 import { refusalOf } from "../scheme/refusals.js";
 import { SCHEME_FOR, isSchemeOpen } from "../scheme/traits.js";
 
-export type Way = Pick<AskedSettings, "scheme" | "follow" | "moves">;
+export type StrategySettings = Pick<AskedSettings, "scheme" | "follow" | "moves">;
 
-const BRANCHING: Way = { follow: false };
-const FOLLOWING: Way = { follow: true };
-const NEWTON: Way = { scheme: SCHEME_FOR.bounds, follow: true };
+const BRANCHING: StrategySettings = { follow: false };
+const FOLLOWING: StrategySettings = { follow: true };
+const NEWTON: StrategySettings = { scheme: SCHEME_FOR.bounds, follow: true };
 
-export const FROZEN: Way = { follow: false, moves: "frozen" };
+export const FROZEN: StrategySettings = { follow: false, moves: "frozen" };
 
 /** Whether pilots are to try frozen coefficients in place of Euler steps. */
 export function mayFreeze(posed: Posed, asked: AskedSettings): boolean {
@@ -40,17 +40,17 @@ export function mayFreeze(posed: Posed, asked: AskedSettings): boolean {
   );
 }
 
-export function waysToUseGuide(posed: Posed, asked: AskedSettings): Way[] {
+export function strategiesToUseGuide(posed: Posed, asked: AskedSettings): StrategySettings[] {
   const { follow, shift = 0, moves = "auto" } = asked;
   if (!isSchemeOpen(asked) || hasObstacle(posed)) return [{}];
   if (!isClassical(posed)) return [follow ? {} : BRANCHING];
   const canFollow = shift === 0 && (moves === "auto" || moves === "euler");
   if (!(follow ?? canFollow)) return [BRANCHING];
-  const ways = waysFor(posed);
-  return follow ? ways.filter((way) => way.follow) : ways;
+  const strategies = strategiesFor(posed);
+  return follow ? strategies.filter((strategy) => strategy.follow) : strategies;
 }
 
-function waysFor(posed: Posed): Way[] {
+function strategiesFor(posed: Posed): StrategySettings[] {
   // A residual is rough, and the weight of a second derivative would give that a heavy tail.
   if (isLinear(posed)) return orderOf(posed) < 2 ? [BRANCHING, FOLLOWING] : [FOLLOWING];
   if (orderOf(posed) < 2) return [BRANCHING, FOLLOWING, NEWTON];
