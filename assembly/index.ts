@@ -19,6 +19,7 @@ export {
   useExactMotion,
   useSteps,
   usePathSums,
+  useSwitches,
 } from "./diffusion/diffusion";
 export { applyToScalars } from "./program/elementwise";
 export { createProgram } from "./program/program";

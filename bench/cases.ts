@@ -8,6 +8,7 @@ import withControls from "../test/support/control-cases.json" with { type: "json
 import withGuides from "../test/support/guide-cases.json" with { type: "json" };
 import withWalls from "../test/support/wall-cases.json" with { type: "json" };
 import coupled from "../test/support/coupled-cases.json" with { type: "json" };
+import switching from "../test/support/switching-cases.json" with { type: "json" };
 import wider from "../test/support/wider-cases.json" with { type: "json" };
 
 export interface Case {
@@ -41,6 +42,7 @@ export const CASES = [
   asOnPaper,
   withWalls,
   coupled,
+  switching,
 ].flat() as Case[];
 
 export function caseNamed(name: string): Case {

@@ -65,6 +65,9 @@ class Stepper {
   startsApart: bool;
   /** Whether a step takes its coefficients at a random time within it. */
   drawsTimes: bool;
+  /** Rows of each kind of draw that a step which may switch needs. The last uniform decides whether it does. */
+  normals: i32;
+  uniforms: i32;
   /** Rows that a step gives after the position, and that are added up along the path. */
   sums: i32;
   /** The ones among them that the recursion reads, or −1: see src/process/path.ts. */
@@ -130,6 +133,11 @@ export function useSteps(
   diffusion.isExact = isExact;
   stepper.drawsTimes = drawsTimes;
   stepper.coarse = coarse;
+}
+
+export function useSwitches(normals: i32, uniforms: i32): void {
+  stepper.normals = normals;
+  stepper.uniforms = uniforms;
 }
 
 export function usePathSums(logDiscountRow: i32, survivalRow: i32, boundaryPayoffRow: i32): void {

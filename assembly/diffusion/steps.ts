@@ -25,6 +25,7 @@ import { addToRow, fillRow, scaleRow, subtractRows } from "../rows";
 import { Cloud, Cohort, Queue } from "../tree/batch";
 import { sortByKey } from "../tree/tickets";
 import { diffusion, fillNoise, discretisation, stepper } from "./diffusion";
+import { drawVariables } from "./jumps";
 import { birthplaces, placeAtBirth } from "./placement";
 
 function baseSteps(span: f64): i32 {
@@ -145,7 +146,8 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     const normals = diffusion.dimension * i32(rowBytes(moving) >> 3);
     const isWeighted = isFirst && !mirrorsPath;
     if (!isFirst) fillNoise(cohort.noise, normals);
-    if (step >= 0) followFinerPath(cohort.noise, spare, normals, isWeighted);
+    const start = mark();
+    if (step >= 0) followFinerPath(cohort.noise, spare, moving, isWeighted);
     bind(Space.Remaining, remaining, timeBytes);
     cohort.bindSteps();
     bind(Space.Position, cloud.position, cloud.stride);
@@ -161,6 +163,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
       moving * cloud.ghosts,
       program.outputRows > diffusion.dimension ? sums : 0,
     );
+    release(start);
     if (step < 0) continue;
     subtractRows(remaining, cohort.firstSteps, moving, remaining);
     subtractRows(remaining + timeBytes, cohort.firstSteps, moving, remaining + timeBytes);
@@ -179,13 +182,41 @@ function stillMoving(cohort: Cohort, moving: i32, steps: i32): i32 {
  * A coarse increment is the sum of the fine ones. But a weight is nearly proportional to its own
  * normal squared, so coupled paths must share that normal.
  */
-function followFinerPath(noise: usize, spare: usize, count: i32, isWeighted: bool): void {
+function followFinerPath(noise: usize, spare: usize, moving: i32, isWeighted: bool): void {
   const parts = coarsening();
+  const count = diffusion.dimension * i32(rowBytes(moving) >> 3);
+  const draws = stepper.uniforms > 0 ? drawVariables(stepper.normals, stepper.uniforms, moving) : 0;
   for (let part = 1; part < parts; part++) {
     fillNoise(spare, count);
     if (!isWeighted) addToRow(noise, spare, rowBytes(count));
+    if (draws) keepLikelierSwitch(draws, moving, part + 1 == parts ? parts : 1);
   }
   if (parts > 1 && !isWeighted) scaleRow(noise, count, Math.sqrt(1 / f64(parts)));
+}
+
+/**
+ * A coarse step takes the draws of the fine one that comes nearest to switching, so that both paths switch
+ * together. The least of n uniforms is uniform again as 1 − (1 − U)ⁿ.
+ */
+function keepLikelierSwitch(draws: usize, count: i32, power: i32): void {
+  const others = drawVariables(stepper.normals, stepper.uniforms, count);
+  const stride = rowBytes(count);
+  const last = usize(stepper.normals + stepper.uniforms - 1) * stride;
+  const one = f64x2.splat(1);
+  for (let at: usize = 0; at < stride; at += 16) {
+    const isLikelier = f64x2.lt(v128.load(others + last + at), v128.load(draws + last + at));
+    for (let row = at; row < last + stride; row += stride)
+      v128.store(
+        draws + row,
+        v128.bitselect(v128.load(others + row), v128.load(draws + row), isLikelier),
+      );
+    const rest = f64x2.sub(one, v128.load(draws + last + at));
+    let product = rest;
+    for (let left = power; left > 1; left--) product = f64x2.mul(product, rest);
+    v128.store(draws + last + at, f64x2.sub(one, product));
+  }
+  bind(Space.Normals, draws, stride);
+  bind(Space.Uniforms, draws + stepper.normals * stride, stride);
 }
 
 /** (Z₁ − Z₂)/√2, from (Z₁ + Z₂)/√2 and Z₂. */

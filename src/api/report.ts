@@ -9,6 +9,7 @@ import {
   hasTolerance,
   totalError,
 } from "../sampling/stop.js";
+import { ignoredSettings } from "../scheme/strategy.js";
 import { boundOf } from "../statistics/remainder.js";
 import { meanOf, mergeCounts, varianceOf } from "../statistics/summary.js";
 import type { Estimate } from "../statistics/terms.js";
@@ -47,7 +48,9 @@ export function progressOf({ schedule, stop }: Run, seconds: number, pace: numbe
 }
 
 export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Result[] {
-  const { posed, target, schedule, judge, settings, stop } = run;
+  const { posed, target, schedule, judge, stop } = run;
+  const { unfollowed: _, ...settings } = run.settings;
+  const ignored = ignoredSettings(run.asked, judge.estimator.lowered, run.settings);
   const { plan } = schedule;
   const accuracies = accuraciesOf(schedule, stop);
   const positions = target.points.length;
@@ -72,6 +75,7 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       warnings: [
         ...objections.map((objection) => warningFor(objection, judge.estimator)),
         ...Array.from(posed.scope.notes, (message): Warning => ({ code: "notation", message })),
+        ...ignored.map((message): Warning => ({ code: "setting-ignored", message })),
         ...(isMissed
           ? [
               missedTolerance(

@@ -1,7 +1,8 @@
 import type { Posed } from "../lower/pose.js";
 import type { Schedule } from "../sampling/schedule.js";
 import type { StopRules } from "../sampling/stop.js";
-import type { Settings } from "../scheme/settings.js";
+import type { AskedSettings } from "../scheme/asked.js";
+import type { StoredSettings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import type { Judge } from "../verdict/judge.js";
 
@@ -10,7 +11,8 @@ export interface Run {
   posed: Posed;
   target: Target;
   stop: StopRules;
-  settings: Settings;
+  asked: AskedSettings;
+  settings: StoredSettings;
   seed: number;
   stream: number;
   schedule: Schedule;

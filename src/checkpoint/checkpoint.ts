@@ -4,10 +4,11 @@ import { isRecord } from "../fields.js";
 import { BUILD_ID } from "../generated/build.js";
 import { hasVaryingRate } from "../lower/discount.js";
 import { type Posed, fitEntryOf, withStoredGuide } from "../lower/pose.js";
+import { isCoupled } from "../problem/pde.js";
 import type { RunState, Schedule } from "../sampling/schedule.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { type Plan, hasTerm } from "../scheme/plan.js";
-import type { Settings } from "../scheme/settings.js";
+import type { Settings, StoredSettings } from "../scheme/settings.js";
 import { checkSettings } from "../scheme/stored-settings.js";
 import type { Target } from "../scheme/target.js";
 import { loadSummary, storeSummary } from "../statistics/stored.js";
@@ -111,7 +112,7 @@ export function restore(
     );
   }
   const { seed, gradient, hessian } = stored;
-  const settings = stored.version === 1 ? asInFormat1(stored.settings, posed) : stored.settings;
+  const settings = migrated(stored, posed);
   const given: Record<string, unknown> = {
     ...options,
     gradient: target.gradient,
@@ -148,8 +149,12 @@ export function restore(
   return { posed: guided, settings, seed, stream, stateFor: (plan) => stateOf(stored, plan) };
 }
 
-/** Format 1 had one kind of step, and no discounting along the path. */
-function asInFormat1(settings: Settings, posed: Posed): Settings {
+/** The settings that name, in this release, the estimator that the run began with. */
+function migrated({ version, settings }: StoredRun, posed: Posed): StoredSettings {
+  if (version === 2 && settings.follow && isCoupled(posed))
+    return { ...settings, unfollowed: true };
+  if (version > 1) return settings;
+  // Format 1 had one kind of step, and no discounting along the path.
   return {
     ...settings,
     ...(settings.timeStep !== undefined && { moves: "plain-euler" }),

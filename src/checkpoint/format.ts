@@ -6,7 +6,7 @@ import { COUNT, STORED_NUMBERS, STORED_SUMMARY } from "../statistics/stored.js";
 
 export const FORMAT = "branchpde-checkpoint";
 /** Any change raises it, even a new field or scheme: earlier releases would call the file damaged. */
-export const VERSION = 2;
+export const VERSION = 3;
 
 /**
  * A run that can be resumed: plain data that survives `JSON.stringify`. Store it whole. Only the
@@ -23,7 +23,7 @@ export interface Checkpoint {
 export const STORED_RUN = z.lazy(() =>
   z.object({
     format: z.literal(FORMAT),
-    version: z.literal([1, VERSION]),
+    version: z.literal([1, 2, VERSION]),
     samples: COUNT,
     /** As the user gave it, without its labels, its point and its JavaScript functions. */
     problem: z.record(z.string(), z.unknown()),

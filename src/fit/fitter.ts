@@ -9,6 +9,7 @@ import type { Fit } from "../guide/guide.js";
 import { continued } from "../lower/continuation.js";
 import { type Posed, guidedBy, nameOfFit, pose } from "../lower/pose.js";
 import { type View, isClassical, orderOf, viewOf } from "../problem/pde.js";
+import { hasComparison } from "../scheme/refusals.js";
 import { joined } from "../survey/probes.js";
 import { Errors } from "./errors.js";
 import { type Extent, extentOf, isLeftBy } from "./extent.js";
@@ -23,6 +24,7 @@ import {
   isLinear,
 } from "./features.js";
 import { Grid, goalsOf, nodesOf } from "./grid.js";
+import { Iterate } from "./iterate.js";
 import { March, type Part } from "./march.js";
 import { type Mesh, firstMesh, refined, sizeOf } from "./mesh.js";
 import { type Paths, type Starts, firstPaths, pathsFollowing, together } from "./paths.js";
@@ -67,11 +69,9 @@ export function workOfOpening(posed: Posed): number {
     : Infinity;
 }
 
-/** A grid has neither other places nor derivatives above the second. */
+/** The splines have no derivatives above the second. */
 export function canFit(posed: Posed): boolean {
-  return (
-    posed.dimension <= LARGEST_DIMENSION && !posed.nonLocals.some(Boolean) && orderOf(posed) <= 2
-  );
+  return posed.dimension <= LARGEST_DIMENSION && orderOf(posed) <= 2;
 }
 
 export class Fitter {
@@ -95,7 +95,7 @@ export class Fitter {
   ) {
     this.representatives = new Representatives(posed, paths);
     this.work = workOfOpening(posed);
-    this.widenings = orderOf(posed) > 0 && isClassical(posed) ? MOST_WIDENINGS : 0;
+    this.widenings = orderOf(posed) > 0 && hasComparison(posed) ? MOST_WIDENINGS : 0;
   }
 
   static async open({ problem }: Posed, starts: Starts): Promise<Fitter> {
@@ -127,6 +127,10 @@ export class Fitter {
     const goals = goalsOf(mesh.breaks);
     const places = await representatives.at(nodes.slice(0, extents.length), goals, count);
     const equations = posed.equations;
+    const components = (factors.length + 1) * equations.length;
+    const iterate = posed.nonLocals.some(Boolean)
+      ? new Iterate(mesh.breaks, components)
+      : undefined;
     const parts = equations.map((equation): Part => {
       const own = extents.map((extent) => ({
         ...extent,
@@ -136,7 +140,13 @@ export class Fitter {
         mesh.breaks,
         own.map(({ edges }) => edges.map((edge) => edge !== undefined && !edge.wall.value)),
       );
-      const projection = new Projection(equation, { nodes, axes: extents.length }, places, count);
+      const projection = new Projection(
+        viewOf(posed, equation.unknown),
+        { nodes, axes: extents.length },
+        places,
+        count,
+        iterate,
+      );
       return {
         projection,
         grid,
@@ -144,7 +154,7 @@ export class Fitter {
         errors: new Errors(grid, mesh.times, own, projection.regression),
       };
     });
-    const march = new March(parts);
+    const march = new March(parts, iterate);
     const coefficients = await march.run(mesh.times, this.starts.isOver);
     this.work += march.work + representatives.work;
     representatives.work = 0;
@@ -167,7 +177,7 @@ export class Fitter {
     this.plan(await this.after(design, { projection, errors, places }));
     const fit: Fit = {
       features: features.map(({ text }) => text),
-      spline: { ...mesh, components: (factors.length + 1) * parts.length, coefficients },
+      spline: { ...mesh, components, coefficients },
     };
     if (posed.walls)
       fit.walls = parts.map((part, k) =>

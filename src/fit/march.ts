@@ -6,6 +6,7 @@ import { rowOfDerivative } from "../expression/spline.js";
 import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
 import { type Field, type Grid, addProduct, combine, meanSquare } from "./grid.js";
+import type { Iterate } from "./iterate.js";
 import type { Projection, Tendency } from "./projection.js";
 import { Rim } from "./rim.js";
 
@@ -30,7 +31,10 @@ export class March {
   work = 0;
   private readonly marchers: Marcher[];
 
-  constructor(parts: Part[]) {
+  constructor(
+    parts: Part[],
+    private readonly iterate?: Iterate,
+  ) {
     this.marchers = parts.map((part) => new Marcher(part));
   }
 
@@ -60,8 +64,12 @@ export class March {
     const reduction = 0.3 / times.length;
     const sizes: number[] = [];
     for (;;) {
-      const derivatives = marchers.map(({ values, part: { grid } }) =>
-        values.map((field) => grid.derivativesOf(grid.coefficientsOf(field))),
+      const coefficients = marchers.map(({ values, part }) =>
+        values.map((field) => part.grid.coefficientsOf(field)),
+      );
+      this.iterate?.update(coefficients.flat());
+      const derivatives = marchers.map(({ part }, k) =>
+        coefficients[k].map((field) => part.grid.derivativesOf(field)),
       );
       const turns = marchers.map((marcher, k) =>
         marcher.iterate(derivatives[k], derivatives.flat(2)),

@@ -1,6 +1,6 @@
 // Where the paths of a problem go. A fit must not depend on a run's seed or settings, so it sends probe paths
 // of its own.
-import type { Places } from "../expression/batch.js";
+import { type Places, evaluator } from "../expression/batch.js";
 import { spreadOver } from "../expression/node.js";
 import { approximationOf } from "../guide/guide.js";
 import type { Posed } from "../lower/pose.js";
@@ -11,7 +11,9 @@ import { positionOf } from "../process/move.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { estimatorOf } from "../scheme/estimator.js";
+import { hasComparison } from "../scheme/refusals.js";
 import { SCHEME_FOR } from "../scheme/traits.js";
+import { withDraws } from "../survey/coupling.js";
 import { ProbePaths, type ProbeSet, joined, withoutTerms } from "../survey/probes.js";
 import { halvingsFor } from "../survey/survey.js";
 
@@ -40,8 +42,14 @@ export async function firstPaths(posed: Posed, starts: Starts): Promise<Paths> {
   let own = await pathsUnder(first, {}, starts);
   for (const other of rest.slice(0, MOST_STARTS))
     own = together(own, await pathsUnder(other, {}, starts));
+  if (posed.nonLocals.some(Boolean)) own = await withJumping(posed, own, starts);
   if (others.length > 0) return own;
-  if (orderOf(posed, [absorbed]) < 2 || isRegular(absorbed) || dimension > LARGEST_STEERED)
+  if (
+    !hasComparison(posed) ||
+    orderOf(posed, [absorbed]) < 2 ||
+    isRegular(absorbed) ||
+    dimension > LARGEST_STEERED
+  )
     return own;
   // Where g is straight, f may have a kink, with noise on one side only.
   let paths = own;
@@ -53,6 +61,21 @@ export async function firstPaths(posed: Posed, starts: Starts): Promise<Paths> {
     paths = together(paths, await pathsFollowing({ ...bent, guide }, starts));
   }
   return paths;
+}
+
+/** Paths that jump show where the fit matters most. Where a rare jump lands, it must still be defined. */
+async function withJumping(posed: Posed, plain: Paths, starts: Starts): Promise<Paths> {
+  const paths = hasComparison(posed) ? together(plain, await pathsFollowing(posed, starts)) : plain;
+  const from = joined(plain.ordinary.map(({ ends }) => ends));
+  const landings = posed.nonLocals.flatMap((term) => {
+    if (!term || !("place" in term)) return [];
+    const { node, places } = withDraws(posed, term.place, [from, from, from]);
+    return places.map((own) => ({
+      remaining: own.remaining,
+      x: evaluator([node], posed.scope)(own),
+    }));
+  });
+  return { ...paths, outermost: joined([paths.outermost, ...landings]) };
 }
 
 export function pathsFollowing(guided: Posed, starts: Starts): Promise<Paths> {

@@ -7,9 +7,10 @@ import { type Node, range, reachable } from "../expression/node.js";
 import { dependents, dependsOn, isPosition, readsTime } from "../expression/shape.js";
 import { ordersOf, rowOfDerivative } from "../expression/spline.js";
 import { type Features, jetOfSplines } from "../guide/splines.js";
-import { atJet, generatorOf } from "../problem/operator.js";
-import type { Equation } from "../problem/pde.js";
+import { appliedTo, generatorOf } from "../problem/operator.js";
+import type { Pde, View } from "../problem/pde.js";
 import type { Field } from "./grid.js";
+import type { Iterate } from "./iterate.js";
 import { Regression } from "./regression.js";
 
 /** ∂Φ/∂τ for each component, and its derivatives by Φ, and by Φ′ and Φ″ along each axis. */
@@ -34,10 +35,11 @@ export class Projection {
 
   /** The places are `count` for each node. */
   constructor(
-    private readonly equation: Equation,
+    private readonly equation: View<Pde>,
     private readonly features: Features,
     private readonly places: Places,
     count: number,
+    iterate?: Iterate,
   ) {
     const { graph, dimension, scope } = equation;
     const { nodes, axes } = features;
@@ -57,7 +59,10 @@ export class Projection {
     );
     const rate = graph.add(
       generatorOf(equation, jets[equation.unknown]),
-      atJet(equation, equation.nonlinearity, ...jets),
+      appliedTo(equation, equation.nonlinearity, {
+        jets,
+        values: iterate?.valuesOf(equation, features),
+      }),
     );
     const derivatives = derivativesOf(graph, rate, isEntry);
     const rateBy = (...by: number[]): Node =>
@@ -65,7 +70,10 @@ export class Projection {
       graph.zero;
     const outputs = [rate, rateBy(), ...range(axes).flatMap((k) => [rateBy(k), rateBy(k, k)])];
 
-    const changing = dependents(outputs, (node) => isEntry(node) || readsTime(node));
+    const changing = dependents(
+      outputs,
+      (node) => isEntry(node) || readsTime(node) || node.table !== undefined,
+    );
     const isFixed = (node: Node): boolean => !changing.has(node) && !node.values;
     this.fixedParts = reachable(outputs, isFixed).filter(isFixed);
     // JavaScript functions read x from the first rows.

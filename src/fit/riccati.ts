@@ -6,8 +6,8 @@ import { type Node, range, spreadOver } from "../expression/node.js";
 import { quadraticJet, termsOfQuadratic } from "../expression/quadratic.js";
 import { degreeIn, readsPosition } from "../expression/shape.js";
 import type { Fit } from "../guide/guide.js";
-import { atJet, generatorOf } from "../problem/operator.js";
-import type { Equation } from "../problem/pde.js";
+import { appliedTo, generatorOf } from "../problem/operator.js";
+import type { Pde, View } from "../problem/pde.js";
 import { positionOf } from "../process/move.js";
 import { average, deviationOf, finite } from "../statistics/plain.js";
 import { power } from "../wasm/scalar.js";
@@ -38,7 +38,7 @@ export class Riccati {
   private readonly condition: Evaluate;
 
   private constructor(
-    private readonly equation: Equation,
+    private readonly equation: View<Pde>,
     ordinary: Places,
     private readonly isWhole: boolean,
   ) {
@@ -81,13 +81,16 @@ export class Riccati {
       };
     };
     this.rate = evaluatorOf(
-      graph.add(generatorOf(equation, jet), atJet(equation, equation.nonlinearity, jet)),
+      graph.add(
+        generatorOf(equation, jet),
+        appliedTo(equation, equation.nonlinearity, { jets: [jet] }),
+      ),
     );
     this.condition = evaluatorOf(equation.condition);
   }
 
   /** Nothing unless the equation keeps parabolas parabolas. */
-  static of(equation: Equation, ordinary: Places): Riccati | undefined {
+  static of(equation: View<Pde>, ordinary: Places): Riccati | undefined {
     const { dimension, condition, diffusion } = equation;
     if (
       equation.obstacle ||

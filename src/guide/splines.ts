@@ -50,7 +50,11 @@ export function splineGuide(pde: Pde, name: string, fit: Fit): Guide {
   return { name, features: fit.features.map(abridged), parts, mesh: { times, axes }, fit };
 }
 
-function blend({ graph }: Frame, { nodes, axes }: Features, of: (component: number) => Node): Node {
+export function blend(
+  { graph }: Frame,
+  { nodes, axes }: Features,
+  of: (component: number) => Node,
+): Node {
   return graph.total([
     of(0),
     ...nodes.slice(axes).map((node, k) => graph.multiply(node, of(k + 1))),

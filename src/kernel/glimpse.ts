@@ -1,6 +1,7 @@
 // Short looks at a plan, on the calling thread. Nothing that they meet is a fault.
+import { Motion } from "../../assembly/protocol.js";
 import { type Places, rowsIn } from "../expression/batch.js";
-import type { Plan } from "../scheme/plan.js";
+import type { Movement, Plan } from "../scheme/plan.js";
 import { Uploader } from "../wasm/program.js";
 import { type Callables, atWorkbench } from "../wasm/workbench.js";
 import { TILING, uploadMovement, uploadPlan } from "./upload.js";
@@ -25,7 +26,7 @@ export function walk(plan: Plan, callables: Callables, way: Walk): Places {
   const { point, spans } = way;
   return atWorkbench((instance) => {
     const { exports } = instance;
-    uploadMovement(new Uploader(instance), plan.movements[0], plan.dimension);
+    uploadMovement(new Uploader(instance), forProbes(plan.movements[0]), plan.dimension);
     exports.seedGenerator(0, STREAM, way.key, 0);
     exports.setDiscretisation(way.refinement, way.coarsening, way.noiseScale);
     const stencil = exports.createStencil(1, 1, instance.copyDoubles([1]), 0);
@@ -37,6 +38,12 @@ export function walk(plan: Plan, callables: Callables, way: Walk): Places {
       x: rowsIn(instance.doubles(address, stride * plan.dimension), stride, spans.length),
     };
   }, callables);
+}
+
+function forProbes(movement: Movement): Movement {
+  if (movement.motion !== Motion.Steps || !movement.bare) return movement;
+  const { bare } = movement;
+  return { ...movement, single: bare, double: bare, plain: bare, coarse: undefined };
 }
 
 /** estimates[tree][row][point] of the first level, whose trees must be small. */

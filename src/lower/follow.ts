@@ -14,8 +14,9 @@ import { rewritten } from "../expression/rewrite.js";
 import { type Guide, approximationOf } from "../guide/guide.js";
 import { sumOf } from "../problem/addends.js";
 import { diffusionWith } from "../problem/linear-terms.js";
-import { atJet, generatorOf, perturbedAt } from "../problem/operator.js";
+import { appliedTo, generatorOf, perturbedAt } from "../problem/operator.js";
 import { type Equation, withNonlinearity } from "../problem/pde.js";
+import type { Process } from "../process/process.js";
 import { isPole } from "./continuation.js";
 import { lessGuide } from "./subtract.js";
 import type { System } from "./system.js";
@@ -24,61 +25,88 @@ import type { System } from "./system.js";
 const STEEPEST = 1e12;
 const LEAST_DIVISOR = 0.25;
 
-/** f's slope in each of its forms, at the jet. */
-function slopesOf(equation: Equation, jet: Jet): [form: Node, slope: Node][] {
-  const { graph, nonlinearity, expansion } = equation;
-  return [...derivativesOf(graph, nonlinearity, isForm)].map(([form, derivative]) => {
-    const slope = atJet(equation, derivative, jet);
-    const isTame = "terms" in expansion || derivative.orders === 0;
+export type Slopes = [form: Node, slope: Node][];
+
+export function jetsOf(system: System, guide?: Guide): Jet[] {
+  return system.equations.map((_, k) =>
+    (guide?.parts[k] ?? approximationOf(system.graph.zero)).jet(system),
+  );
+}
+
+/** The root's slope in each of its forms, at the jets. */
+export function slopesOf(system: System, root: Node, jets: Jet[], isPolynomial = false): Slopes {
+  const { graph } = system;
+  return [...derivativesOf(graph, root, isForm)].map(([form, derivative]) => {
+    const slope = appliedTo(system, derivative, { jets });
+    const isTame = isPolynomial || derivative.orders === 0;
     return [form, isTame ? slope : graph.apply(Op.Within, slope, graph.number(STEEPEST))];
   });
 }
 
-function linearPart({ graph }: Equation, slopes: [Node, Node][]): Node {
-  return graph.total(slopes.map(([form, slope]) => graph.dot(form, slope)));
-}
-
-/** A noisy estimate may come near a pole of f that u stays far from. Each divisor keeps a share of its value at v. */
-function awayFromPoles(equation: Equation, jet: Jet): Node {
-  const { graph } = equation;
-  return rewritten(graph, equation.nonlinearity, isPole, (node, [dividend, divisor]) => {
-    const least = graph.scale(atJet(equation, node.args[1], jet), LEAST_DIVISOR);
-    const isNear = graph.less(graph.multiply(divisor, least), graph.square(least));
-    return graph.divide(dividend, graph.select(isNear, least, divisor));
-  });
-}
-
-export function followed(system: System, guide?: Guide): System {
-  const { graph } = system;
-  const [equation] = system.equations;
-  const jet = (guide?.parts[0] ?? approximationOf(graph.zero)).jet(system);
-  const slopes = slopesOf(equation, jet);
+/** The process that takes these slopes in the equation's own unknown, as far as `order`. */
+export function linearised(
+  system: System,
+  equation: Equation,
+  slopes: Slopes,
+  jets: Jet[],
+): { order: number; process: Required<Pick<Process, "diffusion" | "discountRate" | "source">> } {
+  const { graph, nonlinearity, unknown } = equation;
   const { diffusion, order } = diffusionWith(equation, linearPart(equation, slopes));
   const growth = graph.total(
     slopes.filter(([form]) => form.formOrder === 0).map(([, slope]) => slope),
   );
   const source = graph.add(
-    atJet(equation, equation.nonlinearity, jet),
-    graph.subtract(generatorOf(equation, jet), jet.rate),
+    appliedTo(system, nonlinearity, { jets, isRandom: true }),
+    graph.subtract(generatorOf(equation, jets[unknown]), jets[unknown].rate),
   );
-  const [error] = lessGuide(system, guide).equations;
-  const taken = slopes.filter(([form]) => form.formOrder <= order);
-  const nonlinearity =
-    "terms" in error.expansion
-      ? sumOf(
-          graph,
-          error.expansion.terms.filter((term) => {
-            const forms = formsOf(term);
-            return forms.length > 1 || forms[0]?.formOrder > order;
-          }),
-        )
-      : graph.subtract(
-          graph.subtract(
-            perturbedAt(system, [jet], awayFromPoles(equation, jet)),
-            atJet(equation, equation.nonlinearity, jet),
-          ),
-          linearPart(equation, taken),
-        );
-  const process = { diffusion, discountRate: graph.scale(growth, -1), source };
-  return { ...system, equations: [{ ...withNonlinearity(error, nonlinearity), ...process }] };
+  return { order, process: { diffusion, discountRate: graph.scale(growth, -1), source } };
+}
+
+function linearPart({ graph }: Equation, slopes: Slopes): Node {
+  return graph.total(slopes.map(([form, slope]) => graph.dot(form, slope)));
+}
+
+/** A noisy estimate may come near a pole of f that u stays far from. Each divisor keeps a share of its value at v. */
+function awayFromPoles(system: System, f: Node, jets: Jet[]): Node {
+  const { graph } = system;
+  return rewritten(graph, f, isPole, (node, [dividend, divisor]) => {
+    const least = graph.scale(appliedTo(system, node.args[1], { jets }), LEAST_DIVISOR);
+    const isNear = graph.less(graph.multiply(divisor, least), graph.square(least));
+    return graph.divide(dividend, graph.select(isNear, least, divisor));
+  });
+}
+
+/** Each equation of a system follows the slopes in its own unknown. Terms in the others branch. */
+export function followed(system: System, guide?: Guide): System {
+  const { graph } = system;
+  const jets = jetsOf(system, guide);
+  const steps = system.equations.map((equation) => {
+    const all = slopesOf(system, equation.nonlinearity, jets, "terms" in equation.expansion);
+    const slopes = all.filter(([form]) => form.unknown === equation.unknown);
+    return { slopes, ...linearised(system, equation, slopes, jets) };
+  });
+  const equations = lessGuide(system, guide).equations.map((error, k) => {
+    const { slopes, order, process } = steps[k];
+    const { nonlinearity: f } = system.equations[k];
+    const isTaken = (form: Node): boolean => form.unknown === k && form.formOrder <= order;
+    const isLeft = (forms: Node[]): boolean => forms.length > 1 || !forms.every(isTaken);
+    const rest =
+      "terms" in error.expansion
+        ? sumOf(
+            graph,
+            error.expansion.terms.filter((term) => isLeft(formsOf(term))),
+          )
+        : graph.subtract(
+            graph.subtract(
+              perturbedAt(system, jets, awayFromPoles(system, f, jets)),
+              appliedTo(system, f, { jets }),
+            ),
+            linearPart(
+              error,
+              slopes.filter(([form]) => isTaken(form)),
+            ),
+          );
+    return { ...withNonlinearity(error, rest), ...process };
+  });
+  return { ...system, equations };
 }

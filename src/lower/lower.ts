@@ -11,6 +11,7 @@ import { frozen } from "./freeze.js";
 import { withJumps } from "./jumps.js";
 import type { Posed } from "./pose.js";
 import { lessGuide } from "./subtract.js";
+import { withSwitches } from "./switch.js";
 import type { Sampled, System } from "./system.js";
 
 /** Which passes run. */
@@ -23,6 +24,8 @@ export interface Strategy {
   discounts?: boolean;
   /** f is linearised at the guide, or at 0 if there is none. That takes the place of the two above. */
   follows?: boolean;
+  /** Beside that, paths switch for its terms in other unknowns and places. Nothing is left to branch. */
+  switches?: boolean;
   /** A move keeps the coefficients of its birthplace, and f gains the difference. */
   freezes?: boolean;
 }
@@ -35,15 +38,16 @@ export interface Lowered extends System {
 
 type Pass = (system: System, guide?: Guide) => System;
 
-function inEach(change: (equation: Sampled, system: System) => Sampled): Pass {
-  return (system) => ({ ...system, equations: system.equations.map((one) => change(one, system)) });
+function inEach(change: (equation: Sampled) => Sampled): Pass {
+  return (system) => ({ ...system, equations: system.equations.map((one) => change(one)) });
 }
 
 const PASSES: [pass: Pass, isWanted: (strategy: Strategy) => unknown][] = [
   [continued, ({ continues }) => continues],
-  [inEach((equation) => withLinearTermsAbsorbed(equation)), ({ absorbs }) => absorbs],
+  [inEach(withLinearTermsAbsorbed), ({ absorbs }) => absorbs],
   [inEach(withDiscount), ({ discounts }) => discounts],
-  [followed, ({ follows }) => follows],
+  [followed, ({ follows, switches }) => follows && !switches],
+  [withSwitches, ({ switches }) => switches],
   [lessGuide, ({ follows }) => !follows],
   [withJumps, ({ follows }) => !follows],
   [inEach(frozen), ({ freezes }) => freezes],

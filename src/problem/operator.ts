@@ -7,7 +7,8 @@ import { isPosition } from "../expression/shape.js";
 import { unitMatrix } from "../expression/value.js";
 import { movedTo } from "../process/move.js";
 import type { Frame, Process } from "../process/process.js";
-import type { Pde } from "./pde.js";
+import { type Pde, drawsOf } from "./pde.js";
+import { latticeMean } from "./quadrature.js";
 
 /** f(v + w), given a jet for each unknown. Whole forms are shifted, so that a child still estimates one number for dot(b, Du) and not d. */
 export function perturbedAt(pde: Pde, jets: Jet[], root: Node): Node {
@@ -22,11 +23,25 @@ export function perturbedAt(pde: Pde, jets: Jet[], root: Node): Node {
   });
 }
 
+interface Known {
+  /** v, for each unknown. */
+  jets: Jet[];
+  /** What to take at other places, unless it is the jets' values. */
+  values?: Node[];
+  /** Whether means are taken by a rule that needs draws, and has no bias. */
+  isRandom?: boolean;
+}
+
 /** The node with v in the place of u. */
-export function atJet(frame: Frame, node: Node, ...jets: Jet[]): Node {
-  return frame.graph.substitute(node, (part) =>
-    isForm(part) ? formAt(frame, part, jets[part.unknown]) : undefined,
-  );
+export function appliedTo(pde: Pde, root: Node, known: Known): Node {
+  const { jets, values = jets.map(({ value }) => value), isRandom = false } = known;
+  return pde.graph.substitute(root, (node) => {
+    if (!isForm(node)) return undefined;
+    const term = pde.nonLocals[node.unknown];
+    if (!term) return formAt(pde, node, jets[node.unknown]);
+    if ("place" in term) return movedTo(pde, values[term.unknown], term.place);
+    return latticeMean(pde.graph, appliedTo(pde, term.body, known), drawsOf(pde), isRandom);
+  });
 }
 
 function formAt({ graph, dimension }: Frame, form: Node, jet: Jet): Node {

@@ -5,7 +5,7 @@ import { type Expansion, type Monomial, expand } from "../expression/polynomial.
 import { typedCoefficientsOf } from "../process/diffusions/classify.js";
 import type { Frame, Process } from "../process/process.js";
 import { timelineOf } from "../process/timeline.js";
-import { type NonLocals, withPlaces } from "./non-local.js";
+import { type Draws, type NonLocals, drawsIn, withPlaces } from "./non-local.js";
 import type { Problem } from "./problem.js";
 import type { Scope } from "./scope.js";
 
@@ -72,6 +72,10 @@ export function integrandsOf({ nonLocals, equations }: Pde, some = equations): N
     }
   }
   return all;
+}
+
+export function drawsOf(pde: Pde): Draws {
+  return drawsIn(withPlaces(pde.nonLocals, integrandsOf(pde)));
 }
 
 /** The highest order of derivative in any f. */

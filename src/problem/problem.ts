@@ -45,7 +45,7 @@ export interface Problem {
   /** f(t, x, u, Du, D2u), sources included. Default 0. */
   nonlinearity?: ForEach<Expression>;
   /** h(t, x): u ≥ h at all times, as in an American option. The equation holds where u > h. */
-  obstacle?: Expression;
+  obstacle?: ForEach<Expression>;
   /** One wall or a list. u lives where every `inside` holds. */
   boundary?: Boundary | readonly Boundary[];
   /** μ(t, x): a scalar or a vector. Default 0. */

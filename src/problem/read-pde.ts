@@ -69,6 +69,7 @@ function equationFor(context: Context, unknown: number): Equation {
     field: fieldOf(key),
     input: valueFor<ProblemValue>(problem[key], name),
   });
+  const h = valueFor(problem.obstacle, name);
   const whole: Equation = {
     ...context,
     unknown,
@@ -81,10 +82,7 @@ function equationFor(context: Context, unknown: number): Equation {
       volatility: equation === undefined ? given("volatility") : { field: "volatility", input: 0 },
       correlation: given("correlation"),
     }),
-    obstacle:
-      problem.obstacle === undefined
-        ? undefined
-        : readScalar(scope, "obstacle", problem.obstacle, "t and x"),
+    obstacle: h === undefined ? undefined : readScalar(scope, fieldOf("obstacle"), h, "t and x"),
   };
   const split = equation === undefined ? whole : splitEquation(whole);
   return problem.boundary ? { ...split, walls: readWalls(split, problem.boundary) } : split;

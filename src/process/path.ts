@@ -13,6 +13,8 @@ export type Accumulator =
   /** What stopping has yielded, and the most that it would have at any time. */
   | "stopped"
   | "largest"
+  /** The index of the process that a switching path follows, less that of its first. */
+  | "regime"
   /** What walls have paid. A path that has an integral adds it to that. */
   | "boundaryPayoff"
   /** The chance that no wall has absorbed the path. It starts as 1. */
@@ -36,8 +38,10 @@ export class PathSums {
       isStopped: source && obstacle,
       stopped: source && obstacle,
       largest: source && obstacle,
+      regime: process.switches,
       boundaryPayoff: paysAtWalls(process) && !source,
-      survival: weighsAtWalls(process),
+      // All regimes of a path must have the same rows.
+      survival: weighsAtWalls(process) || (process.switches && process.walls),
       logDiscount: discountRate ?? weighsAtWalls(process),
     };
     const first = own.reduce((rows, { size }) => rows + size, 0);

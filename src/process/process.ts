@@ -17,6 +17,8 @@ export interface Process extends Frame {
   walls?: Wall[];
   /** Made together at the end of a move. */
   jumps?: Jump[];
+  /** Made within the steps of a path that adds up its source. */
+  switches?: Switch[];
   /** r, by which a path discounts with e^(−∫r). */
   discountRate?: Node;
   /** What a path adds up over time. */
@@ -59,4 +61,12 @@ export interface Jump {
   /** What it adds to each coordinate, or multiplies it by. */
   size: Node;
   multiplies: Float64Array;
+}
+
+/** A move to another regime, another place, or both. Its nodes may read the problem's random variables. */
+export interface Switch {
+  intensity: Node;
+  /** The index of the process that the path then follows. */
+  regime: number;
+  place?: Node;
 }

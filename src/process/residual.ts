@@ -32,6 +32,7 @@ function gradedTime(process: Process): { time: Node; weight: Node } {
 export function outputsWithSource(
   process: Process,
   { position, survival, boundaryPayoffs }: Passage,
+  regime?: Node,
 ): Node[] {
   const { graph, obstacle, source = graph.zero, discountRate = graph.zero } = process;
   const path = new PathSums(process);
@@ -59,6 +60,7 @@ export function outputsWithSource(
   const gain = graph.total([earned, ...given]);
   const magnitude = graph.total([earned, ...given].map(graph.abs));
   const added = {
+    regime: regime && atTime(regime),
     integral: gain,
     magnitude,
     survival: graph.multiply(left, graph.subtract(kept, one)),

@@ -5,6 +5,7 @@ import { type Step, movedTo, remainingOf, stepOf } from "./move.js";
 import { PathSums } from "./path.js";
 import type { Process } from "./process.js";
 import { outputsWithSource } from "./residual.js";
+import { switched } from "./switching.js";
 import { passageOfBridge } from "./walls/bridge.js";
 import { type Passage, weighsAtWalls } from "./walls/passage.js";
 
@@ -30,6 +31,19 @@ export function outputsOfStep(process: Process, move: Step, kind: StepKind): Nod
   const rate = graph.average([discountRate, movedTo(process, discountRate, passage.position)]);
   const logDiscount = move.logDiscount ?? graph.scale(graph.multiply(rate, step), -1);
   return outputsOfPassage(process, passage, move.sums, logDiscount);
+}
+
+/** The same for one of several regimes, between which the path switches. */
+export function outputsInRegime(
+  regimes: readonly Process[],
+  own: number,
+  move: Step,
+  kind: StepKind,
+): Node[] {
+  const process = regimes[own];
+  const passage = passageTo(process, move.position, stepOf(process).step, kind);
+  const { position, regime } = switched(regimes, own, passage.position);
+  return outputsWithSource(process, { ...passage, position }, regime);
 }
 
 /** It takes no time, but may cross a wall. */

@@ -9,7 +9,7 @@ import { chainOf } from "./chain.js";
 import { movesFor } from "./moves.js";
 import { checkPairs } from "./refusals.js";
 import type { Scheme, Settings } from "./settings.js";
-import { lowerFor } from "./strategy.js";
+import { isFollowing, lowerFor } from "./strategy.js";
 import type { Target } from "./target.js";
 import { absorbingShift } from "./terms.js";
 import { SCHEME_FOR, isSchemeOpen, traitsOf } from "./traits.js";
@@ -53,7 +53,8 @@ export function untunedSettings(posed: Posed, options: AskedSettings, target?: T
   if (posed.guide) settings.guide = posed.guide.name;
   // Left out, it would mean "auto" under this scheme.
   else if (scheme === "newton") settings.guide = posed.scope.isDefined("none") ? "0" : "none";
-  if (follow) settings.follow = true;
+  if (follow && (traitsOf(resolved).hasBound ?? isFollowing(lowerFor(posed, resolved))))
+    settings.follow = true;
   if (!takesSteps) return settings;
 
   const { timeStep = maturity / FIRST_STEPS || 1, refine = options.timeStep === undefined } =

@@ -34,6 +34,8 @@ function familiesOf({ graph, equations }: Lowered): Sampled[][] {
     const { diffusion, walls = [], jumps = [] } = equation;
     const { drift, scale, mixer } = diffusion;
     const key = [
+      // A path adds up the source of one unknown.
+      [equation.source && equation.unknown, equation.discountRate?.id],
       [drift, scale, mixer.mix(graph, noiseOf(equation, 0))].map(({ id }) => id),
       walls.map(({ value, slope }) => `${value?.id} ${slope?.id}`),
       jumps.map(({ intensity, size, multiplies }) => `${intensity} ${size.id} ${multiplies}`),

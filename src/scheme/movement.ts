@@ -2,6 +2,7 @@
 import { Motion } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { compile } from "../expression/compile.js";
+import type { Node } from "../expression/node.js";
 import { dependents, dependsOn, isJump, readsPosition, readsTime } from "../expression/shape.js";
 import type { Lowered } from "../lower/lower.js";
 import type { Sampled } from "../lower/system.js";
@@ -15,12 +16,15 @@ import { randomisedDifferenceOf } from "../process/diffusions/randomised-differe
 import { transitionOf } from "../process/diffusions/transition.js";
 import { type MalliavinWeight, type Step, noiseOf, positionOf, stepOf } from "../process/move.js";
 import { PathSums } from "../process/path.js";
+import type { Process } from "../process/process.js";
 import {
   type StepKind,
+  outputsInRegime,
   outputsOfParting,
   outputsOfPassage,
   outputsOfStep,
 } from "../process/step.js";
+import { drawsOfSteps, inRegime } from "../process/switching.js";
 import { boxOf } from "../process/walls/box.js";
 import { longestMove, passageOfImages } from "../process/walls/images.js";
 import { type Slab, slabsOf } from "../process/walls/slabs.js";
@@ -45,9 +49,7 @@ export function moverOf(
   target: Target,
 ): Mover {
   const order = highestOrder(lowered, target);
-  // In a system, the setting `moves` is for those unknowns that need it.
-  const isPlain = lowered.equations.length > 1 && hasOwnLoops(equation, order);
-  const own = isPlain ? { ...settings, moves: undefined, timeStep: undefined } : settings;
+  const own = lowered.equations.length > 1 ? settingsInSystem(equation, settings, order) : settings;
   const { movement, weight } = diffusingOf(lowered, equation, own, order);
   const jumps = (): Jumps[] | undefined =>
     equation.jumps?.map(({ size, ...rest }) => ({
@@ -65,6 +67,14 @@ export function moverOf(
     }),
     weight,
   };
+}
+
+/** The settings `moves` and `timeStep` are for those unknowns that need them. */
+function settingsInSystem(process: Process, settings: Settings, order: number): Settings {
+  if (hasOwnLoops(process, order)) return { ...settings, moves: undefined, timeStep: undefined };
+  if (settings.moves !== "frozen") return settings;
+  const varies = process.diffusion.motion === Motion.Steps;
+  return varies ? { ...settings, timeStep: undefined } : { ...settings, moves: "euler" };
 }
 
 function diffusingOf(
@@ -108,16 +118,17 @@ function diffusingOf(
     moves === "plain-euler" ||
     isFrozen ||
     (moves === "euler" && orderOf(lowered) > 0 && !equation.source && canWeighSteps(equation));
-  const stepWith = (draws: number): Step =>
-    transition?.step(equation, draws) ??
-    (isFrozen ? frozenStep(equation, draws, equation.unknown) : undefined) ??
-    (moves === "euler" ? eulerStep(equation, draws, isWeighted) : plainEulerStep(equation, draws));
+  const stepWith = (draws: number, of = equation): Step =>
+    (moves === "exact" ? transitionOf(of)?.step(of, draws) : undefined) ??
+    (isFrozen ? frozenStep(of, draws, of.unknown) : undefined) ??
+    (moves === "euler" ? eulerStep(of, draws, isWeighted) : plainEulerStep(of, draws));
 
   // The weights of a coarse step have the same mean and another law, which matters where they meet a kink.
   const hasCoarse =
     equation.walls?.some(({ value }) => value) &&
     !traitsOf(settings).isSeries &&
-    !equation.obstacle;
+    !equation.obstacle &&
+    !equation.switches;
   const startsApart = order > 0 && timeStep !== undefined && !isWeighted;
   const difference = startsApart
     ? randomisedDifferenceOf(
@@ -129,26 +140,42 @@ function diffusingOf(
             : "smooth",
       )
     : undefined;
-  const compiled = (step: Step, kind: StepKind): Program =>
-    compile(outputsOfStep(equation, step, kind));
+  const outputsOf = (kind: StepKind, draws = 1): Node[] => {
+    if (!equation.switches) return outputsOfStep(equation, stepWith(draws), kind);
+    const { equations: regimes } = lowered;
+    const all = regimes.map((one, k) => outputsInRegime(regimes, k, stepWith(draws, one), kind));
+    return all[0].map((_, row) =>
+      inRegime(
+        regimes,
+        equation.unknown,
+        all.map((outputs) => outputs[row]),
+      ),
+    );
+  };
+  const compiled = (kind: StepKind, draws = 1): Program => compile(outputsOf(kind, draws));
   return {
     movement(most) {
       const step = stepWith(1);
       const first = (draws: number): Program =>
         difference
           ? compile(outputsOfParting(equation, difference.positionAfter(draws)))
-          : compiled(draws === 1 ? step : stepWith(draws), order > 0 ? "weighted" : "plain");
+          : compiled(order > 0 ? "weighted" : "plain", draws);
       const single = first(1);
+      const { rows } = new PathSums(equation, step.sums);
+      const movesPath = (node: Node, row: number): Node =>
+        row === 0 || row - 1 === rows.regime ? node : graph.zero;
       return {
         motion: Motion.Steps,
         drawsTimes,
-        rows: new PathSums(equation, step.sums).rows,
+        draws: drawsOfSteps(lowered.equations),
+        rows,
         isExact: timeStep === undefined,
         timeStep: timeStep ?? Infinity,
         single,
         double: order > 1 ? first(most) : single,
-        plain: difference || (equation.walls && order > 0) ? compiled(step, "plain") : single,
-        coarse: hasCoarse ? compiled(step, "coarse") : undefined,
+        plain: difference || (equation.walls && order > 0) ? compiled("plain") : single,
+        coarse: hasCoarse ? compiled("coarse") : undefined,
+        bare: equation.source && compile(outputsOf("plain").map(movesPath)),
         startsApart: difference !== undefined,
         closing: step.closing && compile([step.closing.position]),
         mirrorsClosingOnly: step.closing?.hasMostNoise ?? false,

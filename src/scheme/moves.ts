@@ -26,7 +26,11 @@ type Choice = Pick<Settings, "moves" | "discount"> & { takesSteps: boolean };
 
 export function movesFor(posed: Posed, asked: AskedSettings, target?: Target): Choice {
   const lowered = lowerFor(posed, asked);
-  if (lowered.strategy.follows) return { moves: "euler", takesSteps: true };
+  if (lowered.strategy.follows)
+    return {
+      moves: !asked.moves || asked.moves === "auto" ? "euler" : asked.moves,
+      takesSteps: true,
+    };
   const order = highestOrder(lowered, target);
   const choices = lowered.equations.map((equation) => choose(lowered, equation, asked, order));
   const moves = LEAST_EXACT_FIRST.find((name) => choices.some((choice) => choice.moves === name));
@@ -34,7 +38,7 @@ export function movesFor(posed: Posed, asked: AskedSettings, target?: Target): C
   return {
     takesSteps: choices.some(({ takesSteps }) => takesSteps),
     ...(moves && { moves }),
-    ...(mayDiscount && { discount: asked.discount ?? false }),
+    ...(mayDiscount && { discount: lowered.strategy.discounts ?? false }),
   };
 }
 
@@ -56,9 +60,15 @@ function choose(lowered: Lowered, process: Process, asked: AskedSettings, order:
   const varies = process.diffusion.motion === Motion.Steps;
   if (hasOwnLoops(process, order)) return { takesSteps: false };
   if (moves === "frozen" && varies) return { moves, takesSteps: false };
-  if (isSteady(process, order) || order > 2) return { moves: "euler", takesSteps: true };
+  const euler = { moves: "euler", takesSteps: true } as const;
+  if (isSteady(process, order)) return euler;
   const wantsExact = !varies || moves === "exact" || (moves === "auto" && timeStep === undefined);
   const transition = wantsExact ? transitionOf(process) : undefined;
+  // The weights of higher derivatives need a Gaussian law of full rank, which no discount tilts.
+  if (order > 2)
+    return transition?.isRegular && !process.discountRate
+      ? { moves: "exact", takesSteps: false }
+      : euler;
   if (transition) {
     const canWeigh = (): boolean =>
       transition.isRegular || (transition.isRegularInTheEnd && neverBranches(lowered, asked));

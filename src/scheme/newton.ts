@@ -25,7 +25,9 @@ export function planNewton(planner: Planner): Plan {
         planner.addSpecies(root, stencils, Law.Immortal, { branches: [] }, payoffOf),
       ),
     );
-  const isLinear = equations.every(({ nonlinearity }) => isAll(nonlinearity, 0));
+  const isLinear = equations.every(
+    ({ nonlinearity, dropsTerms }) => isAll(nonlinearity, 0) && !dropsTerms,
+  );
   if (maturity === 0 || (isLinear && !hasObstacle(lowered))) return planner.finish([levelOf()]);
   const boundOf = ({ gap, magnitude }: Payoffs): Node =>
     graph.add(gap, graph.scale(magnitude, isLinear ? 0 : BOUNDS));

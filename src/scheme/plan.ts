@@ -91,9 +91,13 @@ type Diffusing =
       plain: Program;
       coarse?: Program;
       startsApart: boolean;
+      /** For probe paths, which need only their positions, if that saves adding up a source. */
+      bare?: Program;
       closing?: Program;
       mirrorsClosingOnly: boolean;
       drawsTimes: boolean;
+      /** What each step draws beside its noise, if it may switch. */
+      draws?: Draws;
       rows: PathSums["rows"];
       /** Infinite if every move is one step. */
       timeStep: number;

@@ -5,6 +5,7 @@ import { type Node, lookUp, range, remembered } from "../expression/node.js";
 import type { Lowered } from "../lower/lower.js";
 import { forked } from "../problem/pde.js";
 import { type Payoffs, payoffsOf } from "../process/residual.js";
+import { inRegime } from "../process/switching.js";
 import type { Program } from "../wasm/program.js";
 import { type Chain, chainOf } from "./chain.js";
 import { type Role, rolesOf } from "./families.js";
@@ -111,8 +112,16 @@ export class Planner {
   ): number {
     const { role, layout } = source;
     const [first] = role.equations;
-    const payoff =
-      first.source && !role.draws ? payoffOf(payoffsOf(first, first.condition)) : undefined;
+    const { equations: regimes } = this.lowered;
+    const last = (): Node =>
+      first.switches
+        ? inRegime(
+            regimes,
+            first.unknown,
+            regimes.map(({ condition }) => condition),
+          )
+        : first.condition;
+    const payoff = first.source && !role.draws ? payoffOf(payoffsOf(first, last())) : undefined;
     const { draws } = role;
     const family = draws ? this.roots[0].role : role;
     const channelOf = ({ unknown }: Node): number => role.unknowns.indexOf(this.unknownOf(unknown));

@@ -3,8 +3,9 @@ import { Motion } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { lower } from "../lower/lower.js";
 import type { Posed } from "../lower/pose.js";
+import { couplesDerivatives } from "../lower/switch.js";
 import type { Sampled } from "../lower/system.js";
-import { hasObstacle, isClassical, isPolynomial, orderOf } from "../problem/pde.js";
+import { hasObstacle, isCoupled, isPolynomial, orderOf } from "../problem/pde.js";
 import { canWeighSteps } from "../process/diffusions/classify.js";
 import { LARGEST_CORRELATED } from "../process/diffusions/frozen.js";
 import { transitionOf } from "../process/diffusions/transition.js";
@@ -14,7 +15,7 @@ import { isSteady } from "./moves.js";
 import type { Moves } from "./settings.js";
 import { strategyOf } from "./strategy.js";
 import { type Target, highestOrder } from "./target.js";
-import { type Traits, traitsOf } from "./traits.js";
+import { SCHEME_FOR, type Traits, traitsOf } from "./traits.js";
 
 /** Without `settings`, only the problem's own features count. */
 interface Request {
@@ -25,6 +26,13 @@ interface Request {
 
 type Feature = (request: Request) => unknown;
 
+const NO_COMPARISON = {
+  order:
+    "a third or fourth derivative. It rests on a comparison principle, which no such equation has.",
+  coupling:
+    "an f that falls as another unknown or u elsewhere rises, or that has a derivative of another unknown. It rests on a comparison principle, which needs f to rise with those values.",
+};
+const PENALTY = "A penalty in f, such as 20*max(h - u, 0), comes near it.";
 const OTHER_SCHEMES = 'Use "auto" or "two-step-antithetic".';
 
 function trait(name: keyof Traits): Feature {
@@ -50,7 +58,13 @@ function frozen(test: (equation: Sampled) => unknown): Feature {
 }
 
 const obstacle: Feature = ({ posed }) => hasObstacle(posed);
-const coupling: Feature = ({ posed }) => !isClassical(posed);
+/** Paths cannot switch at a negative rate. Where its sign varies, the survey tells. */
+const competition: Feature = (request) =>
+  isCoupled(request.posed) &&
+  (couplesDerivatives(request.posed) ||
+    sampled(({ switches }) =>
+      switches?.some(({ intensity }) => intensity.values?.some((rate) => rate < 0)),
+    )(request));
 const higherOrder: Feature = ({ posed }) => orderOf(posed) > 2;
 const following: Feature = ({ posed, settings = {} }) => strategyOf(posed, settings).follows;
 const bound = trait("hasBound");
@@ -63,12 +77,7 @@ const REFUSALS: [
   field: string,
   reason: string | ((request: Request) => string),
 ][] = [
-  [
-    obstacle,
-    coupling,
-    "obstacle",
-    "cannot go with a system, a non-local term or a derivative above the second. Those take branchings, and an obstacle is treated by paths that do not branch. A penalty in f, such as 20*max(h - u, 0), comes near it.",
-  ],
+  [obstacle, higherOrder, "obstacle", `cannot go with ${NO_COMPARISON.order} ${PENALTY}`],
   [
     ({ posed }) => posed.equations[0].walls,
     higherOrder,
@@ -80,14 +89,11 @@ const REFUSALS: [
     (request) => request.settings && !bound(request),
     "scheme",
     ({ settings }) =>
-      `"${settings?.scheme}" cannot treat an obstacle. Use the scheme "newton", or leave it at "auto".`,
+      `"${settings?.scheme}" cannot treat an obstacle, which is a stopping problem and no term of f to branch for. Use the scheme "newton", or leave it at "auto".`,
   ],
-  [
-    bound,
-    coupling,
-    "scheme",
-    '"newton" cannot treat a system, a non-local term or a derivative above the second, since its bound rests on a comparison principle for one equation. Use "auto".',
-  ],
+  [obstacle, competition, "obstacle", `cannot go with ${NO_COMPARISON.coupling} ${PENALTY}`],
+  [bound, higherOrder, "scheme", `"newton" cannot go with ${NO_COMPARISON.order} Use "auto".`],
+  [bound, competition, "scheme", `"newton" cannot go with ${NO_COMPARISON.coupling} Use "auto".`],
   [
     bound,
     ({ settings }) => !settings?.follow,
@@ -109,10 +115,9 @@ const REFUSALS: [
   ],
   [
     following,
-    moves("exact", "plain-euler", "frozen"),
+    moves("frozen"),
     "moves",
-    ({ settings }) =>
-      `"${settings?.moves}" cannot follow a guide, which takes Euler steps. Use "auto".`,
+    '"frozen" cannot follow a guide, whose residual is an integral along the path and takes steps. Use "auto".',
   ],
   [
     noGhosts,
@@ -124,14 +129,9 @@ const REFUSALS: [
     moves("frozen"),
     frozen(({ walls }) => walls),
     "moves",
-    '"frozen" cannot go with walls, which only steps can meet under this diffusion. Use "auto".',
+    '"frozen" cannot go with walls. The chance of touching one is known only for short steps, and a frozen move is one long one. Use "auto".',
   ],
-  [
-    moves("frozen"),
-    frozen(({ discountRate }) => discountRate),
-    "moves",
-    '"frozen" cannot go with a discount along the path, which takes steps. Use "auto".',
-  ],
+
   [
     moves("frozen"),
     frozen((one) => !canWeighSteps(one)),
@@ -158,7 +158,8 @@ const REFUSALS: [
       (one, order) => one.maturity > 0 && order <= 2 && !isSteady(one, order) && !transitionOf(one),
     ),
     "moves",
-    '"exact" needs a drift that is affine in x or in log x, and a volatility that depends on t alone or is that times x. Use "auto".',
+    (request) =>
+      `"exact" needs a drift that is affine in x or in log x, and a volatility that depends on t alone or is that times x.${following(request) ? " Here they include the slopes of f at the guide." : ""} Use "auto".`,
   ],
   [
     trait("lacksHigherOrders"),
@@ -192,4 +193,9 @@ export function refusalOf(request: Request): InputError | undefined {
 export function checkPairs(request: Request): void {
   const refusal = refusalOf(request);
   if (refusal) throw refusal;
+}
+
+/** Whether the problem has the comparison principle that a bound needs. */
+export function hasComparison(posed: Posed): boolean {
+  return !refusalOf({ posed, settings: { scheme: SCHEME_FOR.bounds, follow: true } });
 }

@@ -42,3 +42,8 @@ export interface Settings {
   /** Only for moves that take steps. */
   refine?: boolean;
 }
+
+export interface StoredSettings extends Settings {
+  /** Up to format 2, `follow` made no system follow its guide. A run from then goes on as it began. */
+  unfollowed?: boolean;
+}

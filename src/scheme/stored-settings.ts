@@ -2,9 +2,9 @@
 import * as z from "zod/mini";
 import { checkGiven } from "../checks.js";
 import type { Posed } from "../lower/pose.js";
-import { SETTING_CHECKS } from "./asked.js";
+import { type AskedSettings, SETTING_CHECKS } from "./asked.js";
 import { untunedSettings } from "./defaults.js";
-import { MIRRORS, MOVES, SCHEMES, type Settings } from "./settings.js";
+import { MIRRORS, MOVES, SCHEMES, type StoredSettings } from "./settings.js";
 import type { Target } from "./target.js";
 
 // A setting that is missing here would be dropped on the way, so the compiler asks for each.
@@ -22,10 +22,16 @@ export const STORED_SETTINGS = z.lazy(() =>
     discount: z.optional(z.boolean()),
     timeStep: z.optional(z.number()),
     refine: z.optional(z.boolean()),
-  } satisfies Record<keyof Settings, unknown>),
+    unfollowed: z.optional(z.boolean()),
+  } satisfies Record<keyof StoredSettings, unknown>),
 );
 
 /** Throws what `solve` would if it were given these as options. */
-export function checkSettings(posed: Posed, settings: Settings, target: Target): void {
-  untunedSettings(posed, checkGiven(SETTING_CHECKS, settings), target);
+export function checkSettings(
+  posed: Posed,
+  { unfollowed, ...settings }: StoredSettings,
+  target: Target,
+): void {
+  const checked: AskedSettings = checkGiven(SETTING_CHECKS, settings);
+  untunedSettings(posed, unfollowed ? { ...checked, follow: false } : checked, target);
 }

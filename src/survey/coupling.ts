@@ -5,6 +5,7 @@ import { type Node, range } from "../expression/node.js";
 import { drawsIn } from "../problem/non-local.js";
 import { type Pde, type View, isCoupled } from "../problem/pde.js";
 import { movedTo } from "../process/move.js";
+import type { Frame } from "../process/process.js";
 import { NOISE_SCALES, type ProbePaths, type ProbeSet } from "./probes.js";
 import { type Reach, normalQuantile, reachOf } from "./reach.js";
 
@@ -26,9 +27,12 @@ export function coupledOf(view: View<Pde>, own = view.graph.zero): Node[] {
   return [inlined(view.nonlinearity)];
 }
 
-/** The draws have the noise scale of their probe paths, and follow their coordinates as standard normals. */
-export function reachOfCoupling(probes: ProbePaths, node: Node, probeSets: ProbeSet[]): Reach {
-  const { graph, dimension } = probes.view;
+/** The node with its draws as further coordinates, and places that have those. The kth set has the kth noise scale. */
+export function withDraws(
+  { graph, dimension }: Frame,
+  node: Node,
+  sets: Places[],
+): { node: Node; places: Places[] } {
   const { normals, uniforms } = drawsIn([node]);
   const drawn = graph.substitute(node, ({ kind, code, index, size }) => {
     if (kind !== "input" || (code !== Space.Normals && code !== Space.Uniforms)) return undefined;
@@ -40,7 +44,7 @@ export function reachOfCoupling(probes: ProbePaths, node: Node, probeSets: Probe
       ? normal
       : graph.scale(graph.apply(Op.Erfc, graph.scale(normal, Math.SQRT1_2)), 0.5);
   });
-  const places = probeSets.map(({ ends }, probeSet): Places => {
+  const places = sets.map((ends, probeSet): Places => {
     const draws = range(normals + uniforms).map((row) =>
       ends.remaining.map((_, k) => {
         const uniform = (0.5 + (k + 1) * Math.sqrt(2 + row + 1 / Math.PI)) % 1;
@@ -53,5 +57,14 @@ export function reachOfCoupling(probes: ProbePaths, node: Node, probeSets: Probe
     );
     return { ...ends, x: [...ends.x, ...draws] };
   });
-  return reachOf(probes, drawn, places, graph.zero);
+  return { node: drawn, places };
+}
+
+export function reachOfCoupling(probes: ProbePaths, coupled: Node, probeSets: ProbeSet[]): Reach {
+  const { node, places } = withDraws(
+    probes.view,
+    coupled,
+    probeSets.map(({ ends }) => ends),
+  );
+  return reachOf(probes, node, places, probes.view.graph.zero);
 }

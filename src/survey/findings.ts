@@ -2,10 +2,12 @@
 import { derivativesOf } from "../expression/differentiate.js";
 import { DIAGONAL, type Node, isAll } from "../expression/node.js";
 import { dependents, marginOf, readsPosition } from "../expression/shape.js";
+import { jetsOf } from "../lower/follow.js";
 import type { Strategy } from "../lower/lower.js";
 import type { Posed } from "../lower/pose.js";
 import { type Pde, type View, orderOf } from "../problem/pde.js";
 import { canHide, mayBeIllPosed } from "../problem/structure.js";
+import { movedTo, positionOf } from "../process/move.js";
 import type { Process } from "../process/process.js";
 import { weighsAtWalls } from "../process/walls/passage.js";
 import { timeStepOf } from "../scheme/plan.js";
@@ -20,6 +22,7 @@ import { NOISE_SCALES, type ProbePaths, type ProbeSet, plainProbes } from "./pro
 import { type Reach, reachOf } from "./reach.js";
 import { spikesOf } from "./spikes.js";
 import type { Stages } from "./stages.js";
+import { competesAt, landings } from "./switches.js";
 import { asWeighed, reachesAtWalls } from "./walls.js";
 
 export interface Findings extends Pick<Reach, "varies" | "isLight"> {
@@ -33,6 +36,8 @@ export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   isBlind: boolean;
   /** A place where the equation is not parabolic, in words. */
   illPosedAt?: string;
+  /** One where paths would have to switch at a negative rate. */
+  competesAt?: string;
 }
 
 /** These probe sets reach where one path in 10⁵ goes. */
@@ -80,7 +85,16 @@ export function findingsOf(
     coupled && canHide(moving, [coupled])
       ? reachOfCoupling(probes, asWeighed(moving, coupled), probeSets)
       : NO_REACH;
+  // At the maturity g − v is all there is to see, and before it the residual stands for the error.
+  const errorIn = (regime: number): Node => {
+    const { graph, equations } = sampled;
+    const { condition, source: own = graph.zero, discountRate: its } = equations[regime];
+    const residual = sourceAsMet(equations[regime], own, its);
+    const before = movedTo(view, residual, positionOf(view), graph.number(maturity / 2));
+    return graph.add(graph.abs(condition), graph.scale(graph.abs(before), maturity));
+  };
   const atEnds = [
+    ...landings(probes, sampled, probeSets, errorIn),
     ...scaled(ofCondition.pseudoObservations, exp(-decay)),
     ...scaled(ofLeaf.pseudoObservations, exp(-decay)),
   ];
@@ -111,9 +125,10 @@ export function findingsOf(
     discountRate: source ? 0 : discountRate,
     isBlind: isBlind(
       view,
-      view.guide && !isAll(rest, 0) ? view.nonlinearity : rest,
+      (view.guide && !isAll(rest, 0)) || sampled.dropsTerms ? view.nonlinearity : rest,
       ends.x.map(noiseIn),
     ),
+    competesAt: competesAt(probes, sampled, probeSets),
     illPosedAt: mayBeIllPosed(view)
       ? illPosedAt(probes, sampled.strategy, settings, probeSets, refinement)
       : undefined,
@@ -165,12 +180,11 @@ function illPosedAt(
       ? plainProbes(view, point).sendAll(4 * refinement, NOISE_SCALES.slice(0, NEARER_PROBE_SETS))
       : [];
   // The bound of `newton` holds whatever its paths follow.
-  const jet =
-    follows && !traitsOf(settings).hasBound ? view.guide?.parts[view.unknown].jet(view) : undefined;
+  const jets = follows && !traitsOf(settings).hasBound ? jetsOf(view, view.guide) : undefined;
   const place =
     (orderOf(view) > 3 ? illPosedPlaceOfFourth(probes, probeSets[0].ends) : undefined) ??
     illPosedPlace(probes, [...probeSets.slice(0, NEARER_PROBE_SETS), ...plain]) ??
-    (jet && illPosedPlaceOfGuide(probes, jet, probeSets[0].along));
+    (jets && illPosedPlaceOfGuide(probes, jets, probeSets[0].along));
   return place && view.scope.describePlace(place.remaining, place.x);
 }
 

@@ -6,7 +6,7 @@ import { cholesky } from "../expression/linear-algebra.js";
 import { DIAGONAL, type Node, range, spreadOver } from "../expression/node.js";
 import { unitMatrix } from "../expression/value.js";
 import { continued } from "../lower/continuation.js";
-import { atJet } from "../problem/operator.js";
+import { appliedTo } from "../problem/operator.js";
 import type { Equation } from "../problem/pde.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type ProbePaths, type ProbeSet, joined } from "./probes.js";
@@ -65,13 +65,13 @@ export function illPosedPlaceOfFourth(probes: ProbePaths, places: Places): Place
 /** The same at the guide, whose covariance the particles could not follow there. */
 export function illPosedPlaceOfGuide(
   probes: ProbePaths,
-  jet: Jet,
+  jets: Jet[],
   places: Places,
 ): Place | undefined {
   const { view } = probes;
   const { ofDiffusion, ofNonlinearity } = secondOrderOf(continued(view).equations[view.unknown]);
   const total = view.graph.add(
-    atJet(view, ofNonlinearity, jet),
+    appliedTo(view, ofNonlinearity, { jets }),
     view.graph.scale(ofDiffusion, 1 + ROUNDING),
   );
   return firstNegative(probes.evaluator([total])(places), places);

@@ -1,7 +1,9 @@
 // One equation before and after lowering, in a graph that the survey may fill as it likes.
+import type { Node } from "../expression/node.js";
 import { type Lowered, errorOf } from "../lower/lower.js";
 import type { Posed } from "../lower/pose.js";
 import type { System } from "../lower/system.js";
+import { atTypicalDraws } from "../problem/non-local.js";
 import { type View, forked, viewOf } from "../problem/pde.js";
 
 export interface Stages {
@@ -14,7 +16,15 @@ export interface Stages {
 }
 
 export function stagesOf(lowered: Lowered, unknown: number): Stages {
-  const sampled = viewOf(forked(lowered), unknown);
+  const own = forked(lowered);
+  // Probe paths carry no draws.
+  const typical = (node?: Node): Node | undefined => node && atTypicalDraws(own.graph, node);
+  const equations = own.equations.map((one) => ({
+    ...one,
+    source: typical(one.source),
+    discountRate: typical(one.discountRate),
+  }));
+  const sampled = viewOf({ ...own, equations }, unknown);
   const posed = viewOf(forked(lowered.posed, sampled.graph), unknown);
   let error: View<System> | undefined;
   return {

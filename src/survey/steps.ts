@@ -2,14 +2,16 @@
 // anything about the bias: unstable paths can explode at h and at h/2, and give a bounded g one value.
 import { breathe } from "../executors/in-thread.js";
 import { type Places, evaluator } from "../expression/batch.js";
-import { type Node, spreadOver } from "../expression/node.js";
+import { type Node, isAll, spreadOver } from "../expression/node.js";
 import { LIMITS } from "../limits.js";
 import type { Lowered } from "../lower/lower.js";
+import type { System } from "../lower/system.js";
 import type { View } from "../problem/pde.js";
 import type { Process } from "../process/process.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
+import { withDraws } from "./coupling.js";
 import type { ProbePaths, ProbeSet } from "./probes.js";
 import { timingTest } from "./timing.js";
 
@@ -29,7 +31,7 @@ const EXPLOSION = 8;
 const MOST_COORDINATES = 256;
 /** Each of these steps evaluates the guide. One that needs more steers wildly. */
 const MOST_FOLLOWING_STEPS = 2048;
-/** The standard deviation of a discount rate, times the step. */
+/** The standard deviation of a discount rate, or an intensity of switching, times the step. */
 const RATE_IN_STEP = 0.5;
 
 /** The halvings of the plan's step after which the paths are resolved. Infinite if none within the limit do. */
@@ -58,7 +60,9 @@ export async function halvingsToResolve(
   const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
 
   const most = follows ? MOST_FOLLOWING_STEPS : LIMITS.eulerSteps;
-  const fewest = follows ? stepsForDiscount(probes, sampled) : 0;
+  const fewest = follows
+    ? Math.max(stepsForDiscount(probes, sampled), stepsForSwitches(probes, sampled))
+    : 0;
   for (let halvings = 0; halvings === 0 || steps * 2 ** (halvings + 2) <= most; halvings++) {
     await breathe();
     if (isOver()) break;
@@ -81,6 +85,18 @@ function stepsForDiscount(
   const rates = finite(probes.evaluator([discountRate])(probes.send({ refinement: 4 }).along)[0]);
   const steps = (maturity * deviationOf(rates)) / RATE_IN_STEP || 0;
   return Math.min(steps, MOST_FOLLOWING_STEPS / 16);
+}
+
+/** A step switches once at most, so the chance of that must stay well below 1 in every regime. */
+function stepsForSwitches(probes: ProbePaths, { graph, maturity, equations }: System): number {
+  const intensities = equations.map(({ switches = [] }) =>
+    graph.total(switches.map(({ intensity }) => intensity)),
+  );
+  if (intensities.every((rate) => isAll(rate, 0))) return 0;
+  const { node, places } = withDraws(probes.view, intensities.reduce(graph.max), [
+    probes.send({ refinement: 4 }).along,
+  ]);
+  return (maturity * Math.max(0, ...finite(probes.evaluator([node])(places[0])[0]))) / RATE_IN_STEP;
 }
 
 function isResolved(probes: ProbePaths, refinement: number, follows: boolean): boolean {

@@ -82,12 +82,15 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
     undefinedFor: (point, values) => partOf(point).undefinedFor(point % positions, values),
     steepnessOf,
     pseudoObservationsIn(level, column) {
-      const { pseudoObservations } = at(column % plan.points);
       const factor = steepnessOf(column);
-      return (pseudoObservations[level] ?? []).map(({ size, chance }) => ({
-        size: factor * size,
-        chance,
-      }));
+      // A path that switches meets what any unknown's does.
+      const met = lowered.strategy.switches ? parts : [partOf(column)];
+      return met
+        .flatMap((part) => part.at(column % positions).pseudoObservations[level] ?? [])
+        .map(({ size, chance }) => ({
+          size: factor * size,
+          chance,
+        }));
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
     offsets: offsetsOf(posed, target),

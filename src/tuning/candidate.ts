@@ -13,7 +13,7 @@ import type { Target } from "../scheme/target.js";
 import { SCHEME_FOR, isSchemeOpen, traitsOf } from "../scheme/traits.js";
 import { Pilots } from "./pilot.js";
 import { Search } from "./search.js";
-import { SettingsSpace } from "./space.js";
+import { SettingsSpace, leavesLittle } from "./space.js";
 
 export interface Task {
   posed: Posed;
@@ -35,10 +35,12 @@ export interface Candidate {
 /** A run of many points is tuned for the hardest of these few. */
 const PILOT_POINTS = 5;
 
-export function candidateOf({ posed, target, asked, stop, seed, executor }: Task): Candidate {
+export function candidateOf({ posed, target, stop, seed, executor, ...task }: Task): Candidate {
+  const { follows } = strategyOf(posed, untunedSettings(posed, task.asked, target));
+  const asked = follows ? { ...task.asked, shift: 0 } : task.asked;
   const space = new SettingsSpace(posed, asked, target);
   const first = space.first(untunedSettings(posed, asked, target).scheme);
-  const isTuned = !traitsOf(first).isPublished && !strategyOf(posed, first).follows;
+  const isTuned = !traitsOf(first).isPublished && !leavesLittle(posed, first);
   const absorbing = isTuned ? space.absorbing(first) : undefined;
   const rivals =
     absorbing || !isTuned || space.isChain

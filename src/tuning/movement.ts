@@ -7,7 +7,7 @@ import type { Interruption } from "../sampling/interruption.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { type Estimator, estimatorOf } from "../scheme/estimator.js";
-import { timeStepOf } from "../scheme/plan.js";
+import { planOfUnknown, timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { lowerFor } from "../scheme/strategy.js";
 import { type Target, middlePoint } from "../scheme/target.js";
@@ -101,14 +101,16 @@ async function isDiscountCheaper(
   const discounted = lowerFor(posed, { ...settings, discount: true });
   if (!addsSteps && absorbingShift(discounted) !== undefined) return true;
   const halvings = await halvingsFor(estimator, isOver);
-  const { posed: view, sampled } = stagesOf(discounted, 0);
-  const { discountRate = view.graph.zero } = sampled;
-  const probes = new ProbePaths(view, plan, middlePoint(target));
-  const { along } = probes.send({ refinement: halvings < Infinity ? 2 ** halvings : 1 });
-  const rates = finite(probes.evaluator([discountRate])(along)[0]);
-  return (
-    posed.maturity * Math.max(deviationOf(rates), WEIGHT_OF_MEAN * Math.abs(average(rates))) >
-    STRONG_RATE[rates.some((rate) => rate < 0) ? "growth" : "decay"] *
-      (addsSteps && view.walls ? AT_WALLS : 1)
-  );
+  return discounted.equations.some(({ unknown }) => {
+    const { posed: view, sampled } = stagesOf(discounted, unknown);
+    const { discountRate = view.graph.zero } = sampled;
+    const probes = new ProbePaths(view, planOfUnknown(plan, unknown), middlePoint(target));
+    const { along } = probes.send({ refinement: halvings < Infinity ? 2 ** halvings : 1 });
+    const rates = finite(probes.evaluator([discountRate])(along)[0]);
+    return (
+      posed.maturity * Math.max(deviationOf(rates), WEIGHT_OF_MEAN * Math.abs(average(rates))) >
+      STRONG_RATE[rates.some((rate) => rate < 0) ? "growth" : "decay"] *
+        (addsSteps && view.walls ? AT_WALLS : 1)
+    );
+  });
 }

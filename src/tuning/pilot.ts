@@ -107,8 +107,10 @@ export class Pilots {
     stream: number,
   ): Promise<Summary | "too large" | "overflowed"> {
     let summary = emptySummary(plan);
+    // Paths that do not branch all cost the same, and no setting would make them cheaper.
+    const isFixedCost = plan.branches.length === 0;
     for (let trees = FIRST_TREES, step = 0; trees > 0; step++) {
-      const workLimit = 2.5 * work - summary.counts[Count.Work];
+      const workLimit = isFixedCost ? Infinity : 2.5 * work - summary.counts[Count.Work];
       const block = {
         seed: this.seed,
         stream: FIRST_STREAM + stream,
@@ -120,7 +122,7 @@ export class Pilots {
       };
       const outcome = await this.executor.run(plan, block);
       if ("fault" in outcome) {
-        this.spent += workLimit;
+        this.spent += Math.min(workLimit, 2.5 * work);
         // Other settings cannot mend g or a coefficient, and a NaN that was seen must be reported.
         const { fault } = outcome;
         const isFinal =
@@ -136,6 +138,7 @@ export class Pilots {
       this.spent += outcome.summary.counts[Count.Work];
       const affordable = Math.floor((work - summary.counts[Count.Work]) / workPerTree(summary));
       trees = affordable > summary.trees / 2 ? Math.min(affordable, 40 * summary.trees) : 0;
+      if (isFixedCost) trees = Math.max(trees, FEWEST_TREES - summary.trees);
     }
     if (summary.trees < FEWEST_TREES) return "too large";
     return range(plan.points).every((point) => varianceOf(summary, point) < 1e120)

@@ -3,7 +3,7 @@ import { formsOf } from "../expression/polynomial.js";
 import { LIMITS } from "../limits.js";
 import type { Posed } from "../lower/pose.js";
 import { numberAt } from "../problem/evaluate.js";
-import { monomialsOf, orderOf } from "../problem/pde.js";
+import { isCoupled, monomialsOf, orderOf } from "../problem/pde.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { chainOf } from "../scheme/chain.js";
 import { untunedSettings } from "../scheme/defaults.js";
@@ -28,6 +28,12 @@ const PRUDENT_GROWTH = 2.2;
 const FOLLOWING_RATE = 0.15;
 
 const LOG_TREE_SIZES = [3.5, 5, 7, 10];
+
+/** Whether what is left to branch is of second order in the guide's error, and needs no more than to be seen. */
+export function leavesLittle(posed: Posed, settings: Settings): boolean {
+  const { follows = false, switches = false } = strategyOf(posed, settings);
+  return follows && (switches || !isCoupled(posed));
+}
 
 export class SettingsSpace {
   readonly degree: number;
@@ -77,8 +83,7 @@ export class SettingsSpace {
   first(scheme: Settings["scheme"]): Settings {
     const { posed, asked, hasDerivatives } = this;
     const base = untunedSettings(posed, { ...asked, scheme }, this.target);
-    // What is left to branch is of second order, and needs no more than to be seen.
-    if (strategyOf(posed, base).follows)
+    if (leavesLittle(posed, base))
       return this.complete(base, { mirror: "none", rate: FOLLOWING_RATE / posed.maturity });
     const mirror = hasDerivatives ? "all" : "root";
     // An estimate of the whole gradient has noise in all d directions, which f may square or clip.

@@ -7,14 +7,14 @@ import {
   type Pde,
   hasObstacle,
   integrandsOf,
-  isClassical,
+  isCoupled,
   isPolynomial,
   monomialsOf,
   orderOf,
 } from "../problem/pde.js";
 import { transitionOf } from "../process/diffusions/transition.js";
 import type { AskedSettings } from "../scheme/asked.js";
-import { refusalOf } from "../scheme/refusals.js";
+import { hasComparison, refusalOf } from "../scheme/refusals.js";
 import { SCHEME_FOR, isSchemeOpen } from "../scheme/traits.js";
 
 export type StrategySettings = Pick<AskedSettings, "scheme" | "follow" | "moves">;
@@ -43,14 +43,20 @@ export function mayFreeze(posed: Posed, asked: AskedSettings): boolean {
 export function strategiesToUseGuide(posed: Posed, asked: AskedSettings): StrategySettings[] {
   const { follow, shift = 0, moves = "auto" } = asked;
   if (!isSchemeOpen(asked) || hasObstacle(posed)) return [{}];
-  if (!isClassical(posed)) return [follow ? {} : BRANCHING];
-  const canFollow = shift === 0 && (moves === "auto" || moves === "euler");
-  if (!(follow ?? canFollow)) return [BRANCHING];
+  if (orderOf(posed) > 2 || (isCoupled(posed) && follow)) return [follow ? {} : BRANCHING];
+  if (!(follow ?? (shift === 0 && (moves === "auto" || moves === "euler")))) return [BRANCHING];
   const strategies = strategiesFor(posed);
   return follow ? strategies.filter((strategy) => strategy.follow) : strategies;
 }
 
 function strategiesFor(posed: Posed): StrategySettings[] {
+  if (isCoupled(posed)) {
+    // Branching for a mean leaves the noise of its draws, however good the guide.
+    const isLocal = !posed.nonLocals.some(Boolean);
+    const branching = isLocal && orderOf(posed) > 0 ? [BRANCHING, FOLLOWING] : [BRANCHING];
+    if (!hasComparison(posed)) return branching;
+    return isLocal && orderOf(posed) < 2 ? [...branching, NEWTON] : [NEWTON, ...branching];
+  }
   // A residual is rough, and the weight of a second derivative would give that a heavy tail.
   if (isLinear(posed)) return orderOf(posed) < 2 ? [BRANCHING, FOLLOWING] : [FOLLOWING];
   if (orderOf(posed) < 2) return [BRANCHING, FOLLOWING, NEWTON];

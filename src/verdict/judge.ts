@@ -51,8 +51,9 @@ export class Judge {
 
   private objectionsAt(point: number): Objection[] {
     if (this.survey.known.has(point) && this.schedule.plan.rows === 1) return [];
-    const { illPosedAt: place, isBlind } = this.survey.at(point);
+    const { illPosedAt: place, competesAt, isBlind } = this.survey.at(point);
     const found: Objection[] = place ? [{ code: "not-parabolic", place }] : [];
+    if (competesAt) found.push({ code: "no-comparison", place: competesAt });
     if (isBlind) found.push({ code: "no-noise" });
     return [...found, ...this.objectionsToSamples(point), ...this.outsideDomain(point)];
   }

@@ -15,6 +15,6 @@ export type Objection =
   | ({ code: "heavy-tail" } & Tail & Pick<Diagnostics, "tailIndex" | "tailImbalance">)
   | ({ code: "few-large-values" } & Tail)
   | { code: "steps-not-settling"; steps: "fixed" | "refinable" | "shortest" }
-  | { code: "not-parabolic"; place: string }
+  | { code: "not-parabolic" | "no-comparison"; place: string }
   | { code: "outside-domain"; part: string }
   | { code: "overflow"; side: "small" | "large" };

@@ -12,7 +12,9 @@ export type WarningCode =
   | "not-parabolic"
   | "outside-domain"
   | "no-noise"
+  | "no-comparison"
   | "notation"
+  | "setting-ignored"
   | "overflow"
   | "tolerance-missed";
 

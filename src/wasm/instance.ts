@@ -38,6 +38,7 @@ interface Exports {
   setStepPrograms: Numbers<void>;
   useSteps: Numbers<void>;
   useBox: Numbers<void>;
+  useSwitches: Numbers<void>;
   usePathSums: Numbers<void>;
   setDiscretisation(refinement: number, coarsening: number, noiseScale: number): void;
   configureRecursion: Numbers<void>;

@@ -1,5 +1,6 @@
 // Frozen coefficients: a particle keeps the drift and the volatility of its birthplace, and f gains
-// (μ − μ₀)·Du + ½(σσᵀ − σ₀σ₀ᵀ):D²u. There is no time step, and no bias. A price keeps μ/x and σ/x.
+// (μ − μ₀)·Du + ½(σσᵀ − σ₀σ₀ᵀ):D²u. A discount rate is kept likewise.
+// There is no time step, and no bias. A price keeps μ/x and σ/x.
 import { DIAGONAL, type Node, range } from "../../expression/node.js";
 import { unitMatrix } from "../../expression/value.js";
 import { type Step, kickOf, positionOf, stepOf } from "../move.js";
@@ -51,7 +52,11 @@ export function varyingTermsOf(
         derivative: second(k),
       }));
   const slope = graph.multiply(graph.unknown(1, 0, dimension, unknown), unit);
-  return [{ coefficient: drift, derivative: slope }, ...spreads].filter(
+  const { discountRate: rate } = process;
+  const decay = rate
+    ? [{ coefficient: graph.scale(rate, -1), derivative: graph.unknown(0, 0, 1, unknown) }]
+    : [];
+  return [{ coefficient: drift, derivative: slope }, ...spreads, ...decay].filter(
     ({ coefficient }) => !coefficient.values,
   );
 }
@@ -75,6 +80,8 @@ export function frozenStep(process: Process, draws: number, unknown: number): St
   );
   return {
     position: graph.select(isPrice, graph.multiply(x, graph.exp(change)), graph.add(x, change)),
+    logDiscount:
+      process.discountRate && graph.scale(graph.multiply(process.discountRate, step), -1),
     sums: varyingTermsOf(process, unknown).map(({ coefficient }) => coefficient),
   };
 }

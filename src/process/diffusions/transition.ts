@@ -11,8 +11,11 @@ const known = new WeakMap<Diffusion, Map<boolean, Transition | undefined>>();
 export function transitionOf(process: Process): Transition | undefined {
   const found = known.get(process.diffusion) ?? new Map();
   known.set(process.diffusion, found);
-  const hasRate = process.discountRate !== undefined;
-  if (!found.has(hasRate)) found.set(hasRate, find({ ...process, graph: process.graph.fork() }));
+  // A path that adds up its source discounts step by step.
+  const discountRate = process.source ? undefined : process.discountRate;
+  const hasRate = discountRate !== undefined;
+  if (!found.has(hasRate))
+    found.set(hasRate, find({ ...process, discountRate, graph: process.graph.fork() }));
   return found.get(hasRate);
 }
 
