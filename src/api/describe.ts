@@ -3,7 +3,14 @@ import { isAll } from "../expression/node.js";
 import { formsOf } from "../expression/polynomial.js";
 import { print, printAsAddend, typeset } from "../expression/print.js";
 import { isRecord } from "../fields.js";
-import { type Context, type Equation, type Pde, isCoupled, isPolynomial } from "../problem/pde.js";
+import {
+  type Context,
+  type Equation,
+  type Pde,
+  isCoupled,
+  isPolynomial,
+  timelineOfPde,
+} from "../problem/pde.js";
 import { checkInside } from "../problem/points.js";
 import type { Problem } from "../problem/problem.js";
 import { readPde } from "../problem/read-pde.js";
@@ -55,6 +62,7 @@ export function describe(problem: Problem): Description {
     ],
     notes: [
       ...new Set([noteOnNonlinearity(pde), ...equations.map(noteOnMoves)]),
+      ...noteOnTimeline(pde),
       ...equation.scope.notes,
     ],
     dimension,
@@ -168,6 +176,18 @@ function assembled(equation: Equation): string {
       ? `∂ₜ${u} = ${terms.join(" + ") || 0}`
       : `${[`∂ₜ${u}`, ...terms].join(" + ")} = 0`;
   return text.replace(" + -", " - ");
+}
+
+function noteOnTimeline(pde: Pde): string[] {
+  const ages = timelineOfPde(pde)?.slice(1, -1) ?? [];
+  const times =
+    pde.conditionField === "initial" ? ages.map((age) => pde.maturity - age).toReversed() : ages;
+  const shown = times.slice(0, SHOWN_ENTRIES).map((time) => Number(time.toPrecision(9)));
+  return times.length > 0
+    ? [
+        `The problem jumps or kinks at t = ${shown.join(", ")}${times.length > SHOWN_ENTRIES ? ", …" : "."}`,
+      ]
+    : [];
 }
 
 function noteOnMoves(equation: Equation): string {

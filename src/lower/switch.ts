@@ -1,6 +1,7 @@
 // The Newton step of follow.ts, for coupled equations and with no branching at all. A term a·wⱼ(y) of the
 // linearised equation is a·w plus the generator of a switch to the regime j and the place y, at the rate a.
-// That needs a ≥ 0, which is also what the comparison principle of such a system needs.
+// Where a < 0, the rate is |a| and the path turns its sign. The error is still bounded by the system that
+// has |a|, but an obstacle's bounds need the comparison principle of the system itself, and so a ≥ 0.
 import type { Node } from "../expression/node.js";
 import { formsIn } from "../expression/polynomial.js";
 import { degreeIn } from "../expression/shape.js";
@@ -8,6 +9,7 @@ import type { Guide } from "../guide/guide.js";
 import { drawsOf, integrandsOf, withNonlinearity } from "../problem/pde.js";
 import { latticeMean } from "../problem/quadrature.js";
 import type { Switch } from "../process/process.js";
+import { totalIntensity } from "../process/switching.js";
 import { type Slopes, jetsOf, linearised, slopesOf } from "./follow.js";
 import { lessGuide } from "./subtract.js";
 import type { Sampled, System } from "./system.js";
@@ -43,10 +45,7 @@ export function withSwitches(system: System, guide?: Guide): System {
       ...withNonlinearity(errors[k], graph.zero),
       ...process,
       switches,
-      discountRate: graph.subtract(
-        process.discountRate,
-        graph.total(switches.map(({ intensity }) => intensity)),
-      ),
+      discountRate: graph.subtract(process.discountRate, totalIntensity(graph, switches)),
       dropsTerms: !isExact || local.some(([form]) => form.formOrder > order),
     };
   });

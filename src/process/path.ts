@@ -15,6 +15,8 @@ export type Accumulator =
   | "largest"
   /** The index of the process that a switching path follows, less that of its first. */
   | "regime"
+  /** Each switch at a negative rate turns the sign of the path. This is that sign, less 1. */
+  | "sign"
   /** What walls have paid. A path that has an integral adds it to that. */
   | "boundaryPayoff"
   /** The chance that no wall has absorbed the path. It starts as 1. */
@@ -39,6 +41,7 @@ export class PathSums {
       stopped: source && obstacle,
       largest: source && obstacle,
       regime: process.switches,
+      sign: process.switches,
       boundaryPayoff: paysAtWalls(process) && !source,
       // All regimes of a path must have the same rows.
       survival: weighsAtWalls(process) || (process.switches && process.walls),
@@ -55,6 +58,11 @@ export class PathSums {
     const row = this.rows[name];
     if (row === undefined) return name === "survival" ? graph.one : graph.zero;
     return graph.input(Space.PathSums, row, 1, Level.Point);
+  }
+
+  get sign(): Node {
+    const { graph } = this.process;
+    return graph.add(this.read("sign"), graph.one);
   }
 
   /** The outputs of a step's program. */

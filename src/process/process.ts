@@ -65,6 +65,7 @@ export interface Jump {
 
 /** A move to another regime, another place, or both. Its nodes may read the problem's random variables. */
 export interface Switch {
+  /** If it is negative, the path switches at its size, and turns its sign. */
   intensity: Node;
   /** The index of the process that the path then follows. */
   regime: number;

@@ -32,7 +32,7 @@ function gradedTime(process: Process): { time: Node; weight: Node } {
 export function outputsWithSource(
   process: Process,
   { position, survival, boundaryPayoffs }: Passage,
-  regime?: Node,
+  switched?: Record<"regime" | "sign", Node>,
 ): Node[] {
   const { graph, obstacle, source = graph.zero, discountRate = graph.zero } = process;
   const path = new PathSums(process);
@@ -44,7 +44,7 @@ export function outputsWithSource(
   const decay = graph.multiply(atTime(discountRate), weight);
   const { zero, one } = graph;
   const left = path.read("survival");
-  const discount = graph.multiply(graph.exp(path.read("logDiscount")), left);
+  const discount = graph.product([graph.exp(path.read("logDiscount")), left, path.sign]);
   const kept = atTime(survival);
   const earned = graph.product([
     atTime(source),
@@ -60,7 +60,7 @@ export function outputsWithSource(
   const gain = graph.total([earned, ...given]);
   const magnitude = graph.total([earned, ...given].map(graph.abs));
   const added = {
-    regime: regime && atTime(regime),
+    ...(switched && { regime: atTime(switched.regime), sign: atTime(switched.sign) }),
     integral: gain,
     magnitude,
     survival: graph.multiply(left, graph.subtract(kept, one)),
@@ -108,7 +108,7 @@ export interface Payoffs {
 export function payoffsOf(process: Process, condition: Node): Payoffs {
   const { graph, obstacle } = process;
   const path = new PathSums(process);
-  const last = graph.multiply(path.read("logDiscount"), condition);
+  const last = graph.product([path.read("logDiscount"), path.sign, condition]);
   const whole = graph.add(path.read("integral"), last);
   const magnitudeWith = (end: Node): Node => graph.add(path.read("magnitude"), graph.abs(end));
   if (!obstacle) return { value: whole, gap: graph.zero, magnitude: magnitudeWith(last) };

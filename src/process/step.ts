@@ -42,8 +42,8 @@ export function outputsInRegime(
 ): Node[] {
   const process = regimes[own];
   const passage = passageTo(process, move.position, stepOf(process).step, kind);
-  const { position, regime } = switched(regimes, own, passage.position);
-  return outputsWithSource(process, { ...passage, position }, regime);
+  const { position, ...changes } = switched(regimes, own, passage.position);
+  return outputsWithSource(process, { ...passage, position }, changes);
 }
 
 /** It takes no time, but may cross a wall. */

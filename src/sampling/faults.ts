@@ -129,13 +129,10 @@ function blameFunction(field: string, returned: unknown, place: string): RunErro
 /** Whether f is infinite at an estimate this large, as exp(u) is, and not undefined. */
 function overflows(view: View<Posed>, { remaining, x, largestEstimate }: NotFinite): boolean {
   const { graph, nonlinearity } = view;
-  return (
-    largestEstimate > 5 &&
-    [largestEstimate, -largestEstimate].some((estimate) => {
-      const f = graph.withUnknownsAt(nonlinearity, () => estimate);
-      return Math.abs(numberAt(view, f, remaining, x ?? view.point)[0]) > 1e300;
-    })
-  );
+  return [largestEstimate, -largestEstimate].some((estimate) => {
+    const f = graph.withUnknownsAt(nonlinearity, () => estimate);
+    return Math.abs(numberAt(view, f, remaining, x ?? view.point)[0]) > 1e300;
+  });
 }
 
 /** The innermost part that is not finite and that reaches a root: a function, or a description. */

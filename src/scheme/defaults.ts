@@ -14,7 +14,7 @@ import type { Target } from "./target.js";
 import { absorbingShift } from "./terms.js";
 import { SCHEME_FOR, isSchemeOpen, traitsOf } from "./traits.js";
 
-const PAPER_RATE = 0.4;
+export const PAPER_RATE = 0.4;
 const PAPER_SHAPE = 0.5;
 const FIRST_STEPS = 4;
 

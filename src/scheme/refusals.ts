@@ -5,7 +5,7 @@ import { lower } from "../lower/lower.js";
 import type { Posed } from "../lower/pose.js";
 import { couplesDerivatives } from "../lower/switch.js";
 import type { Sampled } from "../lower/system.js";
-import { hasObstacle, isCoupled, isPolynomial, orderOf } from "../problem/pde.js";
+import { hasObstacle, isPolynomial, orderOf } from "../problem/pde.js";
 import { canWeighSteps } from "../process/diffusions/classify.js";
 import { LARGEST_CORRELATED } from "../process/diffusions/frozen.js";
 import { transitionOf } from "../process/diffusions/transition.js";
@@ -15,7 +15,7 @@ import { isSteady } from "./moves.js";
 import type { Moves } from "./settings.js";
 import { strategyOf } from "./strategy.js";
 import { type Target, highestOrder } from "./target.js";
-import { SCHEME_FOR, type Traits, traitsOf } from "./traits.js";
+import { type Traits, traitsOf } from "./traits.js";
 
 /** Without `settings`, only the problem's own features count. */
 interface Request {
@@ -26,12 +26,7 @@ interface Request {
 
 type Feature = (request: Request) => unknown;
 
-const NO_COMPARISON = {
-  order:
-    "a third or fourth derivative. It rests on a comparison principle, which no such equation has.",
-  coupling:
-    "an f that falls as another unknown or u elsewhere rises, or that has a derivative of another unknown. It rests on a comparison principle, which needs f to rise with those values.",
-};
+const NO_COMPARISON = "Its bounds rest on a comparison principle, which such an equation lacks.";
 const PENALTY = "A penalty in f, such as 20*max(h - u, 0), comes near it.";
 const OTHER_SCHEMES = 'Use "auto" or "two-step-antithetic".';
 
@@ -58,13 +53,11 @@ function frozen(test: (equation: Sampled) => unknown): Feature {
 }
 
 const obstacle: Feature = ({ posed }) => hasObstacle(posed);
-/** Paths cannot switch at a negative rate. Where its sign varies, the survey tells. */
-const competition: Feature = (request) =>
-  isCoupled(request.posed) &&
-  (couplesDerivatives(request.posed) ||
-    sampled(({ switches }) =>
-      switches?.some(({ intensity }) => intensity.values?.some((rate) => rate < 0)),
-    )(request));
+const derivativeCoupling: Feature = ({ posed }) => couplesDerivatives(posed);
+/** Where the sign of a coupling varies, the survey tells. */
+const competition = sampled(({ switches }) =>
+  switches?.some(({ intensity }) => intensity.values?.some((rate) => rate < 0)),
+);
 const higherOrder: Feature = ({ posed }) => orderOf(posed) > 2;
 const following: Feature = ({ posed, settings = {} }) => strategyOf(posed, settings).follows;
 const bound = trait("hasBound");
@@ -77,7 +70,18 @@ const REFUSALS: [
   field: string,
   reason: string | ((request: Request) => string),
 ][] = [
-  [obstacle, higherOrder, "obstacle", `cannot go with ${NO_COMPARISON.order} ${PENALTY}`],
+  [
+    obstacle,
+    higherOrder,
+    "obstacle",
+    `cannot go with a third or fourth derivative. ${NO_COMPARISON} ${PENALTY}`,
+  ],
+  [
+    obstacle,
+    derivativeCoupling,
+    "obstacle",
+    `cannot go with a derivative of another unknown. ${NO_COMPARISON} ${PENALTY}`,
+  ],
   [
     ({ posed }) => posed.equations[0].walls,
     higherOrder,
@@ -91,9 +95,24 @@ const REFUSALS: [
     ({ settings }) =>
       `"${settings?.scheme}" cannot treat an obstacle, which is a stopping problem and no term of f to branch for. Use the scheme "newton", or leave it at "auto".`,
   ],
-  [obstacle, competition, "obstacle", `cannot go with ${NO_COMPARISON.coupling} ${PENALTY}`],
-  [bound, higherOrder, "scheme", `"newton" cannot go with ${NO_COMPARISON.order} Use "auto".`],
-  [bound, competition, "scheme", `"newton" cannot go with ${NO_COMPARISON.coupling} Use "auto".`],
+  [
+    obstacle,
+    competition,
+    "obstacle",
+    `cannot go with an f that falls as another unknown, or u elsewhere, rises. ${NO_COMPARISON} ${PENALTY}`,
+  ],
+  [
+    bound,
+    higherOrder,
+    "scheme",
+    `"newton" cannot go with a third or fourth derivative. ${NO_COMPARISON} Use "auto".`,
+  ],
+  [
+    bound,
+    derivativeCoupling,
+    "scheme",
+    `"newton" cannot go with a derivative of another unknown. ${NO_COMPARISON} Use "auto".`,
+  ],
   [
     bound,
     ({ settings }) => !settings?.follow,
@@ -197,5 +216,5 @@ export function checkPairs(request: Request): void {
 
 /** Whether the problem has the comparison principle that a bound needs. */
 export function hasComparison(posed: Posed): boolean {
-  return !refusalOf({ posed, settings: { scheme: SCHEME_FOR.bounds, follow: true } });
+  return orderOf(posed) <= 2 && !couplesDerivatives(posed);
 }

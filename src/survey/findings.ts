@@ -36,7 +36,7 @@ export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   isBlind: boolean;
   /** A place where the equation is not parabolic, in words. */
   illPosedAt?: string;
-  /** One where paths would have to switch at a negative rate. */
+  /** One where the problem has an obstacle, but no comparison principle. */
   competesAt?: string;
 }
 
@@ -128,7 +128,7 @@ export function findingsOf(
       (view.guide && !isAll(rest, 0)) || sampled.dropsTerms ? view.nonlinearity : rest,
       ends.x.map(noiseIn),
     ),
-    competesAt: competesAt(probes, sampled, probeSets),
+    competesAt: view.obstacle && competesAt(probes, sampled, probeSets),
     illPosedAt: mayBeIllPosed(view)
       ? illPosedAt(probes, sampled.strategy, settings, probeSets, refinement)
       : undefined,

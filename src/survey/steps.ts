@@ -8,6 +8,7 @@ import type { Lowered } from "../lower/lower.js";
 import type { System } from "../lower/system.js";
 import type { View } from "../problem/pde.js";
 import type { Process } from "../process/process.js";
+import { totalIntensity } from "../process/switching.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
@@ -89,9 +90,7 @@ function stepsForDiscount(
 
 /** A step switches once at most, so the chance of that must stay well below 1 in every regime. */
 function stepsForSwitches(probes: ProbePaths, { graph, maturity, equations }: System): number {
-  const intensities = equations.map(({ switches = [] }) =>
-    graph.total(switches.map(({ intensity }) => intensity)),
-  );
+  const intensities = equations.map(({ switches }) => totalIntensity(graph, switches));
   if (intensities.every((rate) => isAll(rate, 0))) return 0;
   const { node, places } = withDraws(probes.view, intensities.reduce(graph.max), [
     probes.send({ refinement: 4 }).along,

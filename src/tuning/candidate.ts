@@ -64,6 +64,6 @@ function rivalsOf(posed: Posed, asked: AskedSettings, leader: Settings, degree: 
   return [
     // Picard iteration amplifies the noise in a derivative that f multiplies, and has no rate.
     ...(orderOf(posed) === 0 && asked.rate === undefined ? [SCHEME_FOR.anything] : []),
-    ...(degree > 3 && posed.maturity <= 10 ? [SCHEME_FOR.highDegrees] : []),
+    ...(degree > 3 ? [SCHEME_FOR.highDegrees] : []),
   ];
 }

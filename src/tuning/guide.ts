@@ -3,11 +3,13 @@ import { InputError } from "../errors.js";
 import { Fitter, canFit, workOfOpening } from "../fit/fitter.js";
 import type { Fit } from "../guide/guide.js";
 import { type Posed, guidedBy, nameOfFit } from "../lower/pose.js";
+import { hasObstacle } from "../problem/pde.js";
 import { FEWEST_TREES, HOPELESS_MARGIN, demandsOf } from "./budget.js";
 import type { Task } from "./candidate.js";
 import type { Contest } from "./contest.js";
 import { workOf } from "./rank.js";
 import { SAFE_MARGIN } from "./score.js";
+import { strategiesToUseGuide } from "./strategies.js";
 
 /** Until a guide has shown its worth, all fits together get this share of the run, and this much more. */
 const SPECULATION = { share: 0.12, work: 6e6 };
@@ -36,6 +38,10 @@ export class GuideSearch {
   async run(): Promise<void> {
     const { contest } = this;
     await contest.open();
+    // A fit to a non-local term is costly, and its bound may stall. It has to beat tuned trees.
+    const { posed } = this.task;
+    if (posed.nonLocals.some(Boolean) && !hasObstacle(posed)) await contest.warmUpLeader();
+    if (contest.leader.warmUp?.isComplete) return;
     for (let left = MOST_WARM_UPS; left > 0 && !this.isOver(); left--) {
       await this.fitWhileItPays();
       if (contest.leader.isWarmedUp || this.isOver()) return;
@@ -52,6 +58,7 @@ export class GuideSearch {
   private async fitWhileItPays(): Promise<void> {
     const { contest, isOver } = this;
     const { posed, target } = this.task;
+    if (strategiesToUseGuide(posed, this.task.asked).length === 0) return;
     if (!this.fitter && !this.canAfford(workOfOpening(posed) + WORK_PER_TRIAL)) return;
     this.fitter ??= await this.timed(() => Fitter.open(posed, { points: target.points, isOver }));
     const { fitter } = this;

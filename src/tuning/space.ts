@@ -6,13 +6,13 @@ import { numberAt } from "../problem/evaluate.js";
 import { isCoupled, monomialsOf, orderOf } from "../problem/pde.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { chainOf } from "../scheme/chain.js";
-import { untunedSettings } from "../scheme/defaults.js";
+import { PAPER_RATE, untunedSettings } from "../scheme/defaults.js";
 import { intensitiesOf } from "../scheme/families.js";
 import { MIRRORS, type Settings } from "../scheme/settings.js";
 import { lowerFor, strategyOf } from "../scheme/strategy.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { absorbingShift, linearCoefficient } from "../scheme/terms.js";
-import { traitsOf } from "../scheme/traits.js";
+import { isSchemeOpen, traitsOf } from "../scheme/traits.js";
 
 /** Changes one aspect of a candidate, by a `stride` of about 1 or less. */
 type Move = (from: Settings, stride: number) => Partial<Settings>;
@@ -82,7 +82,10 @@ export class SettingsSpace {
   /** What did well on a wide range of equations. Short runs get no further. */
   first(scheme: Settings["scheme"]): Settings {
     const { posed, asked, hasDerivatives } = this;
-    const base = untunedSettings(posed, { ...asked, scheme }, this.target);
+    // The paper's rate is for a maturity of 1. As a rival, its scheme must not depend on the unit of time.
+    const isRival = isSchemeOpen(asked) && traitsOf({ scheme }).isPublished;
+    const own = isRival ? { rate: asked.rate ?? round(PAPER_RATE / posed.maturity) } : {};
+    const base = untunedSettings(posed, { ...asked, ...own, scheme }, this.target);
     if (leavesLittle(posed, base))
       return this.complete(base, { mirror: "none", rate: FOLLOWING_RATE / posed.maturity });
     const mirror = hasDerivatives ? "all" : "root";

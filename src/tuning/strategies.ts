@@ -44,19 +44,17 @@ export function strategiesToUseGuide(posed: Posed, asked: AskedSettings): Strate
   const { follow, shift = 0, moves = "auto" } = asked;
   if (!isSchemeOpen(asked) || hasObstacle(posed)) return [{}];
   if (orderOf(posed) > 2 || (isCoupled(posed) && follow)) return [follow ? {} : BRANCHING];
-  if (!(follow ?? (shift === 0 && (moves === "auto" || moves === "euler")))) return [BRANCHING];
+  const mayFollow = follow ?? (shift === 0 && (moves === "auto" || moves === "euler"));
+  if (!mayFollow) return [BRANCHING];
   const strategies = strategiesFor(posed);
   return follow ? strategies.filter((strategy) => strategy.follow) : strategies;
 }
 
 function strategiesFor(posed: Posed): StrategySettings[] {
-  if (isCoupled(posed)) {
-    // Branching for a mean leaves the noise of its draws, however good the guide.
-    const isLocal = !posed.nonLocals.some(Boolean);
-    const branching = isLocal && orderOf(posed) > 0 ? [BRANCHING, FOLLOWING] : [BRANCHING];
-    if (!hasComparison(posed)) return branching;
-    return isLocal && orderOf(posed) < 2 ? [...branching, NEWTON] : [NEWTON, ...branching];
-  }
+  const newton = hasComparison(posed) ? [NEWTON] : [];
+  // Branching for a mean leaves the noise of its draws, however fine the fit.
+  if (posed.nonLocals.some(Boolean)) return posed.guide ? [BRANCHING, ...newton] : newton;
+  if (isCoupled(posed)) return [BRANCHING, ...(orderOf(posed) > 0 ? [FOLLOWING] : []), ...newton];
   // A residual is rough, and the weight of a second derivative would give that a heavy tail.
   if (isLinear(posed)) return orderOf(posed) < 2 ? [BRANCHING, FOLLOWING] : [FOLLOWING];
   if (orderOf(posed) < 2) return [BRANCHING, FOLLOWING, NEWTON];

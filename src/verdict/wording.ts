@@ -61,7 +61,7 @@ function explain(objection: Objection, { lowered: { posed }, settings }: Estimat
     case "not-parabolic":
       return `At ${objection.place}, which paths reach, the D2u or D4u terms of f outweigh the diffusion with the wrong sign. The equation is not parabolic there and may have no stable solution. Check their sign, or raise the volatility.`;
     case "no-comparison":
-      return `At ${objection.place}, which paths reach, f falls as another unknown or u elsewhere rises. The bounds of an obstacle and of the scheme "newton" rest on a comparison principle, which needs it to rise. Use another scheme, with a penalty such as 20*max(h - u, 0) in f for an obstacle.`;
+      return `At ${objection.place}, which paths reach, f falls as another unknown or u elsewhere rises. The bounds of an obstacle rest on a comparison principle, which needs it to rise. A penalty in f, such as 20*max(h - u, 0), comes near an obstacle.`;
     case "no-noise":
       return 'The paths have no noise in a direction in which f takes derivatives, so they cannot see a kink or a jump away from the point. Use the scheme "auto", or move some of the diffusion from f into the volatility.';
     case "outside-domain":
