@@ -6,7 +6,6 @@ import { minifySync } from "@swc/core";
 import { type BuildOptions, type Plugin, build } from "esbuild";
 import { build as buildSite } from "vite";
 import { generate } from "./generate.js";
-import { leanLoader, survivesWebpack } from "./patches.js";
 import { problemSchema } from "./problem-schema.js";
 import { pruneTypes } from "./prune-types.js";
 
@@ -14,11 +13,6 @@ import { pruneTypes } from "./prune-types.js";
 const BUNDLED = {
   zod: ["zod/LICENSE"],
   "fastest-levenshtein": ["fastest-levenshtein/LICENSE.md"],
-  // The loader comes from the compiler's repository, and its package has no copy of the licence.
-  "@assemblyscript/loader, changed to leave out its helpers for managed objects": [
-    "assemblyscript/NOTICE",
-    "assemblyscript/LICENSE",
-  ],
 };
 
 const browserPlatform: Plugin = {
@@ -50,16 +44,17 @@ await build({
   platform: "node",
   splitting: true,
   // Not minified, since Node prints the line of an uncaught error.
-  plugins: [leanLoader],
   external: ["commander", "yaml", "bullmq", "ioredis"],
 });
 await build({
   ...common,
   entryPoints: { browser: "src/index.ts" },
   minify: true,
-  plugins: [browserPlatform, leanLoader, survivesWebpack],
+  plugins: [browserPlatform],
 });
 // A second minifier saves 8 kB after gzip, by inlining and by names that repeat more.
+// Its inlining must stay on. Left to inline both f and g in `f(() => g(x))`, as zod's objects have,
+// the minifier of webpack 5.114 loses g, and every solve fails.
 const { code } = minifySync(readFileSync("dist/browser.js", "utf8"), {
   module: true,
   compress: { passes: 3 },

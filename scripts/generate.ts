@@ -1,8 +1,7 @@
 // Writes src/generated/: the kernel and the worker script as strings, and an id for the build.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
-import { build } from "esbuild";
-import { leanLoader, withoutSpelling } from "./patches.js";
+import { type Plugin, build } from "esbuild";
 
 const FOLDER = "src/generated";
 /** Together with the kernel, these decide which numbers a block gives. */
@@ -20,6 +19,14 @@ const NUMERICAL_SOURCES = [
   "src/guide",
   "src/transform",
 ];
+
+/** A worker needs the classes of src/errors.ts, and not the package that suggests names there. */
+const withoutSpelling: Plugin = {
+  name: "without-spelling",
+  setup({ onResolve }) {
+    onResolve({ filter: /^fastest-levenshtein$/ }, () => ({ external: true, sideEffects: false }));
+  },
+};
 
 function hashOf(paths: string[], extra = ""): string {
   const hash = createHash("sha256").update(extra);
@@ -63,7 +70,7 @@ async function generateWorker(): Promise<void> {
     format: "iife",
     globalName: "branchpde",
     target: "es2022",
-    plugins: [leanLoader, withoutSpelling],
+    plugins: [withoutSpelling],
     write: false,
   });
   writeConstant("worker.ts", "WORKER_SCRIPT", outputFiles[0].text);

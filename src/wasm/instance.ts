@@ -1,5 +1,4 @@
 // One instance of the kernel: its imports, its exports and its memory.
-import { instantiateSync } from "@assemblyscript/loader";
 import { RunError, messageOf } from "../errors.js";
 
 type Address = number;
@@ -98,7 +97,7 @@ export class Instance {
     ];
     const host = Object.fromEntries((Object.keys(QUIET_HOST) as (keyof Host)[]).map(forward));
     try {
-      const { exports } = instantiateSync(module, { host }).instance;
+      const { exports } = new WebAssembly.Instance(module, { host });
       this.exports = exports as unknown as Exports;
       this.globals = Object.values(exports).filter((one) => one instanceof WebAssembly.Global);
     } catch (cause) {
