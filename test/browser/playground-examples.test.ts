@@ -1,19 +1,6 @@
-// Every shipped example in the playground, on a phone.
-import { readFileSync, readdirSync } from "node:fs";
-import { describe, expect, test } from "vitest";
-import { parse } from "yaml";
-import { solve } from "../../dist/index.js";
+import { expect, test } from "vitest";
 import knownValues from "../../playground/known-values.json" with { type: "json" };
-import { skipsWithoutChromium } from "../support/browser.js";
-import { downloaded, stateOnceDone, usePlayground } from "./playground-page.js";
-
-const EXAMPLES = new Map(
-  readdirSync("examples").map((file) => [
-    file.replace(/\.\w+$/, ""),
-    readFileSync(`examples/${file}`, "utf8"),
-  ]),
-);
-const PHONE = { width: 360, height: 640 };
+import { EXAMPLES } from "./examples.js";
 
 test("each known value of the playground is one that its example states", () => {
   for (const [name, { value }] of Object.entries(knownValues)) {
@@ -24,26 +11,4 @@ test("each known value of the playground is one that its example states", () => 
       name,
     ).toContain(value);
   }
-});
-
-describe.skipIf(skipsWithoutChromium("the playground's examples"))("on a phone", () => {
-  const open = usePlayground();
-
-  test.for([...EXAMPLES.keys()])("%s is unchanged, fits, and has no red plot", async (name) => {
-    const page = await open("", { viewport: PHONE, hasTouch: true });
-    await page.selectOption("#example", name);
-    await stateOnceDone(page, "#sweep");
-    const red = page.locator("[data-state=unreliable], [data-state=failed], .katex-error");
-    expect(await red.allTextContents()).toEqual([]);
-    const { y, height } = await page.locator(".figure").boundingBox();
-    expect(y + height).toBeLessThan(PHONE.height);
-    await page.click("#symbols summary");
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.width);
-
-    const file = parse(EXAMPLES.get(name));
-    const scheme = file.obstacle ? "newton" : "picard";
-    const options = { scheme, guide: "none", samples: 20, threads: 1 };
-    const offered = await solve(JSON.parse(await downloaded(page, "#download-problem")), options);
-    expect(offered.value).toBeCloseTo((await solve(file, options)).value, 9);
-  });
 });

@@ -46,6 +46,13 @@ export async function type(page, fields) {
   }
 }
 
+export async function typed(open, fields) {
+  const page = await open();
+  await page.selectOption("#example", "blank");
+  await type(page, fields);
+  return page;
+}
+
 export function stateOnceDone(page, card) {
   const states = "[data-state=done], [data-state$=reliable], [data-state=failed]";
   return page.locator(`${card}:is(${states})`).getAttribute("data-state");
@@ -84,3 +91,12 @@ export async function copied(page, button, toast) {
   await page.getByText(toast).waitFor();
   return page.evaluate(() => navigator.clipboard.readText());
 }
+
+/** With a constant g this is u' = −k·u² from g, so u = g/(1 + k·g·T) = 2/3. */
+export const RICCATI = {
+  equation: "u_t = Δu - k*u^2",
+  condition: "1",
+  dimension: "3",
+  maturity: "0.5",
+  define: "k = 1",
+};

@@ -35,3 +35,9 @@ export function startRun(cluster) {
     },
   };
 }
+
+/** One tree of this outlasts any test. */
+export const ENORMOUS = {
+  problem: { dimension: 1, maturity: 20, terminal: "0", nonlinearity: "0.01*u^3" },
+  options: { scheme: "ghost", rate: 2, samples: 1e3 },
+};

@@ -2,18 +2,10 @@ import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
 
-const scaleOf = (value) => Math.max(Math.abs(value), 0.05);
-
 test.each(casesOfKind("non-local"))("$name is reliable and right to 0.2 %", async (one) => {
   const result = await solve(one.problem, { relativeTolerance: 5e-4 });
   expect(result).toMatchObject({ reliable: true, bias: 0 });
   expectCovers(result, one.value, 6e-4 * one.value, one.accuracy);
-});
-
-test.each(casesOfKind("more-non-local"))("$name is reliable and covered", async (one) => {
-  const result = await solve(one.problem, { relativeTolerance: 8e-3 });
-  expect(result.reliable).toBe(true);
-  expectCovers(result, one.value, 0.012 * scaleOf(one.value), one.accuracy);
 });
 
 test("many small jumps take no particles of their own", async () => {

@@ -1,11 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { solve, solveAt } from "../../src/index.js";
-import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
-
-function expectAllCover(result, { unknowns, accuracy }, share) {
-  for (const [name, value] of Object.entries(unknowns))
-    expectCovers(result.unknowns[name], value, share * Math.abs(value), accuracy);
-}
+import { caseNamed, casesOfKind, expectAllCover, expectCovers } from "../support/cases.js";
 
 test.each(casesOfKind("system"))(
   "$name is reliable and right to 0.2 % in every unknown",
@@ -16,12 +11,6 @@ test.each(casesOfKind("system"))(
     expect(result).toMatchObject(result.unknowns[one.problem.unknowns[0]]);
   },
 );
-
-test.each(casesOfKind("more-systems"))("$name is reliable and covered", async (one) => {
-  const result = await solve(one.problem, { relativeTolerance: 4e-3, threads: 1 });
-  expect(result.reliable).toBe(true);
-  expectAllCover(result, one, 6e-3);
-});
 
 describe.each(["ghost", "antithetic", "symmetric", "picard"])("%s", (scheme) => {
   test.each([

@@ -1,6 +1,6 @@
 // A NaN or an infinity ends the run, and is traced to its expression and its point.
 import { expect, test } from "vitest";
-import { RunError, solve, solveAt } from "../../src/index.js";
+import { RunError, solve } from "../../src/index.js";
 
 const PROBLEM = { dimension: 2, maturity: 1, point: 0.5, terminal: "cos(sum(x))" };
 const OPTIONS = { scheme: "antithetic", samples: 5000, threads: 1 };
@@ -103,19 +103,4 @@ test("a NaN in the branch that if does not take is no fault", async () => {
     [guarded, clipped].map((fields) => solve({ ...PROBLEM, ...fields }, OPTIONS)),
   );
   expect(Math.abs(a.value - b.value)).toBeLessThan(4 * Math.hypot(a.stdError, b.stdError));
-});
-
-test("a batch whose size in bytes passes 32 bits is out of memory like any other", async () => {
-  // Every wave is needed twice, so all of them are held at once: 4.5 GB for these points.
-  const inTens = (operator) => {
-    const tens = Array.from({ length: 28 }, (_ten, j) =>
-      Array.from({ length: 10 }, (_one, k) => `cos(${10 * j + k + 1}e-6*x)`).join(operator),
-    );
-    return `mean((${tens.join(`)${operator}(`)}))`;
-  };
-  const problem = { dimension: 200, maturity: 1, terminal: `${inTens("+")}*${inTens("*")}` };
-  const points = Array.from({ length: 10_000 }, () => 0);
-  await expect(
-    solveAt(problem, points, { scheme: "ghost", samples: 1, threads: 1 }),
-  ).rejects.toThrow(/1 GB/);
 });

@@ -1,42 +1,15 @@
 // Following a guide, moving f's linear terms into the diffusion, and obstacles.
 import { describe, expect, test } from "vitest";
 import { InputError, solve, solveAt } from "../../src/index.js";
-import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
-import { randomProblem } from "../support/random-problems.js";
+import { caseNamed, expectCovers } from "../support/cases.js";
 import { DIFFUSIONS, EXACT, expectEntriesCover, manufactured } from "./manufactured.js";
 
 const codes = ({ warnings }) => warnings.map(({ code }) => code);
-
-test.each(casesOfKind("control", "obstacle"))(
-  "$name is reliable and right to 0.3 %",
-  async ({ problem, value, accuracy }) => {
-    const result = await solve(problem, { relativeTolerance: 2e-3, threads: 1 });
-    expect(result.reliable).toBe(true);
-    expectCovers(result, value, 3e-3 * Math.abs(value), accuracy);
-  },
-);
-
-test.each(casesOfKind("more-control"))("$name is reliable and right to 0.5 %", async (entry) => {
-  const { problem, value, accuracy } = entry;
-  const result = await solve(problem, { relativeTolerance: 3e-3, threads: 1 });
-  expect(result.reliable).toBe(true);
-  expectCovers(result, value, 5e-3 * Math.abs(value), accuracy);
-});
 
 test("paths with no noise do not pass off g as the solution", async () => {
   const { problem } = caseNamed("uncertain-volatility-digital");
   expect(codes(await solve(problem, { guide: "none", samples: 1e4 }))).toContain("no-noise");
 });
-
-test.each([3, 5, 6, 8])(
-  "random problem %i with a control or an obstacle is covered",
-  async (seed) => {
-    const { problem, options, value, accuracy } = randomProblem(seed, "control");
-    const result = await solve(problem, { ...options, timeLimit: undefined });
-    expect(result.reliable).toBe(true);
-    expectCovers(result, value, 1.5 * options.tolerance, accuracy);
-  },
-);
 
 describe.each(Object.entries(DIFFUSIONS))("with a %s volatility", (_, diffusion) => {
   // A slip in the drift, the covariance or the discount would be of the order of this guide's error.

@@ -3,25 +3,9 @@ import { describe, expect, test } from "vitest";
 import { checksumOf } from "../../src/checkpoint/format.js";
 import { InputError, sketch, solve, solveAt } from "../../src/index.js";
 import { saving } from "../checkpoint/saving.js";
-import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
+import { caseNamed, expectCovers } from "../support/cases.js";
 import { repeatable } from "../support/repeatable.js";
 import { expectEntriesCover } from "./manufactured.js";
-
-test.each(casesOfKind("very-long", "irreducible"))(
-  "$name is reliable and right to 0.1 %",
-  async ({ problem, value, accuracy }) => {
-    const result = await solve(problem, { relativeTolerance: 1e-3, threads: 1 });
-    expect(result.reliable).toBe(true);
-    expectCovers(result, value, 1.5e-3 * Math.abs(value), accuracy);
-  },
-);
-
-test.each(casesOfKind("guided"))("$name is reliable and right to 0.5 %", async (entry) => {
-  const { problem, value, accuracy } = entry;
-  const result = await solve(problem, { relativeTolerance: 3e-3, threads: 1 });
-  expect(result.reliable).toBe(true);
-  expectCovers(result, value, 5e-3 * Math.abs(value), accuracy);
-});
 
 describe("A-d4-T2, whose solution is cos(sum(x))·exp(0.2·(T − t))", () => {
   const { problem } = caseNamed("A-d4-T2");

@@ -122,3 +122,14 @@ export function expectEntriesCover(derivative, truth, largestError, accuracy) {
     );
   });
 }
+
+export const SCHEMES = [
+  "original",
+  "ghost",
+  "antithetic",
+  "two-step",
+  "two-step-antithetic",
+  "symmetric",
+  "picard",
+];
+export const SETTINGS = { threads: 1, rate: 1, nesting: 1, shift: 0, mirror: "all" };

@@ -8,3 +8,8 @@ export function expectCovers({ value, stdError, bias = 0 }, truth, largestError,
   expect(stdError + bias).toBeLessThan(largestError);
   expect(Math.abs(value - truth)).toBeLessThanOrEqual(4 * stdError + bias + accuracy);
 }
+
+export function expectAllCover(result, { unknowns, accuracy }, share) {
+  for (const [name, value] of Object.entries(unknowns))
+    expectCovers(result.unknowns[name], value, share * Math.abs(value), accuracy);
+}

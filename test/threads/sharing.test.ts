@@ -1,6 +1,5 @@
 // All the work of a thread shares one instance of the kernel.
 import { execFile } from "node:child_process";
-import { setMaxListeners } from "node:events";
 import { promisify } from "node:util";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { Admission, SEATS } from "../../src/api/admission.js";
@@ -15,20 +14,8 @@ import { repeatable } from "../support/repeatable.js";
 
 const { problem } = caseNamed("A-d4-T1");
 const SMALL = { scheme: "antithetic", samples: 500, threads: 1 };
-// About e⁶⁰ particles, none of which can overflow.
-const ENDLESS = { dimension: 2, maturity: 1, terminal: 0, nonlinearity: "u^2" };
 
 afterEach(() => vi.restoreAllMocks());
-
-test.each([1, 2])("300 solves at once on %d threads make no more instances", async (threads) => {
-  const run = (seed, options) => solve(problem, { ...SMALL, seed, ...options }).then(repeatable);
-  const seeds = Array.from({ length: 300 }, (_, k) => k + 1);
-  const alone = [];
-  for (const seed of seeds) alone.push(await run(seed));
-  const made = vi.spyOn(WebAssembly, "Instance");
-  expect(await Promise.all(seeds.map((seed) => run(seed, { threads })))).toEqual(alone);
-  expect(made).not.toHaveBeenCalled();
-});
 
 describe("while no seat passes on by the clock", () => {
   beforeEach(() => void vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] }));
@@ -82,17 +69,6 @@ test("short tasks in a row share one turn, and a long task gets the next", async
   while (!isOver()) await run(short, "s", 3, () => true);
   await waiting;
   expect(order).toMatch(/^L+(ssssL){3}$/);
-});
-
-test.each([1, 2])("endless solves on %d threads keep no other waiting", async (threads) => {
-  const stop = new AbortController();
-  const options = { ...SMALL, threads, rate: 60, stopSignal: stop.signal };
-  setMaxListeners(0, stop.signal);
-  const endless = Array.from({ length: SEATS }, () => solve(ENDLESS, options));
-  const beside = await solve(problem, { ...SMALL, threads });
-  stop.abort();
-  for (const { samples } of await Promise.all(endless)) expect(samples).toBe(0);
-  expect(repeatable(beside)).toEqual(repeatable(await solve(problem, SMALL)));
 });
 
 test("a tenant with much memory keeps its instance instead of being copied", () => {
