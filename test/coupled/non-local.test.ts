@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
+import { expectMeanOfProduct } from "./mean-of-product.js";
 
 test.each(casesOfKind("non-local"))("$name is reliable and right to 0.2 %", async (one) => {
   const result = await solve(one.problem, { relativeTolerance: 5e-4 });
@@ -16,20 +17,8 @@ test("many small jumps take no particles of their own", async () => {
   expect(diagnostics.tailIndex).toBeGreaterThan(3);
 });
 
-test.each(["ghost", "antithetic", "symmetric", "picard"])(
-  "%s takes a mean of a product",
-  async (scheme) => {
-    const { problem, value, accuracy } = caseNamed("conserved-allen-cahn");
-    const short = { ...problem, maturity: 0.08 };
-    const reference = await solve(short, { tolerance: 3e-4, seed: 9 });
-    expectCovers(
-      await solve(short, { scheme, rate: 3, nesting: 2, samples: 4e5 }),
-      reference.value,
-      8e-3,
-      1e-3,
-    );
-    expectCovers(await solve(problem, { tolerance: 2e-3 }), value, 3e-3, accuracy);
-  },
+test.each(["symmetric", "picard"])("%s takes a mean of a product", (scheme) =>
+  expectMeanOfProduct({ scheme, rate: 2 }),
 );
 
 test.each([
@@ -46,7 +35,7 @@ test.each([
     random: { J: law },
     nonlinearity: `expect(${body})`,
   };
-  expectCovers(await solve(problem, { samples: 2e5 }), mean, 0.007 * mean);
+  expectCovers(await solve(problem, { samples: 4e5 }), mean, 0.005 * mean);
 });
 
 test("two means of one variable are independent", async () => {

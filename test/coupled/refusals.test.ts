@@ -112,7 +112,8 @@ test("definitions win over expect, D3u and normal", async () => {
     nonlinearity: "expect + D3u + normal + u_xxx",
     define: { expect: 1, D3u: 2, normal: 4, u_xxx: 8 },
   };
-  expect((await solve(problem, { samples: 2000 })).value).toBeCloseTo(15, 0);
+  // picard draws its times uniformly, so a constant f has no variance.
+  expect((await solve(problem, { scheme: "picard", samples: 2000 })).value).toBeCloseTo(15, 9);
 });
 
 test("a NaN is traced to its unknown", async () => {

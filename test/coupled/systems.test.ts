@@ -12,22 +12,28 @@ test.each(casesOfKind("system"))(
   },
 );
 
-describe.each(["ghost", "antithetic", "symmetric", "picard"])("%s", (scheme) => {
+describe.each(["original", "ghost", "antithetic", "symmetric", "picard"])("%s", (scheme) => {
+  const isOriginal = scheme === "original";
+
   test.each([
-    ["vector-burgers-d2", 0.03],
-    ["insulated-reactor", 0.03],
-    ["regimes-with-jumps", 0.03],
-  ])("solves %s", async (name, share) => {
+    // The weights of original have no finite variance at this maturity, whatever the nesting.
+    ["vector-burgers-d2", isOriginal ? { guide: "auto" } : { nesting: 2 }],
+    ["insulated-reactor", { nesting: isOriginal ? 2 : 1 }],
+    ["regimes-with-jumps", { rate: 2, shift: scheme === "symmetric" ? undefined : 1.5 }],
+  ])("solves %s", async (name, settings) => {
     const one = caseNamed(name);
-    const nesting = name === "vector-burgers-d2" ? 2 : 1;
-    const rate = name === "regimes-with-jumps" ? 2 : 1;
-    const shift = name === "regimes-with-jumps" && scheme !== "symmetric" ? 1.5 : undefined;
-    expectAllCover(
-      await solve(one.problem, { scheme, rate, shift, nesting, samples: 3e5 }),
-      one,
-      share,
-    );
+    const options = { scheme, rate: 1, nesting: 1, samples: 3e5, ...settings };
+    expectAllCover(await solve(one.problem, options), one, 0.03);
   });
+});
+
+test("original solves vector-burgers-d2 without a guide at a short maturity", async () => {
+  const problem = { ...caseNamed("vector-burgers-d2").problem, maturity: 0.03 };
+  const reference = await solve(problem, { tolerance: 1e-5 });
+  const { unknowns } = await solve(problem, { scheme: "original", rate: 1, samples: 1e6 });
+  // f moves each unknown by more than 3e-3.
+  for (const name of problem.unknowns)
+    expectCovers(unknowns[name], reference.unknowns[name].value, 5e-4, 4e-5);
 });
 
 test("each unknown has its own derivatives at each point", async () => {

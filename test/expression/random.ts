@@ -102,8 +102,9 @@ const REDUCTIONS = [
 ];
 
 function applied(template, meaning, args) {
+  const templateIn = typeof template === "function" ? template : () => template;
   return {
-    text: (d) => args.reduce((text, arg) => text.replace("#", arg.text(d)), template),
+    text: (d) => args.reduce((text, arg) => text.replace("#", arg.text(d)), templateIn(d)),
     value: (at) => zip(at.round, meaning(...args.map((arg) => arg.value(at)))),
   };
 }
@@ -210,7 +211,8 @@ function deeper({ scalar, vector, matrix }, { unary, binary, reductions, conditi
       two(scalar, matrix),
       two(matrix, matrix),
       fc.oneof(
-        rule(["(# + 0*outer(x, x))'", transposed], matrix),
+        // In one dimension D2u is a scalar, whose prime is refused.
+        rule([(d) => (d > 1 ? "(#')" : "(# + 0*outer(x, x))'"), transposed], matrix),
         rule(["(# @ #)", (a, b) => a.map((row) => times(transposed(b), row))], matrix, matrix),
       ),
       rule(["outer(#, #)", (a, b) => a.map((p) => b.map((q) => p * q))], vector, vector),
