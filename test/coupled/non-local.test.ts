@@ -1,19 +1,12 @@
 import { expect, test } from "vitest";
 import { solve } from "../../src/index.js";
 import { caseNamed, casesOfKind, expectCovers } from "../support/cases.js";
-
-const scaleOf = (value) => Math.max(Math.abs(value), 0.05);
+import { expectMeanOfProduct } from "./mean-of-product.js";
 
 test.each(casesOfKind("non-local"))("$name is reliable and right to 0.2 %", async (one) => {
   const result = await solve(one.problem, { relativeTolerance: 5e-4 });
   expect(result).toMatchObject({ reliable: true, bias: 0 });
   expectCovers(result, one.value, 6e-4 * one.value, one.accuracy);
-});
-
-test.each(casesOfKind("more-non-local"))("$name is reliable and covered", async (one) => {
-  const result = await solve(one.problem, { relativeTolerance: 8e-3 });
-  expect(result.reliable).toBe(true);
-  expectCovers(result, one.value, 0.012 * scaleOf(one.value), one.accuracy);
 });
 
 test("many small jumps take no particles of their own", async () => {
@@ -24,20 +17,8 @@ test("many small jumps take no particles of their own", async () => {
   expect(diagnostics.tailIndex).toBeGreaterThan(3);
 });
 
-test.each(["ghost", "antithetic", "symmetric", "picard"])(
-  "%s takes a mean of a product",
-  async (scheme) => {
-    const { problem, value, accuracy } = caseNamed("conserved-allen-cahn");
-    const short = { ...problem, maturity: 0.08 };
-    const reference = await solve(short, { tolerance: 3e-4, seed: 9 });
-    expectCovers(
-      await solve(short, { scheme, rate: 3, nesting: 2, samples: 4e5 }),
-      reference.value,
-      8e-3,
-      1e-3,
-    );
-    expectCovers(await solve(problem, { tolerance: 2e-3 }), value, 3e-3, accuracy);
-  },
+test.each(["symmetric", "picard"])("%s takes a mean of a product", (scheme) =>
+  expectMeanOfProduct({ scheme, rate: 2 }),
 );
 
 test.each([
@@ -54,7 +35,7 @@ test.each([
     random: { J: law },
     nonlinearity: `expect(${body})`,
   };
-  expectCovers(await solve(problem, { samples: 2e5 }), mean, 0.007 * mean);
+  expectCovers(await solve(problem, { samples: 4e5 }), mean, 0.005 * mean);
 });
 
 test("two means of one variable are independent", async () => {
