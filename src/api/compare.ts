@@ -73,20 +73,9 @@ export async function compare(
   // Otherwise the first variant would pay for compiling the kernel and starting the workers.
   const { threads, signal, stopSignal } = shared;
   const timeLimit = Math.min(WARM_UP_SECONDS, shared.timeLimit ?? Infinity);
-  await execute(
-    posed,
-    target,
-    {
-      ...untunedSettings(posed, runs[0], target),
-      guide: "none",
-      follow: undefined,
-      threads,
-      signal,
-      stopSignal,
-      timeLimit,
-    },
-    performance.now(),
-  );
+  const plain = { ...untunedSettings(posed, runs[0], target), guide: "none", follow: undefined };
+  const brief = { ...plain, threads, signal, stopSignal, timeLimit };
+  await execute(posed, target, brief, performance.now());
 
   const rows: Comparison[] = [];
   for (const [index, run] of runs.entries()) {
@@ -137,14 +126,6 @@ async function measure(posed: Posed, options: Options, label: string): Promise<C
   const variance = samples * stdError * stdError;
   const secondsPerTree = (seconds - tuningSeconds) / samples;
   const { nesting, rate } = settings;
-  return {
-    label,
-    ...result,
-    nesting,
-    rate,
-    variance,
-    secondsPerTree,
-    efficiency: variance * secondsPerTree,
-    convergence,
-  };
+  const efficiency = variance * secondsPerTree;
+  return { label, ...result, nesting, rate, variance, secondsPerTree, efficiency, convergence };
 }

@@ -93,16 +93,8 @@ function equationOf(equation: Equation): string {
 }
 
 function fieldsOf(context: Context): Description["symbols"] {
-  const {
-    nonlinearity = 0,
-    drift = 0,
-    volatility = 1,
-    correlation,
-    equation,
-    obstacle,
-    initial,
-    terminal,
-  } = context.problem;
+  const { nonlinearity = 0, drift = 0, volatility = 1, correlation } = context.problem;
+  const { equation, obstacle, initial, terminal } = context.problem;
   const isSplit = equation === undefined;
   const fields = {
     f: isSplit ? nonlinearity : undefined,
@@ -157,12 +149,8 @@ function assembled(equation: Equation): string {
       ? Number(((scale.values[0] * scale.values[0]) / 2).toPrecision(6))
       : undefined;
   const general = `½ ${problem.correlation === undefined ? "σσᵀ" : "σρσᵀ"} : D²${u}`;
-  const f = printAsAddend(
-    scope.parse(
-      "nonlinearity",
-      String(valueFor(problem.nonlinearity, problem.unknowns?.[unknown]) ?? 0),
-    ),
-  );
+  const typed = valueFor(problem.nonlinearity, problem.unknowns?.[unknown]) ?? 0;
+  const f = printAsAddend(scope.parse("nonlinearity", String(typed)));
   const terms = [
     diffusivity === undefined
       ? general
@@ -183,11 +171,8 @@ function noteOnTimeline(pde: Pde): string[] {
   const times =
     pde.conditionField === "initial" ? ages.map((age) => pde.maturity - age).toReversed() : ages;
   const shown = times.slice(0, SHOWN_ENTRIES).map((time) => Number(time.toPrecision(9)));
-  return times.length > 0
-    ? [
-        `The problem jumps or kinks at t = ${shown.join(", ")}${times.length > SHOWN_ENTRIES ? ", …" : "."}`,
-      ]
-    : [];
+  const end = times.length > SHOWN_ENTRIES ? ", …" : ".";
+  return times.length > 0 ? [`The problem jumps or kinks at t = ${shown.join(", ")}${end}`] : [];
 }
 
 function noteOnMoves(equation: Equation): string {

@@ -1,6 +1,6 @@
 // Turns the state of a run into results and progress reports.
 import { Count } from "../../assembly/protocol.js";
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import type { Schedule } from "../sampling/schedule.js";
 import {
   type StopReason,
@@ -76,16 +76,6 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
         ...objections.map((objection) => warningFor(objection, judge.estimator)),
         ...Array.from(posed.scope.notes, (message): Warning => ({ code: "notation", message })),
         ...ignored.map((message): Warning => ({ code: "setting-ignored", message })),
-        ...(isMissed
-          ? [
-              missedTolerance(
-                schedule,
-                unknowns[missed],
-                accuracies[missed].wanted,
-                posed.problem.unknowns?.[missed],
-              ),
-            ]
-          : []),
       ],
       samples: schedule.trees,
       seconds,
@@ -97,6 +87,12 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       trees: treeStatistics(schedule),
       diagnostics: judge.diagnostics(point),
     };
+    if (isMissed) {
+      const name = posed.problem.unknowns?.[missed];
+      result.warnings.push(
+        missedTolerance(schedule, unknowns[missed], accuracies[missed].wanted, name),
+      );
+    }
     if (schedule.counted.length > 1) result.levels = levelsOf(schedule, point);
     if (posed.guide)
       result.guide = {
@@ -141,7 +137,7 @@ function gather<Entry>(entries: Derivative<Entry>[]): Derivative<Entry[]> {
 }
 
 function treeStatistics({ counted }: Schedule): TreeStatistics {
-  const trees = counted.reduce((sum, { summary }) => sum + summary.trees, 0);
+  const trees = addUp(counted, ({ summary }) => summary.trees);
   const counts = counted.map(({ summary }) => summary.counts).reduce(mergeCounts);
   const mean = (count: Count): number => counts[count] / Math.max(trees, 1);
   return {

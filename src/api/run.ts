@@ -14,7 +14,7 @@ import { drive } from "../sampling/drive.js";
 import { errorFor } from "../sampling/faults.js";
 import { Interruption } from "../sampling/interruption.js";
 import type { StopReason } from "../sampling/stop.js";
-import { estimatorOf } from "../scheme/estimator.js";
+import { type Estimator, estimatorOf } from "../scheme/estimator.js";
 import type { Target } from "../scheme/target.js";
 import { type Chosen, chooseEstimator } from "../tuning/choose.js";
 import { prepare } from "../verdict/prepare.js";
@@ -68,15 +68,9 @@ export async function execute(
     }
     // The same trees are grown again where someone follows the run, or others are to do it.
     const kept = (observe ?? hooks.onProgress ?? hooks.onCheckpoint ?? cluster) ? undefined : begun;
-    const isOver = (): boolean => interruption.reason !== undefined;
+    const compiled = (): Estimator => estimatorOf(chosen.posed, chosen.settings, target);
     const { schedule, judge } =
-      kept ??
-      (await prepare(
-        estimatorOf(chosen.posed, chosen.settings, target),
-        stop,
-        isOver,
-        restored?.stateFor,
-      ));
+      kept ?? (await prepare(compiled(), stop, interruption.isOver, restored?.stateFor));
     const tuningSeconds = restored ? 0 : interruption.seconds - before - (kept?.seconds ?? 0);
     const { stream } = source;
     const run = { ...task, ...chosen, stream, schedule, judge, tuningSeconds };
@@ -103,13 +97,8 @@ function clusterExecutor(cluster: Cluster, { posed, settings, target }: Run): Cl
     );
   }
   const points = target.points.map((point) => Array.from(point));
-  return (cluster as ClusterInternals)[OPEN_EXECUTOR]({
-    ...target,
-    points,
-    problem: posed.problem,
-    settings,
-    ...fitEntryOf(posed),
-  });
+  const recipe = { ...target, points, problem: posed.problem, settings, ...fitEntryOf(posed) };
+  return (cluster as ClusterInternals)[OPEN_EXECUTOR](recipe);
 }
 
 async function sample(

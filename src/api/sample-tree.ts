@@ -45,21 +45,13 @@ export function sampleTree(
   const plain = pose(problem);
   const checked = checkOptions(options);
   const posed = guidedBy(plain, checked.guide);
-  const { plan } = estimatorOf(
-    posed,
-    untunedSettings(posed, checked),
-    targetOf(posed, [posed.point], {}),
-  );
+  const target = targetOf(posed, [posed.point], {});
+  const { plan } = estimatorOf(posed, untunedSettings(posed, checked), target);
   const particles: Particle[] = [];
   const sampler = new Sampler(kernelModule(), { onParticle: recorder(posed, particles) });
   sampler.functions = posed.scope.functions;
-  const batch = {
-    level: Math.min(PICARD_LEVEL, plan.levels.length - 1),
-    trees: 1,
-    refinement: 1,
-    isCoarse: false,
-    workLimit: Infinity,
-  };
+  const level = Math.min(PICARD_LEVEL, plan.levels.length - 1);
+  const batch = { level, trees: 1, refinement: 1, isCoarse: false, workLimit: Infinity };
   try {
     sampler.sample(plan, { ...batch, key: [checked.seed ?? DEFAULT_SEED, 0, 0, 0] }).next();
   } catch (error) {

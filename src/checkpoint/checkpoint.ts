@@ -171,9 +171,10 @@ function stateOf({ strata, queue, merged }: StoredRun, plan: Plan): RunState {
   }));
   if (terms.length === 0 || queue.some(({ stratum }) => stratum >= terms.length)) misfit();
   if (!terms.every((term) => hasTerm(plan, term))) misfit();
-  return {
-    merged,
-    terms,
-    queue: queue.map(({ stratum, trees }, k) => ({ term: stratum, trees, index: merged + k })),
-  };
+  const planned = queue.map(({ stratum, trees }, k) => ({
+    term: stratum,
+    trees,
+    index: merged + k,
+  }));
+  return { merged, terms, queue: planned };
 }

@@ -184,15 +184,9 @@ class Compiler {
     const location = { space: Space.Constants, row: this.constants.length / 2, size };
     for (let at = 0; at < values.length; at += size) {
       const entries = values.subarray(at, at + size);
-      const from = Math.max(
-        entries.findIndex((entry) => entry !== 0),
-        0,
-      );
-      const to =
-        Math.max(
-          entries.findLastIndex((entry) => entry !== 0),
-          0,
-        ) + 1;
+      const isUsed = (entry: number): boolean => entry !== 0;
+      const from = Math.max(entries.findIndex(isUsed), 0);
+      const to = Math.max(entries.findLastIndex(isUsed), 0) + 1;
       this.constants.push(from, to);
       this.addWork(level, CHEAP_WORK * (to - from));
     }

@@ -3,7 +3,7 @@
 import { Op } from "../../assembly/protocol.js";
 import type { Graph } from "./graph.js";
 import { transpose } from "./linear-algebra.js";
-import { type Node, isAll, range, reachable } from "./node.js";
+import { type Node, addUp, isAll, range, reachable } from "./node.js";
 
 /** For each argument of an instruction, a function that gives the derivative by it, entry by entry. */
 type Rule = (graph: Graph, result: Node, ...args: Node[]) => (() => Node)[];
@@ -12,7 +12,7 @@ const constant = (graph: Graph, value: number) => (): Node => graph.number(value
 const flat: Rule = (graph) => [constant(graph, 0), constant(graph, 0)];
 const choice = (graph: Graph, takesFirst: () => Node): (() => Node)[] => [
   takesFirst,
-  () => graph.subtract(graph.one, takesFirst()),
+  () => graph.complement(takesFirst()),
 ];
 const extreme: Rule = (graph, result, a) => [
   () => {
@@ -24,7 +24,7 @@ const extreme: Rule = (graph, result, a) => [
 const bell =
   (sign: number): Rule =>
   (graph, _result, a) => [
-    () => graph.scale(graph.exp(graph.scale(graph.square(a), -1)), (2 * sign) / Math.sqrt(Math.PI)),
+    () => graph.scale(graph.exp(graph.negate(graph.square(a))), (2 * sign) / Math.sqrt(Math.PI)),
   ];
 
 const RULES: Partial<Record<Op, Rule>> = {
@@ -33,8 +33,8 @@ const RULES: Partial<Record<Op, Rule>> = {
   [Op.Subtract]: (graph) => [constant(graph, 1), constant(graph, -1)],
   [Op.Multiply]: (_graph, _result, a, b) => [() => b, () => a],
   [Op.Divide]: (graph, result, _a, b) => [
-    () => graph.divide(graph.one, b),
-    () => graph.scale(graph.divide(result, b), -1),
+    () => graph.reciprocal(b),
+    () => graph.negate(graph.divide(result, b)),
   ],
   [Op.Power]: (graph, result, a, b) => [
     () => graph.multiply(graph.apply(Op.Power, a, graph.subtract(b, graph.one)), b),
@@ -54,16 +54,14 @@ const RULES: Partial<Record<Op, Rule>> = {
   [Op.Abs]: (graph, _result, a) => [() => graph.apply(Op.Sign, a)],
   [Op.Sqrt]: (graph, result) => [() => graph.divide(graph.number(0.5), result)],
   [Op.Exp]: (_graph, result) => [() => result],
-  [Op.Log]: (graph, _result, a) => [() => graph.divide(graph.one, a)],
-  [Op.Tanh]: (graph, result) => [() => graph.subtract(graph.one, graph.square(result))],
+  [Op.Log]: (graph, _result, a) => [() => graph.reciprocal(a)],
+  [Op.Tanh]: (graph, result) => [() => graph.complement(graph.square(result))],
   [Op.Floor]: flat,
-  [Op.Atan]: (graph, _result, a) => [
-    () => graph.divide(graph.one, graph.add(graph.square(a), graph.one)),
-  ],
+  [Op.Atan]: (graph, _result, a) => [() => graph.reciprocal(graph.add(graph.square(a), graph.one))],
   [Op.Erf]: bell(1),
   [Op.Erfc]: bell(-1),
   [Op.Sin]: (graph, _result, a) => [() => graph.apply(Op.Cos, a)],
-  [Op.Cos]: (graph, _result, a) => [() => graph.scale(graph.apply(Op.Sin, a), -1)],
+  [Op.Cos]: (graph, _result, a) => [() => graph.negate(graph.apply(Op.Sin, a))],
   [Op.Sum]: (graph) => [constant(graph, 1)],
   [Op.Dot]: (_graph, _result, a, b) => [() => b, () => a],
   [Op.Product]: (graph, result, a) => [() => graph.divide(result, a)],
@@ -108,7 +106,7 @@ function pullBack(graph: Graph, node: Node, k: number, adjoint: Node): Node {
   if (node.kind === "slice")
     return embed(graph, graph.broadcast(adjoint, node.size), node.index, args[0].size);
   if (node.kind === "concat") {
-    const start = range(k).reduce((sum, before) => sum + args[before].size, 0);
+    const start = addUp(range(k), (before) => args[before].size);
     return graph.slice(adjoint, start, args[k].size);
   }
   if (node.code === Op.Transform) {

@@ -32,8 +32,8 @@ function boundsOf(graph: Graph, node: Node, args: Enclosure[]): Node[] {
   const corners = (of: Op): Node[] => hull(a.flatMap((p) => b.map((q) => graph.apply(of, p, q))));
   const magnitude = (): Node[] => {
     const [low, high] = a;
-    const gap = graph.max(low, graph.scale(high, -1));
-    return [graph.max(gap, number(0)), graph.max(high, graph.scale(low, -1))];
+    const gap = graph.max(low, graph.negate(high));
+    return [graph.max(gap, number(0)), graph.max(high, graph.negate(low))];
   };
   const products = (): Node[] =>
     node.args[0] === node.args[1]

@@ -2,7 +2,7 @@
 import { Curve, Level, Op, Space } from "../../assembly/protocol.js";
 import { fold } from "./fold.js";
 import { multiplyVector, transpose } from "./linear-algebra.js";
-import { type Node, type Order, isAll, isOp, lookUp, reachable } from "./node.js";
+import { type Node, type Order, addUp, isAll, isOp, lookUp, reachable } from "./node.js";
 import { NodeTable } from "./table.js";
 
 /** Whole powers up to this become multiplications. */
@@ -45,38 +45,21 @@ export class Graph extends NodeTable {
   }
 
   input(space: Space, row: number, size: number, level: Level): Node {
-    return this.intern({
-      kind: "input",
-      code: space,
-      index: row,
-      size,
-      level,
-      isPrivate: PRIVATE.includes(space),
-    });
+    const isPrivate = PRIVATE.includes(space);
+    return this.intern({ kind: "input", code: space, index: row, size, level, isPrivate });
   }
 
   unknown(order: Order, index: number, size: number, unknown = 0, isPrivate = false): Node {
-    return this.intern({
-      kind: "unknown",
-      code: order,
-      index,
-      size,
-      level: Level.Point,
-      unknown,
-      isPrivate,
-    });
+    const level = Level.Point;
+    return this.intern({ kind: "unknown", code: order, index, size, level, unknown, isPrivate });
   }
 
   /** A third or fourth derivative. */
   partial(coordinates: readonly number[], unknown: number): Node {
     const sorted = coordinates.toSorted((a, b) => a - b);
     const known = this.partials.findIndex((other) => other.join() === sorted.join());
-    return this.unknown(
-      sorted.length as Order,
-      known < 0 ? this.partials.push(sorted) - 1 : known,
-      1,
-      unknown,
-    );
+    const index = known < 0 ? this.partials.push(sorted) - 1 : known;
+    return this.unknown(sorted.length as Order, index, 1, unknown);
   }
 
   call(index: number): Node {
@@ -103,6 +86,13 @@ export class Graph extends NodeTable {
   readonly less = (a: Node, b: Node): Node => this.apply(Op.Less, a, b);
   readonly equal = (a: Node, b: Node): Node => this.apply(Op.Equal, a, b);
   readonly dot = (a: Node, b: Node): Node => this.apply(Op.Dot, a, b);
+  readonly select = (is: Node, yes: Node, no: Node): Node => this.apply(Op.Select, is, yes, no);
+  readonly negate = (a: Node): Node => this.scale(a, -1);
+  readonly reciprocal = (a: Node): Node => this.divide(this.one, a);
+  /** 1 − a */
+  readonly complement = (a: Node): Node => this.subtract(this.one, a);
+  /** 0 in place of what is not finite. */
+  readonly finite = (a: Node): Node => this.apply(Op.Within, a, this.number(Infinity));
   readonly abs = (a: Node): Node => this.apply(Op.Abs, a);
   readonly sqrt = (a: Node): Node => this.apply(Op.Sqrt, a);
   readonly exp = (a: Node): Node => this.apply(Op.Exp, a);
@@ -126,10 +116,6 @@ export class Graph extends NodeTable {
 
   square(a: Node): Node {
     return this.multiply(a, a);
-  }
-
-  select(condition: Node, yes: Node, no: Node): Node {
-    return this.apply(Op.Select, condition, yes, no);
   }
 
   /** A scalar if all entries are equal, which makes whatever is computed from it cheaper. */
@@ -172,7 +158,7 @@ export class Graph extends NodeTable {
 
   concat(pieces: readonly Node[]): Node {
     if (pieces.length === 1) return pieces[0];
-    const size = pieces.reduce((sum, piece) => sum + piece.size, 0);
+    const size = addUp(pieces, (piece) => piece.size);
     if (!pieces.every((piece) => piece.values)) {
       return this.intern({ kind: "concat", args: pieces, size });
     }

@@ -5,9 +5,9 @@
 import { Op } from "../../assembly/protocol.js";
 import { derivativesOf, gradientOf } from "./differentiate.js";
 import type { Graph } from "./graph.js";
-import { type Node, isAll, isOp, range, reachable } from "./node.js";
+import { DIAGONAL, type Node, isAll, isOp, range, reachable } from "./node.js";
 import { dependents, isPosition, readsTime } from "./shape.js";
-import { type Matrix, diagonalMatrix, matrix, matrixOfRows } from "./value.js";
+import { type Matrix, diagonalMatrix, matrix, matrixOfRows, rowOrDiagonal } from "./value.js";
 
 export interface Jet {
   value: Node;
@@ -33,13 +33,9 @@ export function isFeature(node: Node, dimension: number): boolean {
   if (isPosition(node)) return node.size === 1;
   if (!isOp(node, Op.Sum) && !isOp(node, Op.Dot)) return false;
   const parts = [...dependents(node.args, isPosition)];
-  return (
-    parts.length > 0 &&
-    parts.every(
-      ({ kind, code, size }) =>
-        size === dimension && (kind === "input" || (kind === "op" && code < Op.Sum)),
-    )
-  );
+  const isEntrywise = ({ kind, code, size }: Node): boolean =>
+    size === dimension && (kind === "input" || (kind === "op" && code < Op.Sum));
+  return parts.length > 0 && parts.every(isEntrywise);
 }
 
 /** Nothing if the root also sees x in some other way. */
@@ -72,11 +68,8 @@ export function jetOf(graph: Graph, value: Node, dimension: number): Jet {
     return features.map((feature) => found.get(feature) ?? graph.zero);
   };
   const slopes = byFeatures(value);
-  const chain = {
-    features: features.map((feature) => jetOf(graph, feature, dimension)),
-    slopes,
-    curvatures: slopes.map(byFeatures),
-  };
+  const jets = features.map((feature) => jetOf(graph, feature, dimension));
+  const chain = { features: jets, slopes, curvatures: slopes.map(byFeatures) };
   return { value, rate, ...chainRule(graph, chain, dimension) };
 }
 
@@ -92,25 +85,17 @@ export function chainRule(
       dimension,
     );
   const gradientBy = (factors: Node[]): Node => weigh(factors, ({ gradient }) => gradient);
-  const entries = (of: (hessian: Matrix) => Node, entriesOf: (gradient: Node) => Node): Node =>
+  const entries = (index: number): Node =>
     graph.total([
-      weigh(slopes, ({ hessian }) => of(hessian)),
+      weigh(slopes, ({ hessian }) => rowOrDiagonal(hessian, index)),
       ...features.map(({ gradient }, k) =>
-        graph.multiply(gradientBy(curvatures[k]), entriesOf(gradient)),
+        graph.multiply(
+          gradientBy(curvatures[k]),
+          index === DIAGONAL ? gradient : graph.slice(gradient, index),
+        ),
       ),
     ]);
-  const hessian = matrix(
-    (index) =>
-      entries(
-        (own) => own.row(index),
-        (gradient) => graph.slice(gradient, index),
-      ),
-    () =>
-      entries(
-        (own) => own.diagonal(),
-        (gradient) => gradient,
-      ),
-  );
+  const hessian = matrix(entries, () => entries(DIAGONAL));
   return { gradient: gradientBy(slopes), hessian, chain };
 }
 

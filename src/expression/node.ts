@@ -82,6 +82,22 @@ export function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }
 
+export function addUp(numbers: ArrayLike<number>): number;
+export function addUp<Item>(items: ArrayLike<Item>, of: (item: Item, k: number) => number): number;
+export function addUp<Item>(
+  items: ArrayLike<Item>,
+  of: (item: Item, k: number) => number = Number,
+): number {
+  let sum = 0;
+  for (let k = 0; k < items.length; k++) sum += of(items[k], k);
+  return sum;
+}
+
+/** 0 if there is none above that. */
+export function largestOf<Item>(items: readonly Item[], of: (item: Item) => number): number {
+  return items.reduce((most, item) => Math.max(most, of(item)), 0);
+}
+
 /** Up to `most` of the numbers below `count`, evenly spread, with both ends. */
 export function spreadOver(count: number, most: number): number[] {
   const length = Math.min(count, most);

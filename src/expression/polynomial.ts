@@ -117,10 +117,7 @@ class Expander {
       case Op.Add:
         return a.size < b.size ? this.collect(a.values(), b) : this.collect(b.values(), a);
       case Op.Subtract:
-        return this.collect(
-          this.rescale(b, (k) => graph.scale(k, -1)),
-          a,
-        );
+        return this.collect(this.rescale(b, graph.negate), a);
       case Op.Multiply:
         return this.product(a, b);
       case Op.Sum:
@@ -137,11 +134,8 @@ class Expander {
           this.known(graph.slice(second, k * node.size, node.size)),
         );
         const sums = rows.map((row) => this.sumOfEntries(this.product(row, a), node.size));
-        return this.join(
-          rows.map(() => graph.zero),
-          sums,
-          node.size,
-        );
+        const pieces = rows.map(() => graph.zero);
+        return this.join(pieces, sums, node.size);
       }
       case Op.Divide:
         if (second.orders !== 0) break;

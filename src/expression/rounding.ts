@@ -4,13 +4,14 @@ import type { Graph } from "./graph.js";
 import { type Node, lookUp, reachable } from "./node.js";
 
 export function roundingOf(graph: Graph, roots: readonly Node[]): Node[] {
+  const { add, multiply, divide, select } = graph;
   const found = new Map<Node, Node>();
   const sizeOf = (node: Node): Node => graph.abs(node);
   /** What the arguments' own errors come to, and the terms of a sum. */
   const inheritedBy = (node: Node, errors: Node[]): Node => {
     const [a, b] = node.args;
     const ofProduct = (): Node =>
-      graph.add(graph.multiply(errors[0], sizeOf(b)), graph.multiply(errors[1], sizeOf(a)));
+      add(multiply(errors[0], sizeOf(b)), multiply(errors[1], sizeOf(a)));
     switch (node.code) {
       case Op.Copy:
       case Op.Within:
@@ -20,20 +21,17 @@ export function roundingOf(graph: Graph, roots: readonly Node[]): Node[] {
       case Op.Subtract:
       case Op.Min:
       case Op.Max:
-        return graph.add(errors[0], errors[1]);
+        return add(errors[0], errors[1]);
       case Op.Multiply:
         return ofProduct();
       case Op.Divide:
-        return graph.divide(
-          graph.add(errors[0], graph.multiply(errors[1], sizeOf(node))),
-          sizeOf(b),
-        );
+        return divide(add(errors[0], multiply(errors[1], sizeOf(node))), sizeOf(b));
       case Op.Select:
-        return graph.select(a, errors[1], errors[2]);
+        return select(a, errors[1], errors[2]);
       case Op.Sum:
-        return graph.sum(graph.add(errors[0], sizeOf(a)));
+        return graph.sum(add(errors[0], sizeOf(a)));
       case Op.Dot:
-        return graph.sum(graph.add(ofProduct(), sizeOf(graph.multiply(a, b))));
+        return graph.sum(add(ofProduct(), sizeOf(multiply(a, b))));
       default:
         return graph.zero;
     }
@@ -41,11 +39,11 @@ export function roundingOf(graph: Graph, roots: readonly Node[]): Node[] {
   const errorOf = (node: Node, errors: Node[]): Node => {
     if (node.kind === "slice") return graph.slice(errors[0], node.index, node.size);
     if (node.kind === "concat") return graph.concat(errors);
-    return node.kind === "op" ? graph.add(inheritedBy(node, errors), sizeOf(node)) : graph.zero;
+    return node.kind === "op" ? add(inheritedBy(node, errors), sizeOf(node)) : graph.zero;
   };
   for (const node of reachable(roots)) {
     const errors = node.args.map((arg) => lookUp(found, arg));
     found.set(node, graph.broadcast(errorOf(node, errors), node.size));
   }
-  return roots.map((root) => graph.add(lookUp(found, root), sizeOf(root)));
+  return roots.map((root) => add(lookUp(found, root), sizeOf(root)));
 }

@@ -67,7 +67,7 @@ export function isJump(node: Node): boolean {
 export function factorsOf(graph: Graph, node: Node): Node[] {
   const [a, b] = node.args;
   if (isOp(node, Op.Multiply)) return node.args.flatMap((arg) => factorsOf(graph, arg));
-  if (isOp(node, Op.Divide)) return [...factorsOf(graph, a), graph.divide(graph.one, b)];
+  if (isOp(node, Op.Divide)) return [...factorsOf(graph, a), graph.reciprocal(b)];
   if (isOp(node, Op.Sqrt) && isOp(a, Op.Multiply) && a.args[1].values?.every((c) => c > 0)) {
     return a.args.flatMap((arg) => factorsOf(graph, graph.sqrt(arg)));
   }

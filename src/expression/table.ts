@@ -2,7 +2,7 @@
 import { Level, Op } from "../../assembly/protocol.js";
 import { InputError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { type Node, type Order, isAll } from "./node.js";
+import { type Node, type Order, isAll, largestOf } from "./node.js";
 
 type Blueprint = Pick<Node, "kind" | "size"> &
   Partial<
@@ -93,8 +93,7 @@ export class NodeTable {
           "Write it with vectors and reductions, not entry by entry.",
       );
     }
-    const most = (of: (arg: Node) => number): number =>
-      args.reduce((m, arg) => Math.max(m, of(arg)), 0);
+    const most = (of: (arg: Node) => number): number => largestOf(args, of);
     const isUnknown = kind === "unknown";
     const node = {
       id: this.byId.length,

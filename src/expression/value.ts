@@ -3,7 +3,7 @@ import { Op } from "../../assembly/protocol.js";
 import { LIMITS } from "../limits.js";
 import { embed } from "./differentiate.js";
 import type { Graph } from "./graph.js";
-import { type Node, range } from "./node.js";
+import { DIAGONAL, type Node, range } from "./node.js";
 
 interface Flat {
   shape: "scalar" | "vector";
@@ -147,4 +147,8 @@ export function elementwise(
     size: matrices[0].size,
     isSymmetric: matrices.every(({ isSymmetric, isDiagonal }) => isSymmetric ?? isDiagonal),
   };
+}
+
+export function rowOrDiagonal(of: Matrix, index: number): Node {
+  return index === DIAGONAL ? of.diagonal() : of.row(index);
 }

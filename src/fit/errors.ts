@@ -1,6 +1,6 @@
 // Estimates where the variance of a guided tree will come from: each cell of each axis, each time step,
 // and what the features cannot see.
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import { SPAN } from "../expression/spline.js";
 import { type Extent, PERIODS, sharesOf } from "./extent.js";
 import { type Axis, type Field, type Grid, combine, meanSquare } from "./grid.js";
@@ -55,17 +55,17 @@ export class Errors {
 
   /** What finer cells and steps would remove. */
   get truncation(): number {
-    return [...this.ofBreaks, this.ofSteps].reduce((sum, errors) => sum + totalOf(errors), 0);
+    return addUp([...this.ofBreaks, this.ofSteps], (errors) => addUp(errors));
   }
 
   /** What only other features would. */
   get defect(): number {
-    return this.leftovers.reduce((sum, leftover) => sum + this.varianceOf(leftover), 0);
+    return addUp(this.leftovers, (leftover) => this.varianceOf(leftover));
   }
 
   varianceOf({ rest, weights }: Leftover): number {
     const squares = this.regression.meanOfProduct(rest, rest);
-    return squares.reduce((sum, square, node) => sum + square * weights[node], 0);
+    return addUp(squares, (square, node) => square * weights[node]);
   }
 
   /** Of the paths, at each node. */
@@ -75,15 +75,11 @@ export class Errors {
 
   atMaturity(values: Field, samples: Float64Array): void {
     const [shares] = this.shares;
-    const mean = values.reduce((sum, value, node) => sum + value * shares[node], 0);
+    const mean = addUp(values, (value, node) => value * shares[node]);
     const leftover = { rest: this.regression.restOf(samples), weights: shares };
     this.leftovers.push(leftover);
-    this.ofCondition =
-      this.varianceOf(leftover) +
-      meanSquare(
-        values.map((value) => value - mean),
-        shares,
-      );
+    const deviations = values.map((value) => value - mean);
+    this.ofCondition = this.varianceOf(leftover) + meanSquare(deviations, shares);
     this.differences = [values];
     for (const axis of range(this.stencils.length))
       this.addAlong(axis, values, shares, 1, () => OF_SIXTH_DIFFERENCE[0]);
@@ -164,10 +160,6 @@ export class Errors {
       }
     }
   }
-}
-
-export function totalOf(errors: Float64Array): number {
-  return errors.reduce((sum, error) => sum + error, 0);
 }
 
 /** For each inner break, the weights of the seven nodes around it in width⁶ × the sixth derivative. */

@@ -1,6 +1,6 @@
 // The range of a feature that a fit must cover, and how much each part of it matters at each time.
 import { evaluator } from "../expression/batch.js";
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import type { Equation } from "../problem/pde.js";
 import { isRegular } from "../process/diffusions/classify.js";
 import { average, deviationOf, finite } from "../statistics/plain.js";
@@ -130,6 +130,6 @@ export function sharesOf(band: Band, nodes: Float64Array): Float64Array {
     const z = distanceFrom({ ...band, spread: Math.max(band.spread, (after - before) / 4) }, at);
     return (after - before) * power(1 + (z * z) / 20, -10);
   });
-  const total = masses.reduce((sum, mass) => sum + mass, 0);
+  const total = addUp(masses);
   return masses.map((mass) => mass / total);
 }

@@ -1,5 +1,6 @@
 // Chooses further features, by how much they explain of what a fit could not see.
 import { type Places, evaluator } from "../expression/batch.js";
+import { addUp } from "../expression/node.js";
 import type { Equation } from "../problem/pde.js";
 import type { Errors } from "./errors.js";
 import { type Feature, linearisationOf, partsOf } from "./features.js";
@@ -46,10 +47,8 @@ export function bestOf(
       rows[k].map((rest, at) => (Math.abs(rest) > 1e-7 * Math.abs(scales[k][at]) ? rest : 0)),
     );
     const regression = new Regression(factors, nodes, count);
-    const left = errors.leftovers.reduce(
-      (sum, { rest, weights }) =>
-        sum + errors.varianceOf({ rest: regression.restOf(rest), weights }),
-      0,
+    const left = addUp(errors.leftovers, ({ rest, weights }) =>
+      errors.varianceOf({ rest: regression.restOf(rest), weights }),
     );
     return left / (count - 1 - chosen.length);
   };

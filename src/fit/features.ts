@@ -4,7 +4,7 @@ import { InputError } from "../errors.js";
 import { type Places, evaluator, pick } from "../expression/batch.js";
 import { gradientOf } from "../expression/differentiate.js";
 import { isFeature } from "../expression/jet.js";
-import { type Node, isOp, range, reachable, spreadOver } from "../expression/node.js";
+import { type Node, addUp, isOp, range, reachable, spreadOver } from "../expression/node.js";
 import {
   degreeIn,
   dependents,
@@ -223,7 +223,7 @@ export function areDisjoint(equation: Equation, features: Feature[], places: Pla
 /** Drops each feature that is a function of those before it, as their gradients show. */
 export function independent(equation: Equation, features: Feature[], places: Places): Feature[] {
   if (features.length < 2) return features;
-  const dot = (a: number[], b: number[]): number => a.reduce((sum, x, k) => sum + x * b[k], 0);
+  const dot = (a: number[], b: number[]): number => addUp(a, (x, k) => x * b[k]);
   const bases: number[][][] = range(SAMPLED_PLACES).map(() => []);
   return features.filter(({ node }) => {
     const rows = gradientsAt(equation, node, places, SAMPLED_PLACES);

@@ -140,19 +140,16 @@ export class Fitter {
         mesh.breaks,
         own.map(({ edges }) => edges.map((edge) => edge !== undefined && !edge.wall.value)),
       );
+      const view = viewOf(posed, equation.unknown);
       const projection = new Projection(
-        viewOf(posed, equation.unknown),
+        view,
         { nodes, axes: extents.length },
         places,
         count,
         iterate,
       );
-      return {
-        projection,
-        grid,
-        extents: own,
-        errors: new Errors(grid, mesh.times, own, projection.regression),
-      };
+      const errors = new Errors(grid, mesh.times, own, projection.regression);
+      return { projection, grid, extents: own, errors };
     });
     const march = new March(parts, iterate);
     const coefficients = await march.run(mesh.times, this.starts.isOver);
@@ -179,15 +176,9 @@ export class Fitter {
       features: features.map(({ text }) => text),
       spline: { ...mesh, components, coefficients },
     };
+    const edges = parts.map((part) => part.extents.map((extent) => extent.edges));
     if (posed.walls)
-      fit.walls = parts.map((part, k) =>
-        wallsMetBy(
-          equations[k],
-          nodes,
-          part.extents.map(({ edges }) => edges),
-          this.ordinary,
-        ),
-      );
+      fit.walls = equations.map((one, k) => wallsMetBy(one, nodes, edges[k], this.ordinary));
     if (this.widenings > 0) this.unchecked = fit;
     return fit;
   }
@@ -267,11 +258,8 @@ export class Fitter {
     const most = MOST_COEFFICIENTS / (factors.length + 1) / this.posed.equations.length;
     const finer = refined(mesh, Math.min(GROWTH * sizeOf(mesh), most), errors);
     if (sizeOf(finer) < 1.5 * sizeOf(mesh)) return undefined;
-    return {
-      ...design,
-      mesh: finer,
-      count: defect < 1e-12 * truncation && factors.length === 0 ? 1 : count,
-    };
+    const isComplete = defect < 1e-12 * truncation && factors.length === 0;
+    return { ...design, mesh: finer, count: isComplete ? 1 : count };
   }
 
   /** First as factors, which are cheap. Then as axes, if they are linear or share no coordinate: others cannot take all values together. */
@@ -299,11 +287,7 @@ export class Fitter {
     const best = bestOf(candidates, MOST_FEATURES - all.length, evidence);
     if (best.length === 0) return undefined;
     const finer = refined(mesh, 2 * sizeOf(mesh), outcome.errors);
-    return {
-      extents,
-      factors: [...factors, ...best],
-      mesh: finer,
-      count: AMPLE_COUNTS[axes.length - 1],
-    };
+    const count = AMPLE_COUNTS[axes.length - 1];
+    return { extents, factors: [...factors, ...best], mesh: finer, count };
   }
 }

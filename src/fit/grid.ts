@@ -1,5 +1,5 @@
 // The nodes at which a fit meets its equation, one for each B-spline, and the calculus of splines there.
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import { SPAN, basesOf, knotOf, nodesAlong } from "../expression/spline.js";
 import { Staircase } from "./staircase.js";
 
@@ -30,8 +30,7 @@ export class Axis {
     const count = nodesAlong(breaks);
     this.levelEnds = [0, count - 1].filter((_, side) => reflects[side]);
     this.nodes = new Float64Array(count).map(
-      (_, node) =>
-        range(SPAN - 1).reduce((sum, k) => sum + knotOf(breaks, node + k + 1), 0) / (SPAN - 1),
+      (_, node) => addUp(range(SPAN - 1), (k) => knotOf(breaks, node + k + 1)) / (SPAN - 1),
     );
     let cell = 0;
     this.cells = Int32Array.from(this.nodes, (at) => {
@@ -153,13 +152,10 @@ export class Grid {
   /** Every derivative up to the second, as `ordersOf` lists them. */
   derivativesOf(coefficients: Field, axis = 0, most = 2): Field[] {
     if (axis === this.axes.length) return [coefficients];
-    return range(most + 1).flatMap((order) =>
-      this.derivativesOf(
-        this.axes[axis].differentiate(coefficients, order),
-        axis + 1,
-        most - order,
-      ),
-    );
+    return range(most + 1).flatMap((order) => {
+      const derivative = this.axes[axis].differentiate(coefficients, order);
+      return this.derivativesOf(derivative, axis + 1, most - order);
+    });
   }
 }
 

@@ -1,7 +1,7 @@
 // Solves a fit's small PDE by collocation, with the second-order backward formula in time. Each step
 // takes a few Newton iterations, whose linear systems are split along the axes.
 import { breathe } from "../executors/in-thread.js";
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import { rowOfDerivative } from "../expression/spline.js";
 import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
@@ -41,7 +41,7 @@ export class March {
   /** The spline's coefficients, unless they have run away or `isOver` has said so. */
   async run(times: Float64Array, isOver: () => boolean): Promise<Float64Array | undefined> {
     const { marchers } = this;
-    const size = marchers.reduce((sum, { values }) => sum + values.length * values[0].length, 0);
+    const size = addUp(marchers, ({ values }) => values.length * values[0].length);
     const coefficients = new Float64Array(times.length * size);
     for (let level = 0, at = 0; level < times.length; level++) {
       await breathe();
@@ -74,8 +74,8 @@ export class March {
       const turns = marchers.map((marcher, k) =>
         marcher.iterate(derivatives[k], derivatives.flat(2)),
       );
-      const size = turns.reduce((sum, turn) => sum + turn.size, 0);
-      this.work += turns.reduce((sum, { work }) => sum + work, 0);
+      const size = addUp(turns, (turn) => turn.size);
+      this.work += addUp(turns, ({ work }) => work);
       const [first = 0] = sizes;
       const isStuck = sizes.length > 1 && !(size < 0.7 * sizes[sizes.length - 1]);
       if (
@@ -122,22 +122,16 @@ class Marcher {
     const ratio = level > 1 ? span / (times[level - 1] - times[level - 2]) : 0;
     const [last, before] = (this.earlier = [this.values, this.earlier[0] ?? this.values]);
     const lead = (1 + 2 * ratio) / (1 + ratio) / span;
-    this.step = {
-      level,
-      remaining: times[level],
-      formula: [-lead, (1 + ratio) / span, (-ratio * ratio) / (1 + ratio) / span],
-    };
+    const formula = [-lead, (1 + ratio) / span, (-ratio * ratio) / (1 + ratio) / span];
+    this.step = { level, remaining: times[level], formula };
     this.values = last.map((field, k) => combine([1 + ratio, -ratio], [field, before[k]]));
     this.rim.impose(this.values, times[level]);
   }
 
   /** One Newton step. `size` is the mean square of the residual before it. */
   iterate(own: Field[][], all: Field[]): { size: number; tendency: Tendency; work: number } {
-    const {
-      values,
-      earlier: [last, before],
-      part: { grid, projection, errors },
-    } = this;
+    const [{ values }, [last, before]] = [this, this.earlier];
+    const { grid, projection, errors } = this.part;
     const { level, remaining, formula } = this.step;
     const lead = -formula[0];
     const tendency = projection.tendency(remaining, all);

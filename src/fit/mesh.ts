@@ -1,8 +1,8 @@
 // The cells and steps of a fit. Those of the next one are placed where the last one had its errors.
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import { SPAN } from "../expression/spline.js";
 import { power } from "../wasm/scalar.js";
-import { type Errors, totalOf } from "./errors.js";
+import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
 import { nodesOf } from "./grid.js";
 
@@ -53,7 +53,7 @@ export function refined(mesh: Mesh, size: number, errors?: Errors): Mesh {
     const order = k > 0 ? ORDER.space : ORDER.time;
     // At the best division each new cell has the same error, and n of them have total^(order + 1) / n^order.
     const counts = new Float64Array(cells).map((_, cell) => power(ofCell(cell), 1 / (order + 1)));
-    return { breaks, cells, order, counts, total: totalOf(counts), spare: k > 0 ? SPAN - 1 : 1 };
+    return { breaks, cells, order, counts, total: addUp(counts), spare: k > 0 ? SPAN - 1 : 1 };
   });
   const cellsAt = (price: number): number[] =>
     directions.map(({ cells, order, total }) => {
@@ -73,21 +73,15 @@ export function refined(mesh: Mesh, size: number, errors?: Errors): Mesh {
     const { breaks: old, counts, total } = directions[k];
     // No part is given up altogether: what was too coarse may have hidden its own error.
     const least = total / counts.length / 4 || 1;
-    return graded(
-      divide(
-        old,
-        counts.map((count) => Math.max(count, least)),
-        8 * cells,
-      ),
-      cells,
-    );
+    const floored = counts.map((count) => Math.max(count, least));
+    return graded(divide(old, floored, 8 * cells), cells);
   });
   return { times, breaks };
 }
 
 /** Breaks for this many cells, of which each old cell gets a share in proportion to its count. */
 function divide(breaks: Float64Array, counts: Float64Array, cells: number): Float64Array {
-  const each = totalOf(counts) / cells;
+  const each = addUp(counts) / cells;
   let [old, passed] = [0, 0];
   return new Float64Array(cells + 1).map((_, k) => {
     if (k === cells) return breaks[breaks.length - 1];
@@ -104,9 +98,6 @@ function graded(fine: Float64Array, cells: number): Float64Array {
   const slope = (k: number): number => (GRADING * (lengths[k] + lengths[k + 1])) / 2;
   for (const k of order) widths[k + 1] = Math.min(widths[k + 1], widths[k] + slope(k));
   for (const k of order.toReversed()) widths[k] = Math.min(widths[k], widths[k + 1] + slope(k));
-  return divide(
-    fine,
-    lengths.map((length, k) => length / widths[k]),
-    cells,
-  );
+  const counts = lengths.map((length, k) => length / widths[k]);
+  return divide(fine, counts, cells);
 }

@@ -57,13 +57,9 @@ export class Projection {
         entry(unknown * components + component, row),
       ),
     );
-    const rate = graph.add(
-      generatorOf(equation, jets[equation.unknown]),
-      appliedTo(equation, equation.nonlinearity, {
-        jets,
-        values: iterate?.valuesOf(equation, features),
-      }),
-    );
+    const known = { jets, values: iterate?.valuesOf(equation, features) };
+    const diffusing = generatorOf(equation, jets[equation.unknown]);
+    const rate = graph.add(diffusing, appliedTo(equation, equation.nonlinearity, known));
     const derivatives = derivativesOf(graph, rate, isEntry);
     const rateBy = (...by: number[]): Node =>
       derivatives.get(entry(equation.unknown * components, rowOfDerivative(axes, by))) ??
@@ -83,12 +79,8 @@ export class Projection {
       ...(this.fixedParts.length > 0 ? evaluator(this.fixedParts)(places) : []),
     ];
     let row = own.length;
-    const inputs = new Map(
-      this.fixedParts.map((part) => [
-        part,
-        graph.position((row += part.size) - part.size, part.size),
-      ]),
-    );
+    const rowsFor = ({ size }: Node): Node => graph.position((row += size) - size, size);
+    const inputs = new Map(this.fixedParts.map((part) => [part, rowsFor(part)]));
     const moved = graph.substituteAll(outputs, (node) =>
       isEntry(node) ? graph.position(row + node.index - dimension) : inputs.get(node),
     );

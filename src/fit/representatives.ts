@@ -93,29 +93,23 @@ export class Representatives {
   private stepToward(features: Node[]): Node[] {
     const { equation, signs } = this;
     const { graph, dimension, maturity } = equation;
-    const { dot } = graph;
+    const { add, subtract, multiply, divide, select, reciprocal, dot } = graph;
     // Where the noise comes from f, how far the paths spread is all there is to go by.
     const ownShare = isRegular(equation) ? OWN_SHARE : 1;
-    const isWide = Float64Array.from(this.starts.x, (row) =>
-      Number(
-        ownShare === 1 &&
-          Math.min(...finite(row)) > 0 &&
-          Math.max(...finite(row)) > WIDE * Math.min(...finite(row)),
-      ),
-    );
+    const isWide = Float64Array.from(this.starts.x, (row) => {
+      const [least, most] = [Math.min(...finite(row)), Math.max(...finite(row))];
+      return Number(ownShare === 1 && least > 0 && most > WIDE * least);
+    });
     const spreads = Float64Array.from(
       this.starts.x,
       (row, k) => deviationOf(finite(isWide[k] ? row.map((at) => log(at)) : row)) || 1,
     );
-    const units = graph.select(graph.vector(isWide), positionOf(equation), graph.one);
-    const variances = graph.scale(
-      graph.square(graph.multiply(units, graph.constant(spreads))),
-      ownShare,
-    );
+    const units = select(graph.vector(isWide), positionOf(equation), graph.one);
+    const variances = graph.scale(graph.square(multiply(units, graph.constant(spreads))), ownShare);
     const directionOf = (gradient: Node): Node =>
-      graph.add(
+      add(
         graph.scale(covary(graph, equation.diffusion, gradient), maturity),
-        graph.multiply(gradient, variances),
+        multiply(gradient, variances),
       );
     // Gram and Schmidt's method, so that each direction leaves the earlier features as they are.
     const earlier: { direction: Node; gradient: Node; gain: Node }[] = [];
@@ -124,17 +118,14 @@ export class Representatives {
       const gradient = gradientOf(graph, feature, dimension, isPosition);
       const direction = earlier.reduce(
         (rest, other) =>
-          graph.subtract(
-            rest,
-            graph.multiply(other.direction, graph.divide(dot(rest, other.gradient), other.gain)),
-          ),
+          subtract(rest, multiply(other.direction, divide(dot(rest, other.gradient), other.gain))),
         directionOf(gradient),
       );
       const gain = dot(direction, gradient);
       const goal = graph.position(dimension + k);
-      const gap = graph.subtract(graph.subtract(goal, feature), dot(step, gradient));
-      step = graph.add(step, graph.multiply(direction, graph.divide(gap, gain)));
-      length = graph.add(length, graph.divide(graph.square(gap), gain));
+      const gap = subtract(subtract(goal, feature), dot(step, gradient));
+      step = add(step, multiply(direction, divide(gap, gain)));
+      length = add(length, divide(graph.square(gap), gain));
       earlier.push({ direction, gradient, gain });
     });
 
@@ -142,13 +133,13 @@ export class Representatives {
     const x = positionOf(equation);
     const isStraight = earlier.every(({ direction }) => direction.values);
     const sign = graph.constant(signs);
-    const fall = graph.max(graph.multiply(step, graph.scale(sign, -2)), graph.zero);
-    const share = graph.divide(fall, graph.add(graph.abs(x), graph.number(1e-300)));
+    const fall = graph.max(multiply(step, graph.scale(sign, -2)), graph.zero);
+    const share = divide(fall, add(graph.abs(x), graph.number(1e-300)));
     const excess = isStraight
       ? graph.zero
-      : graph.add(graph.scale(length, 1 / (1 + dimension / 9)), dot(share, share));
-    const damping = graph.sqrt(graph.add(excess, graph.one));
-    return [length, graph.add(x, graph.multiply(step, graph.divide(graph.one, damping)))];
+      : add(graph.scale(length, 1 / (1 + dimension / 9)), dot(share, share));
+    const damping = graph.sqrt(add(excess, graph.one));
+    return [length, add(x, multiply(step, reciprocal(damping)))];
   }
 }
 

@@ -2,7 +2,7 @@
 // terms follow Riccati's equations, which this reads off the graph by differences that are exact for parabolas.
 import { breathe } from "../executors/in-thread.js";
 import { type Places, evaluator, pick } from "../expression/batch.js";
-import { type Node, range, spreadOver } from "../expression/node.js";
+import { type Node, addUp, range, spreadOver } from "../expression/node.js";
 import { quadraticJet, termsOfQuadratic } from "../expression/quadratic.js";
 import { degreeIn, readsPosition } from "../expression/shape.js";
 import type { Fit } from "../guide/guide.js";
@@ -80,12 +80,9 @@ export class Riccati {
         })[0];
       };
     };
-    this.rate = evaluatorOf(
-      graph.add(
-        generatorOf(equation, jet),
-        appliedTo(equation, equation.nonlinearity, { jets: [jet] }),
-      ),
-    );
+    const diffusing = generatorOf(equation, jet);
+    const f = appliedTo(equation, equation.nonlinearity, { jets: [jet] });
+    this.rate = evaluatorOf(graph.add(diffusing, f));
     this.condition = evaluatorOf(equation.condition);
   }
 
@@ -113,10 +110,7 @@ export class Riccati {
 
   /** By the classical Runge–Kutta method, with each step checked against two of half its length. */
   async next(isOver: () => boolean): Promise<Fit | undefined> {
-    const {
-      accuracy,
-      equation: { maturity },
-    } = this;
+    const [{ accuracy }, { maturity }] = [this, this.equation];
     this.accuracy *= ACCURACY.factor;
     let terms = this.termsOf(this.condition(0, this.zeros()));
     const [times, rows] = [[0], [terms, this.slope(0, terms)]];
@@ -140,12 +134,8 @@ export class Riccati {
       [time, terms] = [end, next];
     }
     const coefficients = Float64Array.from(rows.flatMap((row) => [...row]));
-    const spline = {
-      times: Float64Array.from(times),
-      breaks: [],
-      components: 2 * terms.length,
-      coefficients,
-    };
+    const components = 2 * terms.length;
+    const spline = { times: Float64Array.from(times), breaks: [], components, coefficients };
     return { features: [], spline };
   }
 
@@ -209,7 +199,7 @@ export class Riccati {
   /** Row i of A times x. */
   private bent(terms: Float64Array, i: number, x: number[]): number {
     return this.isWhole
-      ? x.reduce((sum, at, j) => sum + terms[this.indexOf(i, j)] * at, 0)
+      ? addUp(x, (at, j) => terms[this.indexOf(i, j)] * at)
       : terms[this.indexOf(i, i)] * x[i];
   }
 

@@ -15,14 +15,8 @@ export class Rim {
     this.sides = extents.flatMap(({ edges }, k) =>
       edges.flatMap((edge, side) => {
         const { lines, stride, nodes } = grid.axes[k];
-        return edge
-          ? [
-              {
-                nodes: lines.map((start) => start + side * (nodes.length - 1) * stride),
-                value: edge.wall.value,
-              },
-            ]
-          : [];
+        const own = lines.map((start) => start + side * (nodes.length - 1) * stride);
+        return edge ? [{ nodes: own, value: edge.wall.value }] : [];
       }),
     );
   }

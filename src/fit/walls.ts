@@ -90,13 +90,9 @@ export function wallsMetBy(
     const excesses = terms.map((term) =>
       graph.subtract(graph.abs(graph.sum(term)), graph.scale(graph.sum(graph.abs(term)), ROUNDING)),
     );
-    return (
-      terms.length === 0 ||
-      evaluator(
-        excesses,
-        scope,
-      )(placesOn(equation, wall, ordinary)).every((row) => row.every((excess) => excess <= 0))
-    );
+    if (terms.length === 0) return true;
+    const rows = evaluator(excesses, scope)(placesOn(equation, wall, ordinary));
+    return rows.every((row) => row.every((excess) => excess <= 0));
   };
   return edges.flatMap((pair, axis) =>
     pair.flatMap((edge) => (edge && isMet(edge.wall, axis) ? [walls.indexOf(edge.wall)] : [])),

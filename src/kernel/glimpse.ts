@@ -53,13 +53,8 @@ export function draw(plan: Plan, callables: Callables, trees: number): Float64Ar
     const { levels, positions } = uploadPlan(instance, plan, TILING, false);
     exports.seedGenerator(0, STREAM + 1, 0, 0);
     exports.setDiscretisation(1, 1, 1);
-    const address = exports.sampleTrees(
-      levels[0],
-      trees,
-      plan.maturity,
-      positions,
-      plan.points / plan.unknowns,
-    );
+    const starts = plan.points / plan.unknowns;
+    const address = exports.sampleTrees(levels[0], trees, plan.maturity, positions, starts);
     return instance.doubles(address, trees * plan.rows * plan.points).slice();
   }, callables);
 }

@@ -116,13 +116,13 @@ export class Sampler {
     for (;;) {
       const address = this.tenant.run(({ exports }) => {
         if (this.state === "rewinding") exports.asyncify_start_rewind(suspendedStack);
-        const { maturity, points } = plan;
+        const starts = plan.points / plan.unknowns;
         return exports.sampleTrees(
           levels[batch.level],
           batch.trees,
-          maturity,
+          plan.maturity,
           positions,
-          points / plan.unknowns,
+          starts,
         );
       });
       if (this.state === "running")
@@ -138,14 +138,9 @@ export class Sampler {
   moments(values: Float64Array, columns: number): Float64Array {
     const { exports } = this.instance;
     const scratch = this.loaded?.scratch ?? 0;
-    for (let column = 0; column < columns; column++) {
-      exports.computeMoments(
-        values.byteOffset + 8 * column,
-        values.length / columns,
-        8 * columns,
-        scratch + 32 * column,
-      );
-    }
+    const [start, trees] = [values.byteOffset, values.length / columns];
+    for (let column = 0; column < columns; column++)
+      exports.computeMoments(start + 8 * column, trees, 8 * columns, scratch + 32 * column);
     return this.instance.doubles(scratch, 4 * columns).slice();
   }
 
@@ -157,15 +152,9 @@ export class Sampler {
     [low, high]: [number, number],
   ): Float64Array {
     const scratch = this.loaded?.scratch ?? 0;
-    const start = values.byteOffset + 8 * column;
-    const found = this.instance.exports.collectExtremes(
-      start,
-      values.length / columns,
-      8 * columns,
-      low,
-      high,
-      scratch,
-    );
+    const { exports } = this.instance;
+    const [start, trees] = [values.byteOffset + 8 * column, values.length / columns];
+    const found = exports.collectExtremes(start, trees, 8 * columns, low, high, scratch);
     return this.instance.doubles(scratch, found).slice();
   }
 

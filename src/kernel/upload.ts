@@ -1,5 +1,6 @@
 // Copies a plan into the kernel's memory.
 import { Motion } from "../../assembly/protocol.js";
+import { largestOf } from "../expression/node.js";
 import {
   type Branch,
   type Brood,
@@ -40,29 +41,17 @@ export function uploadPlan(
   const { exports } = instance;
   const uploader = new Uploader(instance);
   // Roughly the rows that each point needs at once: position, noise, and scratch or estimates.
-  const conditionRows = plan.species.reduce(
-    (most, { atHorizon, readsDiscount }) =>
-      Math.max(most, readsDiscount ? 0 : atHorizon.combine.pointRows),
-    0,
+  const conditionRows = largestOf(plan.species, ({ atHorizon, readsDiscount }) =>
+    readsDiscount ? 0 : atHorizon.combine.pointRows,
   );
   const leafRows =
     plan.dimension + Math.min(conditionRows, 2 * plan.dimension + 8) + 7 + plan.unknowns;
   const forks = plan.species.map(({ atHorizon }) => atHorizon).filter(({ rows }) => rows > 0);
-  const branchRows =
-    [...plan.branches, ...forks].reduce(
-      (most, { rows, combine }) => Math.max(most, rows + combine.pointRows),
-      0,
-    ) +
-    plan.dimension +
-    6;
+  const rowsOf = ({ rows, combine }: Branch): number => rows + combine.pointRows;
+  const branchRows = largestOf([...plan.branches, ...forks], rowsOf) + plan.dimension + 6;
+  const most = MOST_ENLARGEMENT * tiling.leafDoubles;
   const pointsIn = (doubles: number, rows: number): number =>
-    Math.floor(
-      Math.max(
-        doubles / rows,
-        Math.min(AMPLE_POINTS, (MOST_ENLARGEMENT * tiling.leafDoubles) / rows),
-        2,
-      ),
-    );
+    Math.floor(Math.max(doubles / rows, Math.min(AMPLE_POINTS, most / rows), 2));
 
   const addresses = new Map<Program, number>();
   const shared = (program: Program, purpose: Purpose, rows = 0): number => {
@@ -74,16 +63,9 @@ export function uploadPlan(
     exports.createSpecies(...uploadEstimator(uploader, one)),
   );
   const linkBroods = (broods: Brood[]): number =>
-    broods.reduceRight((next, brood) => {
-      return exports.createBrood(
-        species[brood.species],
-        brood.slots,
-        brood.draws,
-        brood.firstRow,
-        brood.slotRows,
-        brood.place ? shared(brood.place, Purpose.Place) : 0,
-        next,
-      );
+    broods.reduceRight((next, { slots, draws, firstRow, slotRows, place, ...brood }) => {
+      const [own, born] = [species[brood.species], place ? shared(place, Purpose.Place) : 0];
+      return exports.createBrood(own, slots, draws, firstRow, slotRows, born, next);
     }, 0);
   const link = ({ broods, rows, combine }: Branch, purpose = Purpose.Nonlinearity): number =>
     exports.createBranch(linkBroods(broods), shared(combine, purpose, rows));
@@ -93,19 +75,11 @@ export function uploadPlan(
     const { weights, draws, chances } = one;
     const weightRows = weights ? weights.outputRows + weights.pointRows : 0;
     let sum = 0;
-    exports.setLife(
-      species[index],
-      movements[one.movement],
-      draws?.normals ?? 0,
-      draws?.uniforms ?? 0,
-    );
-    exports.setHorizon(
-      species[index],
-      one.horizon,
-      link(one.atHorizon, Purpose.Condition),
-      Number(one.readsDiscount),
-      pointsIn(tiling.leafDoubles, leafRows + weightRows / 4),
-    );
+    const { normals = 0, uniforms = 0 } = draws ?? {};
+    exports.setLife(species[index], movements[one.movement], normals, uniforms);
+    const atHorizon = link(one.atHorizon, Purpose.Condition);
+    const points = pointsIn(tiling.leafDoubles, leafRows + weightRows / 4);
+    exports.setHorizon(species[index], one.horizon, atHorizon, Number(one.readsDiscount), points);
     exports.setBranches(
       species[index],
       instance.copyIntegers(one.branches.map((k) => branches[k])),
@@ -134,15 +108,8 @@ function uploadEstimator(uploader: Uploader, species: Species): number[] {
     ),
     exports.createLifetime(lifetime.law, lifetime.rate, lifetime.shape, lifetime.shift),
     species.parts.reduceRight((next, { mix, channel, rows, targetRow, targetStep, weightRow }) => {
-      return exports.createPart(
-        instance.copyDoubles(mix),
-        channel,
-        rows,
-        targetRow,
-        targetStep,
-        weightRow,
-        next,
-      );
+      const address = instance.copyDoubles(mix);
+      return exports.createPart(address, channel, rows, targetRow, targetStep, weightRow, next);
     }, 0),
     weights ? uploader.program(weights, Purpose.Weights) : 0,
     Number(species.subtractsBirth),
@@ -180,11 +147,8 @@ function uploadDiffusion(uploader: Uploader, movement: Movement, dimension: numb
     exports.useSwitches(movement.draws?.normals ?? 0, movement.draws?.uniforms ?? 0);
     exports.usePathSums(rows.logDiscount ?? -1, rows.survival ?? -1, rows.boundaryPayoff ?? -1);
     const programs = [single, double, plain, closing].map(upload);
-    exports.setStepPrograms(
-      ...programs,
-      Number(movement.startsApart),
-      Number(movement.mirrorsClosingOnly),
-    );
+    const flags = [movement.startsApart, movement.mirrorsClosingOnly].map(Number);
+    exports.setStepPrograms(...programs, ...flags);
     return;
   }
   const { motion, drift, scale, mixing, box } = movement;

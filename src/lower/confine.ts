@@ -23,11 +23,8 @@ export function confined(pde: Pde): Pde {
   pde.nonLocals.forEach((term, unknown) => {
     if (term && "body" in term) nonLocals[unknown] = { body: confine(term.body) };
   });
-  return {
-    ...pde,
-    nonLocals,
-    equations: equations.map((one) => withNonlinearity(one, confine(one.nonlinearity))),
-  };
+  const changed = equations.map((one) => withNonlinearity(one, confine(one.nonlinearity)));
+  return { ...pde, nonLocals, equations: changed };
 }
 
 function within(

@@ -47,8 +47,7 @@ function continuationOf({ graph }: Frame, root: Node): Node {
     (node) => isPole(node) || floorOf(node) !== undefined,
     (node, [argument, ...others]) => {
       const floor = floorOf(node);
-      if (floor === undefined)
-        return graph.apply(Op.Within, graph.divide(argument, others[0]), graph.number(Infinity));
+      if (floor === undefined) return graph.finite(graph.divide(argument, others[0]));
       // A logarithm that stayed at its value near 0 would make u·log(u) very steep.
       const size = floor > 0 ? graph.abs(argument) : argument;
       // max would change a positive number below the floor.

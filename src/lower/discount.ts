@@ -10,10 +10,7 @@ export function withDiscount(equation: Sampled): Sampled {
   const { graph, nonlinearity, unknown } = equation;
   const split = takeTerms(graph, nonlinearity, (term) => isVaryingRate(term, unknown));
   if (!split) return equation;
-  const discountRate = graph.scale(
-    graph.total(split.taken.map(({ coefficient }) => coefficient)),
-    -1,
-  );
+  const discountRate = graph.negate(graph.total(split.taken.map(({ coefficient }) => coefficient)));
   return { ...withNonlinearity(equation, split.rest), discountRate };
 }
 

@@ -59,7 +59,7 @@ export function linearised(
     appliedTo(system, nonlinearity, { jets, isRandom: true }),
     graph.subtract(generatorOf(equation, jets[unknown]), jets[unknown].rate),
   );
-  return { order, process: { diffusion, discountRate: graph.scale(growth, -1), source } };
+  return { order, process: { diffusion, discountRate: graph.negate(growth), source } };
 }
 
 function linearPart({ graph }: Equation, slopes: Slopes): Node {

@@ -19,11 +19,8 @@ const FEWEST_JUMPS = 0.3;
 export function withJumps(system: System): System {
   if (system.equations[0].walls || !system.nonLocals.some(Boolean)) return system;
   const nonLocals = [...system.nonLocals];
-  return {
-    ...system,
-    nonLocals,
-    equations: system.equations.map((one) => jumping(one, nonLocals)),
-  };
+  const equations = system.equations.map((one) => jumping(one, nonLocals));
+  return { ...system, nonLocals, equations };
 }
 
 function jumping(equation: Sampled, nonLocals: (NonLocal | undefined)[]): Sampled {

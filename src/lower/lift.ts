@@ -47,6 +47,7 @@ function valuedEndsOf({ low, high }: Slab): End[] {
 /** The values at the two ends of a single slab, joined by a straight line; and the one value of all walls. */
 function candidatesFor(equation: Equation, slabs: Slab[]): Node[] {
   const { graph } = equation;
+  const { add, subtract, multiply, divide } = graph;
   const valued = slabs.filter((slab) => valuedEndsOf(slab).length > 0);
   const values = new Set(valued.flatMap(valuedEndsOf).flatMap(({ wall }) => wall.value ?? []));
   const shared = values.size === 1 ? [...values] : [];
@@ -56,11 +57,8 @@ function candidatesFor(equation: Equation, slabs: Slab[]): Node[] {
   const ends = valuedEndsOf(slab);
   const [first, second = first] = ends.map((end) => valueAt(equation, slab, end, z));
   if (first === second) return [first, ...shared];
-  const share = graph.divide(
-    graph.subtract(z, ends[0].level),
-    graph.subtract(ends[1].level, ends[0].level),
-  );
-  return [graph.add(first, graph.multiply(share, graph.subtract(second, first))), ...shared];
+  const share = divide(subtract(z, ends[0].level), subtract(ends[1].level, ends[0].level));
+  return [add(first, multiply(share, subtract(second, first))), ...shared];
 }
 
 /** Where a single coordinate changes, it is put in as a constant, so that kinks in it vanish. */
@@ -82,11 +80,8 @@ function valueAt(
   const part = (start: number, end: number): Node[] =>
     end > start ? [graph.slice(positionOf(equation), start, end - start)] : [];
   const at = diffusion.motion === Motion.Lognormal ? graph.exp(level) : level;
-  return movedTo(
-    equation,
-    value,
-    graph.concat([...part(0, axis), at, ...part(axis + 1, dimension)]),
-  );
+  const place = graph.concat([...part(0, axis), at, ...part(axis + 1, dimension)]);
+  return movedTo(equation, value, place);
 }
 
 function serves(equation: Equation, slabs: Slab[], lift: Node): boolean {

@@ -10,12 +10,8 @@ export function withLinearTermsAbsorbed(equation: Equation, highest = 2): Equati
   const { graph } = equation;
   const split = takeTerms(graph, equation.nonlinearity, (term) => {
     const [form, ...others] = formsOf(term);
-    return (
-      form?.formOrder > 0 &&
-      form.formOrder <= highest &&
-      form.unknown === equation.unknown &&
-      others.length === 0
-    );
+    const isOwn = form?.unknown === equation.unknown && others.length === 0;
+    return isOwn && form.formOrder > 0 && form.formOrder <= highest;
   });
   if (!split) return equation;
   const { diffusion, order } = diffusionWith(equation, sumOf(graph, split.taken));

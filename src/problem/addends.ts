@@ -22,10 +22,8 @@ export function takeTerms(
     const expansion = expand(graph, addend);
     if (!("terms" in expansion) || !expansion.terms.some(isTaken)) return addend;
     taken.push(...expansion.terms.filter(isTaken));
-    return sumOf(
-      graph,
-      expansion.terms.filter((term) => !isTaken(term)),
-    );
+    const left = expansion.terms.filter((term) => !isTaken(term));
+    return sumOf(graph, left);
   });
   return taken.length > 0 ? { taken, rest: graph.total(kept) } : undefined;
 }
@@ -41,7 +39,7 @@ function addendsOf(graph: Graph, f: Node): Node[] {
       addends.push(graph.multiply(factor, node));
     else if (isOp(node, Op.Add)) pending.push({ node: a, factor }, { node: b, factor });
     else if (isOp(node, Op.Subtract))
-      pending.push({ node: a, factor }, { node: b, factor: graph.scale(factor, -1) });
+      pending.push({ node: a, factor }, { node: b, factor: graph.negate(factor) });
     else if (known >= 0)
       pending.push({
         node: node.args[1 - known],

@@ -5,6 +5,7 @@ import { DIAGONAL, type Node, isAll, reachable } from "../expression/node.js";
 import { degreeIn, dependents, dependsOn, marginOf } from "../expression/shape.js";
 import { withLinearTermsAbsorbed } from "./absorb.js";
 import { numberAt } from "./evaluate.js";
+import { slopesInHessian } from "./operator.js";
 import type { Equation } from "./pde.js";
 import { readScalar } from "./read.js";
 import type { Scope } from "./scope.js";
@@ -69,14 +70,10 @@ export function splitEquation(whole: Equation): Equation {
 /** Where the terms in D²u depend on u, only a run can tell. */
 function checkDirection(equation: Equation): void {
   const { graph, nonlinearity, maturity, point, conditionField } = equation;
-  const rows = derivativesOf(
-    graph,
-    nonlinearity,
-    ({ kind, code, unknown }) => kind === "unknown" && code === 2 && unknown === equation.unknown,
-  );
+  const rows = slopesInHessian(graph, nonlinearity, equation.unknown);
   if (nonlinearity.orders >= 1 << 4) return;
   if ([...rows.values()].some(({ orders }) => orders !== 0)) return;
-  const diagonal = [...rows].flatMap(([{ index }, row]) => [
+  const diagonal = [...rows].flatMap(([index, row]) => [
     ...numberAt(equation, index === DIAGONAL ? row : graph.slice(row, index), maturity / 2, point),
   ]);
   if (!diagonal.some((entry) => entry < 0) || diagonal.some((entry) => entry > 0)) return;

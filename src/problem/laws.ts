@@ -45,7 +45,7 @@ export const LAWS = new Map<string, Law>([
       condition: { of: (_graph, [rate]) => rate, isStrict: true, text: "a rate above 0" },
       from(graph, draw, [rate]) {
         const valid = graph.select(graph.less(graph.zero, rate), rate, graph.number(NaN));
-        return graph.divide(graph.log(draw), graph.scale(valid, -1));
+        return graph.divide(graph.log(draw), graph.negate(valid));
       },
     },
   ],

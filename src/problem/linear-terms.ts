@@ -30,14 +30,8 @@ export function diffusionWith(
   const asPrices = signKeepersOf(equation, byRow.size > 0 && noise !== undefined);
   const nodes = [...ofOrder(1), ...(noise ? ofOrder(2) : [])].map(([, node]) => node);
   const sources = [...diffusion.sources, { field: equation.nonlinearityField, nodes }];
-  return {
-    diffusion: classified(
-      equation,
-      { drift: asPrices(drift), scale: asPrices(scale), mixer, sources },
-      true,
-    ),
-    order: noise ? 2 : 1,
-  };
+  const general = { drift: asPrices(drift), scale: asPrices(scale), mixer, sources };
+  return { diffusion: classified(equation, general, true), order: noise ? 2 : 1 };
 }
 
 /** The function makes x a factor of each entry whose coordinate must keep its sign for g to be defined. */

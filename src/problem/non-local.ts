@@ -1,6 +1,5 @@
 // An unknown at another place, and a mean over random variables. In a graph, each is a leaf like an
 // unknown, whose `unknown` is its place in a list that starts with the unknowns themselves.
-import { Space } from "../../assembly/protocol.js";
 import type { Graph } from "../expression/graph.js";
 import { type Node, reachable } from "../expression/node.js";
 import { formsOf } from "../expression/polynomial.js";
@@ -20,12 +19,6 @@ export interface Mean {
 /** For each index that a leaf may have. Those of the unknowns themselves hold nothing. */
 export type NonLocals = readonly (NonLocal | undefined)[];
 
-/** Rows of each kind of standard draw. */
-export interface Draws {
-  normals: number;
-  uniforms: number;
-}
-
 export function leafOf(graph: Graph, nonLocals: (NonLocal | undefined)[], term: NonLocal): Node {
   const isSame = (other?: NonLocal): boolean =>
     other !== undefined &&
@@ -33,13 +26,8 @@ export function leafOf(graph: Graph, nonLocals: (NonLocal | undefined)[], term: 
       ? "body" in other && other.body === term.body
       : "place" in other && other.place === term.place && other.unknown === term.unknown);
   const known = nonLocals.findIndex(isSame);
-  return graph.unknown(
-    0,
-    0,
-    1,
-    known < 0 ? nonLocals.push(term) - 1 : known,
-    "place" in term && term.place.isPrivate,
-  );
+  const index = known < 0 ? nonLocals.push(term) - 1 : known;
+  return graph.unknown(0, 0, 1, index, "place" in term && term.place.isPrivate);
 }
 
 /** What is not random stays outside, where the shift and the diffusion can take it. */
@@ -64,21 +52,4 @@ export function withPlaces(nonLocals: NonLocals, roots: Node[]): Node[] {
     return term && "place" in term ? [term.place] : [];
   });
   return [...roots, ...places];
-}
-
-export function drawsIn(roots: Node[]): Draws {
-  const inputs = reachable(roots).filter(({ kind }) => kind === "input");
-  const rowsIn = (space: Space): number =>
-    inputs.reduce(
-      (most, { code, index, size }) => (code === space ? Math.max(most, index + size) : most),
-      0,
-    );
-  return { normals: rowsIn(Space.Normals), uniforms: rowsIn(Space.Uniforms) };
-}
-
-/** The node with ½ in the place of every draw. */
-export function atTypicalDraws(graph: Graph, root: Node): Node {
-  return graph.substitute(root, ({ kind, isPrivate, size }) =>
-    kind === "input" && isPrivate ? graph.filled(0.5, size) : undefined,
-  );
 }

@@ -1,10 +1,11 @@
 // The equation's terms, applied to a known function of t and x.
-import { gradientOf } from "../expression/differentiate.js";
+import { derivativesOf, gradientOf } from "../expression/differentiate.js";
+import type { Graph } from "../expression/graph.js";
 import { type Jet, formOfJet } from "../expression/jet.js";
 import { DIAGONAL, type Node, range } from "../expression/node.js";
 import { isForm } from "../expression/polynomial.js";
 import { isPosition } from "../expression/shape.js";
-import { unitMatrix } from "../expression/value.js";
+import { rowOrDiagonal, unitMatrix } from "../expression/value.js";
 import { movedTo } from "../process/move.js";
 import type { Frame, Process } from "../process/process.js";
 import { type Pde, drawsOf } from "./pde.js";
@@ -58,24 +59,21 @@ function formAt({ graph, dimension }: Frame, form: Node, jet: Jet): Node {
       kind === "unknown" ? graph.broadcast(entries(index), size) : undefined,
     );
   const ofOwn = ({ gradient, hessian }: Jet): Node =>
-    given((index) =>
-      form.formOrder === 1
-        ? gradient
-        : index === DIAGONAL
-          ? hessian.diagonal()
-          : hessian.row(index),
-    );
+    given((index) => (form.formOrder === 1 ? gradient : rowOrDiagonal(hessian, index)));
   if (form.size > 1) return ofOwn(jet);
+  const rowOf = (a: Node, b: Node, index: number): Node => graph.multiply(graph.slice(a, index), b);
   const ofPair = (a: Node, b: Node): Node =>
-    given((index) =>
-      index === DIAGONAL
-        ? graph.multiply(a, b)
-        : graph.average([
-            graph.multiply(graph.slice(a, index), b),
-            graph.multiply(graph.slice(b, index), a),
-          ]),
+    given((k) =>
+      k === DIAGONAL ? graph.multiply(a, b) : graph.average([rowOf(a, b, k), rowOf(b, a, k)]),
     );
   return formOfJet(graph, jet, ofOwn, form.formOrder === 2 ? ofPair : undefined);
+}
+
+/** ∂f/∂(D²u), under the index of each row of that which f reads, or of its diagonal. */
+export function slopesInHessian(graph: Graph, f: Node, unknown: number): Map<number, Node> {
+  const isRow = (node: Node): boolean =>
+    node.kind === "unknown" && node.code === 2 && node.unknown === unknown;
+  return new Map([...derivativesOf(graph, f, isRow)].map(([{ index }, row]) => [index, row]));
 }
 
 /** L v = μ·Dv + ½ σσᵀ : D²v */

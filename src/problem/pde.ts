@@ -3,9 +3,10 @@
 import { type Node, reachable } from "../expression/node.js";
 import { type Expansion, type Monomial, expand } from "../expression/polynomial.js";
 import { typedCoefficientsOf } from "../process/diffusions/classify.js";
+import { type Draws, drawsIn } from "../process/draws.js";
 import type { Frame, Process } from "../process/process.js";
 import { timelineOf } from "../process/timeline.js";
-import { type Draws, type NonLocals, drawsIn, withPlaces } from "./non-local.js";
+import { type NonLocals, withPlaces } from "./non-local.js";
 import type { Problem } from "./problem.js";
 import type { Scope } from "./scope.js";
 

@@ -3,7 +3,7 @@
 import { Level, Op, Space } from "../../assembly/protocol.js";
 import type { Graph } from "../expression/graph.js";
 import { type Node, range, reachable } from "../expression/node.js";
-import type { Draws } from "./non-local.js";
+import type { Draws } from "../process/draws.js";
 
 /**
  * By the number of variables: the points, Korobov's generator, and how far the logistic map stretches each
@@ -47,7 +47,7 @@ export function latticeMean(graph: Graph, integrand: Node, draws: Draws, isRando
     const logit = graph.scale(graph.log(divide(share, subtract(one, share))), stretch);
     const slope = divide(graph.number(stretch), multiply(share, subtract(one, share)));
     if (row >= draws.normals) {
-      const value = divide(one, add(one, graph.exp(graph.scale(logit, -1))));
+      const value = divide(one, add(one, graph.exp(graph.negate(logit))));
       return { value, weight: graph.product([slope, value, subtract(one, value)]) };
     }
     const value = graph.scale(logit, LOGISTIC_SCALE);

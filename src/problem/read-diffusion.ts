@@ -79,14 +79,8 @@ function readVolatility(
   }
   const rows = nodes.map((row) => withoutCommonFactor(graph, row));
   const scale = graph.concat(rows.map(({ common }) => common));
-  return {
-    scale: scale.values ? graph.one : scale,
-    mixer: matrixMixer(
-      graph,
-      rows.map(({ rest }) => rest),
-    ),
-    nodes,
-  };
+  const rests = rows.map(({ rest }) => rest);
+  return { scale: scale.values ? graph.one : scale, mixer: matrixMixer(graph, rests), nodes };
 }
 
 /** Only σσᵀ matters, so d noises do the work of more. */

@@ -51,14 +51,15 @@ function equationFor(context: Context, unknown: number): Equation {
   const name = problem.unknowns?.[unknown];
   const fieldOf = (key: keyof Problem): string => (isRecord(problem[key]) ? `${key}.${name}` : key);
   const g = valueFor(problem[conditionField], name) ?? 0;
-  const condition =
+  const gField = fieldOf(conditionField);
+  const [condition] =
     typeof g === "function"
       ? nodesOf(
           scope,
-          conditionField,
-          scope.addFunction(fieldOf(conditionField), (_remaining, x) => g(x)),
-        )[0]
-      : readScalar(scope, fieldOf(conditionField), g, "t and x");
+          gField,
+          scope.addFunction(gField, (_remaining, x) => g(x)),
+        )
+      : [readScalar(scope, gField, g, "t and x")];
   const equation = valueFor(problem.equation, name);
   const field = fieldOf(equation === undefined ? "nonlinearity" : "equation");
   const nonlinearity =

@@ -128,7 +128,7 @@ function smoothed(equation: Equation, { greater, less }: Sides): Sides[] {
     pairs.flatMap(([above, below]) => smoothed(equation, { greater: above, less: below }));
   const [[a, b], [p, q]] = [less.args, greater.args];
   if (isAll(less, 0) && isOp(greater, Op.Subtract)) return all([p, q]);
-  if (isOp(less, Op.Abs)) return all([a, graph.scale(greater, -1)], [greater, a]);
+  if (isOp(less, Op.Abs)) return all([a, graph.negate(greater)], [greater, a]);
   if (isOp(less, Op.Max)) return all([greater, a], [greater, b]);
   if (isOp(greater, Op.Min)) return all([p, less], [q, less]);
   if (isOp(less, Op.Largest) && greater.size === 1) return all([greater, a]);

@@ -82,9 +82,6 @@ function canVanish(equation: Equation, argument: Node, mayTouchAtAPoint: boolean
     remaining: Float64Array.of(maturity / 2),
     x: Array.from(point, (x) => Float64Array.of(x + Math.SQRT2)),
   };
-  return (
-    evaluator([gradientOf(graph, argument, dimension, isPosition)])(somewhere).filter(
-      ([slope]) => slope !== 0,
-    ).length < 2
-  );
+  const slopes = evaluator([gradientOf(graph, argument, dimension, isPosition)])(somewhere);
+  return slopes.filter(([slope]) => slope !== 0).length < 2;
 }

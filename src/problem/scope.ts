@@ -1,5 +1,6 @@
 // The names that a problem's expressions can use, each resolved once, when first needed.
 import { InputError, RunError, messageOf, quote } from "../errors.js";
+import type { Places } from "../expression/batch.js";
 import { Elaborator, type Environment, type Origin, type Use } from "../expression/elaborate.js";
 import { FUNCTIONS, RESERVED_FUNCTIONS } from "../expression/functions/index.js";
 import { Graph } from "../expression/graph.js";
@@ -98,12 +99,8 @@ export class Scope implements Environment {
   }
 
   names(): string[] {
-    return [
-      ...BUILT_IN,
-      ...this.unknowns.flatMap(reservedFor),
-      ...this.definitions.keys(),
-      ...this.laws.keys(),
-    ];
+    const own = [...this.definitions.keys(), ...this.laws.keys()];
+    return [...BUILT_IN, ...this.unknowns.flatMap(reservedFor), ...own];
   }
 
   definedNames(): string[] {
@@ -112,12 +109,8 @@ export class Scope implements Environment {
 
   /** Whether the user has given the name its meaning. */
   isDefined(name: string): boolean {
-    return (
-      this.definitions.has(name) ||
-      this.own.byName.has(name) ||
-      this.laws.has(name) ||
-      (name !== "u" && this.unknowns.includes(name))
-    );
+    const isNamed = [this.definitions, this.own.byName, this.laws].some((map) => map.has(name));
+    return isNamed || (name !== "u" && this.unknowns.includes(name));
   }
 
   isUnknown({ kind, code, unknown }: Node): boolean {
@@ -157,12 +150,8 @@ export class Scope implements Environment {
     if (!body || others.length > 0 || body.shape === "matrix")
       throw new ShapeError("needs one scalar or vector, as in expect(u(x + J)).");
     if (!body.node.isPrivate) return body;
-    return {
-      ...body,
-      node: graph.concat(
-        range(body.node.size).map((k) => meanOf(graph, nonLocals, graph.slice(body.node, k))),
-      ),
-    };
+    const meanAt = (k: number): Node => meanOf(graph, nonLocals, graph.slice(body.node, k));
+    return { ...body, node: graph.concat(range(body.node.size).map(meanAt)) };
   }
 
   get hasEquation(): boolean {
@@ -273,11 +262,21 @@ export class Scope implements Environment {
     return `t = ${short(this.timeAt(remaining))}, x = [${shown.join(", ")}]`;
   }
 
+  /** The same for one of many places, whose further rows are no coordinates. */
+  describeAt({ remaining, x }: Places, at: number): string {
+    const coordinates = x.slice(0, this.dimension).map((row) => row[at]);
+    return this.describePlace(remaining[at], coordinates);
+  }
+
   /** The user's t when `remaining` is left until g applies. */
   private timeAt(remaining: number): number {
-    const maturity = this.resolve("T");
-    const value = maturity?.shape === "scalar" ? (maturity.node.values?.[0] ?? NaN) : NaN;
+    const [value] = this.maturity.values ?? [NaN];
     return this.problem.initial === undefined ? value - remaining : remaining;
+  }
+
+  private get maturity(): Node {
+    const value = this.resolve("T");
+    return value?.shape === "scalar" ? value.node : this.graph.number(NaN);
   }
 
   private definition(name: string): Value {
@@ -313,14 +312,9 @@ export class Scope implements Environment {
     const { graph, dimension } = this;
     switch (name) {
       case "t": {
-        const remaining = graph.remaining;
-        if (this.problem.initial !== undefined) return scalar(remaining);
-        const maturity = this.resolve("T");
+        const { remaining } = graph;
         return scalar(
-          graph.subtract(
-            maturity?.shape === "scalar" ? maturity.node : graph.number(NaN),
-            remaining,
-          ),
+          this.problem.initial === undefined ? graph.subtract(this.maturity, remaining) : remaining,
         );
       }
       case "T":

@@ -50,13 +50,9 @@ export function noiseOf({ graph, dimension }: Frame, draw: number): Node {
 /** Σ multiple·shape(Z) over the draws. Ghosts share Z, so a linear `shape` is applied once for all. */
 export function kickOf(frame: Frame, draws: number, shape: (noise: Node) => Node): Node {
   const { graph } = frame;
+  const multipleOf = (draw: number): Node => graph.input(Space.Multiple, draw, 1, Level.Point);
   return graph.total(
-    range(draws).map((draw) =>
-      graph.multiply(
-        graph.input(Space.Multiple, draw, 1, Level.Point),
-        shape(noiseOf(frame, draw)),
-      ),
-    ),
+    range(draws).map((draw) => graph.multiply(multipleOf(draw), shape(noiseOf(frame, draw)))),
   );
 }
 

@@ -1,6 +1,6 @@
 // The sums that a path carries beside its position. Each step gives what it adds to them.
 import { Level, Space } from "../../assembly/protocol.js";
-import type { Node } from "../expression/node.js";
+import { type Node, addUp } from "../expression/node.js";
 import type { Process } from "./process.js";
 import { paysAtWalls, weighsAtWalls } from "./walls/passage.js";
 
@@ -47,7 +47,7 @@ export class PathSums {
       survival: weighsAtWalls(process) || (process.switches && process.walls),
       logDiscount: discountRate ?? weighsAtWalls(process),
     };
-    const first = own.reduce((rows, { size }) => rows + size, 0);
+    const first = addUp(own, ({ size }) => size);
     this.names = (Object.keys(isKept) as Accumulator[]).filter((name) => isKept[name]);
     this.rows = Object.fromEntries(this.names.map((name, k) => [name, first + k]));
   }
@@ -67,10 +67,7 @@ export class PathSums {
 
   /** The outputs of a step's program. */
   outputs(position: Node, added: Partial<Record<Accumulator, Node>>): Node[] {
-    return [
-      position,
-      ...this.own,
-      ...this.names.map((name) => added[name] ?? this.process.graph.zero),
-    ];
+    const { zero } = this.process.graph;
+    return [position, ...this.own, ...this.names.map((name) => added[name] ?? zero)];
   }
 }

@@ -46,16 +46,11 @@ export function outputsWithSource(
   const left = path.read("survival");
   const discount = graph.product([graph.exp(path.read("logDiscount")), left, path.sign]);
   const kept = atTime(survival);
-  const earned = graph.product([
-    atTime(source),
-    weight,
-    meanOfDecay(process, decay),
-    discount,
-    graph.average([one, kept]),
-  ]);
+  const whole = graph.product([atTime(source), weight, meanOfDecay(process, decay), discount]);
+  const earned = graph.multiply(whole, graph.average([one, kept]));
   const given = boundaryPayoffs.map(({ amount, delay }) => {
     const lost = graph.multiply(decay, graph.divide(delay, stepOf(process).step));
-    return graph.product([atTime(amount), graph.exp(graph.scale(lost, -1)), discount]);
+    return graph.product([atTime(amount), graph.exp(graph.negate(lost)), discount]);
   });
   const gain = graph.total([earned, ...given]);
   const magnitude = graph.total([earned, ...given].map(graph.abs));
@@ -64,13 +59,13 @@ export function outputsWithSource(
     integral: gain,
     magnitude,
     survival: graph.multiply(left, graph.subtract(kept, one)),
-    logDiscount: graph.scale(decay, -1),
+    logDiscount: graph.negate(decay),
   };
   if (!obstacle) return path.outputs(atTime(position), added);
 
   const reward = graph.multiply(discount, atTime(obstacle));
   const yielded = graph.add(path.read("integral"), reward);
-  const isRunning = graph.subtract(one, path.read("isStopped"));
+  const isRunning = graph.complement(path.read("isStopped"));
   // v may lie a little above h where u does not, so a path stops once waiting a moment would lose more.
   // With a whole step for that moment, it would pick out the noise in R.
   const moment = graph.scale(time, MOMENT);
@@ -89,10 +84,9 @@ export function outputsWithSource(
 
 /** (1 − e^−z)/z, which keeps a step right under a rate that it does not resolve. */
 function meanOfDecay({ graph }: Process, z: Node): Node {
-  const { one } = graph;
-  const lost = graph.subtract(one, graph.exp(graph.scale(z, -1)));
+  const lost = graph.complement(graph.exp(graph.negate(z)));
   const isSmall = graph.less(graph.abs(z), graph.number(1e-5));
-  return graph.select(isSmall, graph.subtract(one, graph.scale(z, 0.5)), graph.divide(lost, z));
+  return graph.select(isSmall, graph.complement(graph.scale(z, 0.5)), graph.divide(lost, z));
 }
 
 export interface Payoffs {

@@ -29,7 +29,7 @@ export function outputsOfStep(process: Process, move: Step, kind: StepKind): Nod
   if (process.source) return outputsWithSource(process, passage);
   if (!discountRate) return outputsOfPassage(process, passage, move.sums);
   const rate = graph.average([discountRate, movedTo(process, discountRate, passage.position)]);
-  const logDiscount = move.logDiscount ?? graph.scale(graph.multiply(rate, step), -1);
+  const logDiscount = move.logDiscount ?? graph.negate(graph.multiply(rate, step));
   return outputsOfPassage(process, passage, move.sums, logDiscount);
 }
 

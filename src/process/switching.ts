@@ -3,7 +3,7 @@
 import { Level, Space } from "../../assembly/protocol.js";
 import type { Graph } from "../expression/graph.js";
 import type { Node } from "../expression/node.js";
-import { type Draws, drawsIn } from "../problem/non-local.js";
+import { type Draws, drawsIn } from "./draws.js";
 import { movedTo, stepOf } from "./move.js";
 import { PathSums } from "./path.js";
 import type { Process, Switch } from "./process.js";

@@ -1,4 +1,5 @@
 // Says which term the next block samples, and how many trees it has.
+import { addUp } from "../expression/node.js";
 import { levelRemainder, stepRemainder } from "../statistics/remainder.js";
 import { varianceOf, workPerTree } from "../statistics/summary.js";
 import { type MultilevelSum, type Term, isCounted, priorVarianceOf } from "../statistics/terms.js";
@@ -107,7 +108,7 @@ function isStarved({ multilevel, all, planned, work }: Outlook, k: number): bool
 function sharesOfError(outlook: Outlook): number[] {
   const [ofValue, ...ofDerivatives] = outlook.columns.map((column) => {
     const errors = squaredErrors(outlook, column);
-    const total = errors.reduce((sum, error) => sum + error, 0);
+    const total = addUp(errors);
     return errors.map((error) => error / total || 0);
   });
   const weight = DERIVATIVES_WEIGHT / ofDerivatives.length;

@@ -1,6 +1,7 @@
 // Says when a series needs one more level, or the steps one more halving.
+import { addUp } from "../expression/node.js";
 import { estimateOf, levelRemainder, stepRemainder } from "../statistics/remainder.js";
-import { varianceOf, workPerTree } from "../statistics/summary.js";
+import { effortOf, workPerTree } from "../statistics/summary.js";
 import { type MultilevelSum, type Term, sumOver } from "../statistics/terms.js";
 import { THRESHOLDS } from "../thresholds.js";
 
@@ -30,20 +31,15 @@ export function isWorthExtending(
   const end = Math.max(...terms.map((term) => term[key]));
   const last = terms.filter((term) => term[key] === end);
   const price =
-    THRESHOLDS.treesInTerm *
-    growth *
-    last.reduce((sum, { summary }) => sum + workPerTree(summary), 0);
+    THRESHOLDS.treesInTerm * growth * addUp(last, ({ summary }) => workPerTree(summary));
   if (price >= work) return false;
   // The levels of a derivative are too noisy to be worth five times the work.
   return (key === "stepLevel" ? columns : columns.slice(0, 1)).some((column) => {
     const { signal, settles } = remainderOf(terms, multilevel, column);
-    // At equal work, the standard error is proportional to the sum of the terms' efforts.
-    const effortOf = (some: readonly Term[]): number =>
-      some.reduce(
-        (sum, { summary }) => sum + Math.sqrt(varianceOf(summary, column) * workPerTree(summary)),
-        0,
-      );
-    const widening = 1 + (effortOf(last) / effortOf(terms) || 0);
+    const [ofLast, ofAll] = [last, terms].map((some) =>
+      addUp(some, ({ summary }) => effortOf(summary, column)),
+    );
+    const widening = 1 + (ofLast / ofAll || 0);
     const tolerated = Math.max(TOLERATED_BIAS, Math.sqrt(widening * widening - 1));
     return !settles || signal > tolerated * estimateOf(terms, multilevel, column).stdError;
   });

@@ -35,6 +35,8 @@ export class Interruption {
     return performance.now() >= this.deadline ? "timeLimit" : undefined;
   }
 
+  readonly isOver = (): boolean => this.reason !== undefined;
+
   /** Ends at the next `wake`, or when there is a `reason`. */
   sleep(): Promise<void> {
     return new Promise((resolve) => (this.resume = resolve));

@@ -4,7 +4,7 @@
 // from counted work. So the sequence depends on the problem, the settings and the seed, but not on
 // threads or clocks, and a stop rule only says where it is cut.
 import { Count } from "../../assembly/protocol.js";
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import { type Plan, hasTerm, timeStepOf } from "../scheme/plan.js";
 import { estimateOf } from "../statistics/remainder.js";
 import {
@@ -62,13 +62,9 @@ export class Schedule {
     state?: RunState,
   ) {
     const isEuler = timeStepOf(plan) !== undefined;
-    this.multilevel = {
-      ...prior,
-      points: plan.points,
-      isSeries: plan.isSeries,
-      boundLevel: plan.boundLevel,
-      stepLevels: !isEuler ? "none" : refines ? "added" : "measured",
-    };
+    const { points, isSeries, boundLevel } = plan;
+    const stepLevels = !isEuler ? "none" : refines ? "added" : "measured";
+    this.multilevel = { ...prior, points, isSeries, boundLevel, stepLevels };
     this.state = state ?? { terms: [], queue: [], merged: 0 };
     this.planned = this.state.terms.map(({ summary }) => summary.trees);
     // A resumed run may have been asked for fewer samples than it had planned.
@@ -85,7 +81,7 @@ export class Schedule {
   /** The trees that count toward `samples`: all but those that only measure a step's bias. */
   get trees(): number {
     const counted = this.state.terms.filter((term) => isCounted(term, this.multilevel));
-    return counted.reduce((sum, { summary }) => sum + summary.trees, 0);
+    return addUp(counted, ({ summary }) => summary.trees);
   }
 
   /** The terms that the value is the sum of. */
@@ -98,7 +94,7 @@ export class Schedule {
   }
 
   get work(): number {
-    return this.state.terms.reduce((sum, { summary }) => sum + summary.counts[Count.Work], 0);
+    return addUp(this.state.terms, ({ summary }) => summary.counts[Count.Work]);
   }
 
   /** u at the hardest point, and the derivatives whose tails are watched. */
@@ -151,17 +147,11 @@ export class Schedule {
     const [count, first] =
       newest === "level" ? [levels, FIRST_LEVELS] : [stepLevels, FIRST_STEP_LEVELS];
     const established = count > first ? terms.filter((term) => term[newest] < count - 1) : terms;
-    this.hardestPoint = hardestPointOf(
-      established.filter((term) => isCounted(term, this.multilevel)),
-      this.factors,
-      this.multilevel.known,
-    );
+    const { multilevel } = this;
+    const counted = established.filter((term) => isCounted(term, multilevel));
+    const column = (this.hardestPoint = hardestPointOf(counted, this.factors, multilevel.known));
     const isReady =
-      established === terms ||
-      isWorthCounting(
-        { multilevel: this.multilevel, terms, established, column: this.hardestPoint },
-        newest,
-      );
+      established === terms || isWorthCounting({ multilevel, terms, established, column }, newest);
     this.terms = isReady ? [...terms] : established;
   }
 
@@ -243,7 +233,7 @@ function hardestPointOf(
     const error =
       factors[point] *
       factors[point] *
-      terms.reduce((sum, { summary }) => sum + varianceOf(summary, point) / summary.trees, 0);
+      addUp(terms, ({ summary }) => varianceOf(summary, point) / summary.trees);
     if (error > largest) [hardest, largest] = [point, error];
   }
   return hardest;

@@ -49,10 +49,8 @@ export function accuraciesOf(schedule: Schedule, rules: StopRules): Accuracy[] {
   const { points, unknowns } = schedule.plan;
   const estimates = range(points).map((point) => schedule.estimate(point));
   const errors = magnitudesOf(estimates.map(totalError), unknowns);
-  return magnitudesOf(
-    estimates.map(({ value }) => value),
-    unknowns,
-  ).map((magnitude, k) => ({
+  const values = estimates.map(({ value }) => value);
+  return magnitudesOf(values, unknowns).map((magnitude, k) => ({
     error: errors[k],
     wanted: wantedError(rules, magnitude),
     point: (k * points) / unknowns,

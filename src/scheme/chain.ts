@@ -1,11 +1,11 @@
 // If every f is linear in values alone, a tree is a Markov chain among the unknowns. Its weights stay equal if it goes to
 // each unknown in proportion to the coefficient times that unknown's size: Doob's h-transform.
 import { evaluator } from "../expression/batch.js";
-import type { Node } from "../expression/node.js";
+import { type Node, largestOf } from "../expression/node.js";
 import { type Monomial, formsOf } from "../expression/polynomial.js";
 import type { Lowered } from "../lower/lower.js";
-import { atTypicalDraws } from "../problem/non-local.js";
 import { isCoupled } from "../problem/pde.js";
+import { atTypicalDraws } from "../process/draws.js";
 import { linearCoefficient } from "./terms.js";
 
 export interface Chain {
@@ -83,10 +83,8 @@ function slopesOf(rows: Row[], sizes: number[]): number[] {
 
 /** Lets the unknowns evolve from 1, and averages each one's share of the largest over the time. */
 function meanSizes(rows: Row[], maturity: number): number[] {
-  const fastest = Math.max(
-    ...rows.map(({ diagonal, links }) =>
-      links.reduce((sum, { weight }) => sum + weight, Math.abs(diagonal)),
-    ),
+  const fastest = largestOf(rows, ({ diagonal, links }) =>
+    links.reduce((sum, { weight }) => sum + weight, Math.abs(diagonal)),
   );
   // Steps this short keep the sizes positive. A chain that needs too many has long since settled.
   const step = Math.min(maturity / FEWEST_STEPS, 0.5 / fastest);

@@ -20,13 +20,8 @@ const FIRST_STEPS = 4;
 
 export function untunedSettings(posed: Posed, options: AskedSettings, target?: Target): Settings {
   const { maturity } = posed;
-  const {
-    scheme: asked = "auto",
-    nesting = 1,
-    shape = PAPER_SHAPE,
-    shift = 0,
-    mirror = "all",
-  } = options;
+  const { scheme: asked = "auto", nesting = 1, shape = PAPER_SHAPE } = options;
+  const { shift = 0, mirror = "all" } = options;
   const scheme = asked !== "auto" ? asked : schemeFor(posed);
   const follow = options.follow ?? scheme === "newton";
   const resolved = { ...options, scheme, follow };

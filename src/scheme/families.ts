@@ -3,8 +3,9 @@
 import { type Node, reachable } from "../expression/node.js";
 import type { Lowered } from "../lower/lower.js";
 import type { Sampled } from "../lower/system.js";
-import { type Draws, drawsIn, withPlaces } from "../problem/non-local.js";
+import { withPlaces } from "../problem/non-local.js";
 import { integrandsOf } from "../problem/pde.js";
+import { type Draws, drawsIn } from "../process/draws.js";
 import { noiseOf } from "../process/move.js";
 import { log } from "../wasm/scalar.js";
 import type { Chain } from "./chain.js";
@@ -76,24 +77,13 @@ export function rolesOf(lowered: Lowered, { scheme, shift }: Settings, chain?: C
       pace: intensities ? Math.max(intensities[k] / Math.max(...intensities), SLOWEST_PACE) : 1,
     };
   });
-  const used = new Set(
-    reachable(integrandsOf(lowered)).flatMap(({ kind, unknown }) =>
-      kind === "unknown" ? [unknown] : [],
-    ),
-  );
+  const leaves = reachable(integrandsOf(lowered)).filter(({ kind }) => kind === "unknown");
+  const used = new Set(leaves.map(({ unknown }) => unknown));
   const means = lowered.nonLocals.flatMap((term, unknown): Role[] => {
     if (!term || !("body" in term) || !used.has(unknown)) return [];
     const draws = drawsIn(withPlaces(lowered.nonLocals, [term.body]));
-    return [
-      {
-        unknowns: [unknown],
-        integrands: [term.body],
-        equations: [first],
-        shift: 0,
-        pace: 1,
-        draws,
-      },
-    ];
+    const own = { unknowns: [unknown], integrands: [term.body], draws };
+    return [{ ...own, equations: [first], shift: 0, pace: 1 }];
   });
   return [...families, ...means];
 }

@@ -6,7 +6,6 @@ import type { Node } from "../expression/node.js";
 import { dependents, dependsOn, isJump, readsPosition, readsTime } from "../expression/shape.js";
 import type { Lowered } from "../lower/lower.js";
 import type { Sampled } from "../lower/system.js";
-import { drawsIn } from "../problem/non-local.js";
 import { type Equation, orderOf } from "../problem/pde.js";
 import { canWeighSteps, isRegular, typedCoefficientsOf } from "../process/diffusions/classify.js";
 import { groupsOf } from "../process/diffusions/coordinates.js";
@@ -14,9 +13,10 @@ import { eulerStep, plainEulerStep } from "../process/diffusions/euler.js";
 import { frozenStep } from "../process/diffusions/frozen.js";
 import { randomisedDifferenceOf } from "../process/diffusions/randomised-difference.js";
 import { transitionOf } from "../process/diffusions/transition.js";
+import { drawsIn } from "../process/draws.js";
 import { type MalliavinWeight, type Step, noiseOf, positionOf, stepOf } from "../process/move.js";
 import { PathSums } from "../process/path.js";
-import type { Process } from "../process/process.js";
+import type { Jump, Process } from "../process/process.js";
 import {
   type StepKind,
   outputsInRegime,
@@ -51,20 +51,18 @@ export function moverOf(
   const order = highestOrder(lowered, target);
   const own = lowered.equations.length > 1 ? settingsInSystem(equation, settings, order) : settings;
   const { movement, weight } = diffusingOf(lowered, equation, own, order);
-  const jumps = (): Jumps[] | undefined =>
-    equation.jumps?.map(({ size, ...rest }) => ({
-      ...rest,
-      ...drawsIn([size]),
-      program: compile([size], false),
-    }));
+  const compiled = ({ size, ...rest }: Jump): Jumps => ({
+    ...rest,
+    ...drawsIn([size]),
+    program: compile([size], false),
+  });
   // The kernel's own loops take two draws at most, and one Euler step is as exact as they are.
-  const inOneStep = (draws: number): Movement =>
-    diffusingOf(lowered, equation, { ...own, moves: "euler" }, order).movement(draws);
+  const diffusing = (draws: number): Movement =>
+    draws > 2 && own.moves === undefined
+      ? diffusingOf(lowered, equation, { ...own, moves: "euler" }, order).movement(draws)
+      : movement(draws);
   return {
-    movement: (draws) => ({
-      ...(draws > 2 && own.moves === undefined ? inOneStep(draws) : movement(draws)),
-      jumps: jumps(),
-    }),
+    movement: (draws) => ({ ...diffusing(draws), jumps: equation.jumps?.map(compiled) }),
     weight,
   };
 }
@@ -93,12 +91,8 @@ function diffusingOf(
     const movement = (): Movement => {
       const noise = noiseOf(equation, 0);
       const mixed = mixer.mix(graph, noise);
-      return {
-        motion,
-        ...exact,
-        box,
-        mixing: mixed === noise ? undefined : compile([mixed], false),
-      };
+      const mixing = mixed === noise ? undefined : compile([mixed], false);
+      return { motion, ...exact, box, mixing };
     };
     return { movement, weight: () => weightOfVolatility(equation, false) };
   }
@@ -106,13 +100,9 @@ function diffusingOf(
   const transition = moves === "exact" ? transitionOf(equation) : undefined;
   const sampled = transition ? [] : typedCoefficientsOf(diffusion);
   const isFrozen = moves === "frozen";
+  const rates = discountRate && !transition?.discounts ? [discountRate] : [];
   const drawsTimes =
-    equation.source !== undefined ||
-    (!isFrozen &&
-      dependsOn(
-        [...sampled, ...(discountRate && !transition?.discounts ? [discountRate] : [])],
-        readsTime,
-      ));
+    !!equation.source || (!isFrozen && dependsOn([...sampled, ...rates], readsTime));
   // Down a tree, the bias of a randomised difference would add up, and that of the first step's weight is smaller.
   const isWeighted =
     moves === "plain-euler" ||
@@ -124,33 +114,18 @@ function diffusingOf(
     (moves === "euler" ? eulerStep(of, draws, isWeighted) : plainEulerStep(of, draws));
 
   // The weights of a coarse step have the same mean and another law, which matters where they meet a kink.
-  const hasCoarse =
-    equation.walls?.some(({ value }) => value) &&
-    !traitsOf(settings).isSeries &&
-    !equation.obstacle &&
-    !equation.switches;
+  const hasKink = traitsOf(settings).isSeries || equation.obstacle || equation.switches;
+  const hasCoarse = !hasKink && equation.walls?.some(({ value }) => value);
   const startsApart = order > 0 && timeStep !== undefined && !isWeighted;
-  const difference = startsApart
-    ? randomisedDifferenceOf(
-        equation,
-        orderOf(lowered) > 0
-          ? "nested"
-          : order > 1 || hasJumpingData(equation)
-            ? "rough"
-            : "smooth",
-      )
-    : undefined;
+  const isRough = order > 1 || hasJumpingData(equation);
+  const data = orderOf(lowered) > 0 ? "nested" : isRough ? "rough" : "smooth";
+  const difference = startsApart ? randomisedDifferenceOf(equation, data) : undefined;
   const outputsOf = (kind: StepKind, draws = 1): Node[] => {
     if (!equation.switches) return outputsOfStep(equation, stepWith(draws), kind);
     const { equations: regimes } = lowered;
     const all = regimes.map((one, k) => outputsInRegime(regimes, k, stepWith(draws, one), kind));
-    return all[0].map((_, row) =>
-      inRegime(
-        regimes,
-        equation.unknown,
-        all.map((outputs) => outputs[row]),
-      ),
-    );
+    const columns = all[0].map((_, row) => all.map((outputs) => outputs[row]));
+    return columns.map((entries) => inRegime(regimes, equation.unknown, entries));
   };
   const compiled = (kind: StepKind, draws = 1): Program => compile(outputsOf(kind, draws));
   return {
@@ -231,7 +206,7 @@ function weightOfVolatility(equation: Sampled, stepsInLogs: boolean): MalliavinW
     );
   }
   const { step, root } = stepOf(equation);
-  const inverseScale = graph.divide(graph.one, diffusion.scale);
+  const inverseScale = graph.reciprocal(diffusion.scale);
   const whole = [{ x: positionOf(equation), relative: diffusion.motion === Motion.Lognormal }];
   const prices = stepsInLogs ? groupsOf(equation) : whole;
   const bends = prices.map(({ x, relative }) => graph.divide(graph.number(relative ? 1 : 0), x));

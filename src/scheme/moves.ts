@@ -48,11 +48,8 @@ export function hasOwnLoops(process: Process, order: number): boolean {
 }
 
 export function isSteady(process: Process, order: number): boolean {
-  return (
-    process.diffusion.motion !== Motion.Steps &&
-    !process.discountRate &&
-    (order === 0 || isRegular(process))
-  );
+  const { diffusion, discountRate } = process;
+  return diffusion.motion !== Motion.Steps && !discountRate && (order === 0 || isRegular(process));
 }
 
 function choose(lowered: Lowered, process: Process, asked: AskedSettings, order: number): Choice {

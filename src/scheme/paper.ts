@@ -59,13 +59,8 @@ export function planPaperScheme(planner: Planner, scheme: PaperScheme): Plan {
 
   const roots = planner.roots.flatMap((root) => {
     const { forms, step } = root.layout;
-    const [values, derivatives] = [false, true].map((isDerivative) => ({
-      ...root,
-      layout: new Layout(
-        forms.filter(({ formOrder }) => formOrder > 0 === isDerivative),
-        step,
-      ),
-    }));
+    const parts = [false, true].map((is) => forms.filter(({ formOrder }) => formOrder > 0 === is));
+    const [values, derivatives] = parts.map((own) => ({ ...root, layout: new Layout(own, step) }));
     if (derivatives.layout.rows === 0)
       return [planner.rootBrood(addSpecies(values, FAMILIES.original))];
     if (scheme !== "original") return [planner.rootBrood(addSpecies(root))];
@@ -110,14 +105,8 @@ function addBranch(
       form,
       range(slots).map((slot) => planner.estimate(source, form, firstRow + slot * form.size)),
     );
-    return {
-      species: speciesOf(source),
-      slots,
-      draws: planner.settings.nesting,
-      firstRow,
-      slotRows: form.size,
-      place: source.place,
-    };
+    const [species, draws] = [speciesOf(source), planner.settings.nesting];
+    return { species, slots, draws, firstRow, slotRows: form.size, place: source.place };
   });
   const nextEstimate = (form: Node): Node => lookUp(estimates, form).splice(0, 1)[0];
   const combine = sources.map((source, channel) =>

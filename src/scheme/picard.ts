@@ -31,17 +31,13 @@ const MOST_LEAVES = 2e7;
 export function planPicard(planner: Planner): Plan {
   const { settings, roots } = planner;
   const terms = new Terms(planner);
+  const { root: stencils } = stencilsFor(settings.mirror);
   const levels: Brood[][] = [];
   for (let n = 0; power(COPIES + 1, n - 1) * settings.nesting <= MOST_LEAVES; n++) {
     const level = roots.flatMap((root) => {
       const branches = terms.branchesOf(root.role, n);
-      return branches
-        ? [
-            planner.rootBrood(
-              planner.addSpecies(root, stencilsFor(settings.mirror).root, Law.Mortal, { branches }),
-            ),
-          ]
-        : [];
+      if (!branches) return [];
+      return planner.rootBrood(planner.addSpecies(root, stencils, Law.Mortal, { branches }));
     });
     if (level.length === 0) return planner.finish(levels);
     levels.push(level);
@@ -65,24 +61,16 @@ class Terms {
         ? !this.sourcesOf(role).some((source) => this.has(source, n))
         : !role.draws && role.integrands.every((f) => isAll(f, 0));
     if (isZero) return undefined;
-    return [
-      remembered(
-        remembered(this.branches, role, () => new Map()),
-        n,
-        () => this.addBranch(role, n),
-      ),
-    ];
+    const known = remembered(this.branches, role, () => new Map<number, number>());
+    return [remembered(known, n, () => this.addBranch(role, n))];
   }
 
   /** Vₙ is the sum over k ≤ n of the mean of Mⁿ⁻ᵏ draws of term k. */
   broodsOf(source: Source, n: number, slots: number, firstRow: number): Brood[] {
     const { nesting } = this.planner.settings;
+    const drawsOf = (k: number): number => power(COPIES, n - k) * (k === 0 ? nesting : 1);
     return range(n + 1).flatMap((k) =>
-      this.broodOf(source, k, {
-        slots,
-        firstRow,
-        draws: power(COPIES, n - k) * (k === 0 ? nesting : 1),
-      }),
+      this.broodOf(source, k, { slots, firstRow, draws: drawsOf(k) }),
     );
   }
 
@@ -102,13 +90,10 @@ class Terms {
     const { planner } = this;
     const branches = this.branchesOf(source.role, k);
     if (!branches) return [];
-    const species = remembered(
-      remembered(this.species, source, () => new Map()),
-      k,
-      () =>
-        planner.addSpecies(source, stencilsFor(planner.settings.mirror).child, Law.Mortal, {
-          branches,
-        }),
+    const { child } = stencilsFor(planner.settings.mirror);
+    const known = remembered(this.species, source, () => new Map<number, number>());
+    const species = remembered(known, k, () =>
+      planner.addSpecies(source, child, Law.Mortal, { branches }),
     );
     return [{ species, ...shape, slotRows: source.layout.rows, place: source.place }];
   }
@@ -128,11 +113,8 @@ class Terms {
       const firstRow = (rows += (copies + 1) * layout.rows) - (copies + 1) * layout.rows;
       for (const form of layout.forms) places.set(form, [source, firstRow]);
       if (n === 0) return this.broodsOf(source, 0, 1, firstRow);
-      const last = this.broodOf(source, n, {
-        slots: 1,
-        draws: 1,
-        firstRow: firstRow + copies * layout.rows,
-      });
+      const lastRow = firstRow + copies * layout.rows;
+      const last = this.broodOf(source, n, { slots: 1, draws: 1, firstRow: lastRow });
       return [...(copies > 0 ? this.broodsOf(source, n - 1, copies, firstRow) : []), ...last];
     });
     const slot =
@@ -144,15 +126,12 @@ class Terms {
     const slots = range(copies).map(slot);
     const pooled = (form: Node): Node =>
       graph.add(graph.average(slots.map((of) => of(form))), slot(copies)(form));
+    const nothing = ({ size }: Node): Node => graph.filled(0, size);
     const combine = role.integrands.map((f) => {
       const fAt = (estimate: (form: Node) => Node): Node =>
         graph.substitute(f, (node) => (isForm(node) ? estimate(node) : undefined));
       if (n === 0) return fAt(slot(0));
-      if (isLinear)
-        return graph.subtract(
-          fAt(slot(0)),
-          fAt(({ size }) => graph.filled(0, size)),
-        );
+      if (isLinear) return graph.subtract(fAt(slot(0)), fAt(nothing));
       return graph.subtract(fAt(pooled), graph.average(slots.map(fAt)));
     });
     return planner.addBranch(broods, rows, combine);

@@ -2,7 +2,7 @@
 // assembly/tree/plan.ts holds the same records, and says what their fields mean.
 import { Law, Motion } from "../../assembly/protocol.js";
 import { LIMITS } from "../limits.js";
-import type { Draws } from "../problem/non-local.js";
+import type { Draws } from "../process/draws.js";
 import type { PathSums } from "../process/path.js";
 import type { Box } from "../process/walls/box.js";
 import type { Program } from "../wasm/program.js";
@@ -165,10 +165,8 @@ export function hasTerm(
 ): boolean {
   const { maturity, levels } = plan;
   const step = timeStepOf(plan);
-  if (level >= levels.length) return false;
-  return (
-    stepLevel === 0 ||
-    (step !== undefined &&
-      (stepLevel <= 2 || (maturity / step) * 2 ** stepLevel <= LIMITS.eulerSteps))
-  );
+  const isRefinable =
+    step !== undefined &&
+    (stepLevel <= 2 || (maturity / step) * 2 ** stepLevel <= LIMITS.eulerSteps);
+  return level < levels.length && (stepLevel === 0 || isRefinable);
 }

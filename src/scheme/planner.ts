@@ -95,12 +95,8 @@ export class Planner {
 
   /** The node for what a child has returned for a form, if its rows start at `firstRow`. */
   estimate({ layout }: Source, form: Node, firstRow: number): Node {
-    return this.lowered.graph.input(
-      Space.Estimates,
-      firstRow + layout.rowOf(form),
-      form.size,
-      Level.Point,
-    );
+    const row = firstRow + layout.rowOf(form);
+    return this.lowered.graph.input(Space.Estimates, row, form.size, Level.Point);
   }
 
   addSpecies(
@@ -113,30 +109,17 @@ export class Planner {
     const { role, layout } = source;
     const [first] = role.equations;
     const { equations: regimes } = this.lowered;
+    const all = regimes.map(({ condition }) => condition);
     const last = (): Node =>
-      first.switches
-        ? inRegime(
-            regimes,
-            first.unknown,
-            regimes.map(({ condition }) => condition),
-          )
-        : first.condition;
+      first.switches ? inRegime(regimes, first.unknown, all) : first.condition;
     const payoff = first.source && !role.draws ? payoffOf(payoffsOf(first, last())) : undefined;
     const { draws } = role;
     const family = draws ? this.roots[0].role : role;
     const channelOf = ({ unknown }: Node): number => role.unknowns.indexOf(this.unknownOf(unknown));
     const weight = lookUp(this.movers, family).weight;
-    const readout = remembered(
-      remembered(this.readouts, source, () => new Map()),
-      stencils,
-      () =>
-        readoutFor(this.lowered, {
-          layout,
-          stencils: draws ? UNMOVED : stencils,
-          channelOf,
-          weight,
-        }),
-    );
+    const request = { layout, stencils: draws ? UNMOVED : stencils, channelOf, weight };
+    const known = remembered(this.readouts, source, () => new Map<StencilFamily, Readout>());
+    const readout = remembered(known, stencils, () => readoutFor(this.lowered, request));
     const conditions = role.equations.map(({ condition }) => condition);
     return (
       this.species.push({

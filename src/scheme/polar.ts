@@ -25,14 +25,10 @@ export function polarForm(
   const sums = monomial.factors.flatMap((factor) => ("summand" in factor ? [factor.summand] : []));
   if (states <= MOST_STATES && sums.length <= 1) {
     // Scalar factors can move inside the one sum over entries.
-    const means = [...new Set(forms.map(broodOf))].map((brood) =>
-      symmetricMean(
-        graph,
-        powers.filter(({ form }) => broodOf(form) === brood),
-        brood.slots,
-        estimate,
-      ),
-    );
+    const means = [...new Set(forms.map(broodOf))].map((brood) => {
+      const own = powers.filter(({ form }) => broodOf(form) === brood);
+      return symmetricMean(graph, own, brood.slots, estimate);
+    });
     const mean = graph.product(means);
     const total = sums.reduce((entries, { coefficient }) => graph.dot(entries, coefficient), mean);
     return graph.multiply(total, monomial.coefficient);

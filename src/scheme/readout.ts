@@ -1,6 +1,6 @@
 // How one particle turns the values at its ghosts into the forms that it is to estimate.
 import { compile } from "../expression/compile.js";
-import { type Node, type Order, reachable } from "../expression/node.js";
+import { type Node, type Order, addUp, reachable } from "../expression/node.js";
 import { readsPosition } from "../expression/shape.js";
 import type { MalliavinWeight } from "../process/move.js";
 import type { Frame } from "../process/process.js";
@@ -62,5 +62,5 @@ export function readoutFor(
 }
 
 function rowsIn(nodes: Node[]): number {
-  return nodes.reduce((rows, node) => rows + node.size, 0);
+  return addUp(nodes, (node) => node.size);
 }

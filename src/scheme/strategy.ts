@@ -14,12 +14,8 @@ export function strategyOf(posed: Posed, asked: AskedSettings): Strategy {
     return { continues, follows: true, switches: hasBound && isCoupled(posed) };
   // Here that pair is dropped with a warning, and not refused, since programs may rely on its running.
   const discounts = asked.discount && (!lacksGhosts || isClassical(posed));
-  return {
-    continues,
-    absorbs: asked.follow,
-    discounts,
-    freezes: asked.moves === "frozen" && posed.maturity > 0,
-  };
+  const freezes = asked.moves === "frozen" && posed.maturity > 0;
+  return { continues, absorbs: asked.follow, discounts, freezes };
 }
 
 export function lowerFor(posed: Posed, asked: AskedSettings): Lowered {

@@ -7,7 +7,7 @@
 // Forms that cannot share a child get children of their own. If f is linear in those, one of them is
 // picked at random, so that a tree is a chain.
 import { Law } from "../../assembly/protocol.js";
-import { type Node, lookUp, remembered } from "../expression/node.js";
+import { type Node, addUp, largestOf, lookUp, remembered } from "../expression/node.js";
 import { type Monomial, formsOf } from "../expression/polynomial.js";
 import { isCoupled } from "../problem/pde.js";
 import { weightsOf } from "./chain.js";
@@ -33,15 +33,11 @@ export function planSymmetric(planner: Planner): Plan {
   const stencils = stencilsFor(planner.settings.mirror);
   const all = planner.roles.map((role) => ({ role, choices: choicesOf(planner, role) }));
   let count = 0;
-  const fates = new Map(
-    all.map(({ role, choices }): [Role, Fates] => [
-      role,
-      {
-        branches: choices.map(() => count++),
-        chances: choices.length > 1 ? choices.map(({ chance }) => chance) : undefined,
-      },
-    ]),
-  );
+  const fatesOf = (choices: Choice[]): Fates => ({
+    branches: choices.map(() => count++),
+    chances: choices.length > 1 ? choices.map(({ chance }) => chance) : undefined,
+  });
+  const fates = new Map(all.map(({ role, choices }) => [role, fatesOf(choices)]));
   const children = new Map<Source, number>();
   const speciesOf = (source: Source): number =>
     remembered(children, source, () =>
@@ -84,24 +80,20 @@ function choicesOf(planner: Planner, role: Role): Choice[] {
         (weight, j) => weight * (sizes[j] ?? 1),
       );
     });
-    return Math.max(...own.map(sumOf));
+    return Math.max(...own.map((some) => addUp(some)));
   });
   const left = keys.includes(PRODUCTS) ? 1 - CHANCE_OF_PRODUCTS : 1;
   return keys.map((key) => {
     const chance =
       key === PRODUCTS
         ? CHANCE_OF_PRODUCTS
-        : (left * weights[linear.indexOf(key)]) / sumOf(weights);
+        : (left * weights[linear.indexOf(key)]) / addUp(weights);
     const chosen = (term: Monomial): Monomial[] => {
       if (keyOf(term) !== key) return keyOf(term) === undefined ? [term] : [];
       return [{ ...term, coefficient: lowered.graph.scale(term.coefficient, 1 / chance) }];
     };
     return { terms: terms.map((own) => own.flatMap(chosen)), chance };
   });
-}
-
-function sumOf(numbers: number[]): number {
-  return numbers.reduce((sum, number) => sum + number, 0);
 }
 
 function addBranch(
@@ -114,20 +106,11 @@ function addBranch(
   const broods = new Map<Node, { source: Source; slots: number; brood: Brood }>();
   for (const source of planner.sourcesOf(terms.flat().flatMap(formsOf))) {
     const { layout, place } = source;
-    const degree = Math.max(
-      ...terms
-        .flat()
-        .map((term) => formsOf(term).filter((form) => layout.forms.includes(form)).length),
-    );
-    const slots = degree * planner.settings.nesting;
-    const brood = {
-      species: speciesOf(source),
-      slots,
-      draws: 1,
-      firstRow: rows,
-      slotRows: layout.rows,
-      place,
-    };
+    const degreeOf = (term: Monomial): number =>
+      formsOf(term).filter((form) => layout.forms.includes(form)).length;
+    const slots = largestOf(terms.flat(), degreeOf) * planner.settings.nesting;
+    const species = speciesOf(source);
+    const brood = { species, slots, draws: 1, firstRow: rows, slotRows: layout.rows, place };
     const entry = { source, slots, brood };
     for (const form of layout.forms) broods.set(form, entry);
     rows += slots * layout.rows;
@@ -136,14 +119,9 @@ function addBranch(
     const { source, brood } = lookUp(broods, form);
     return planner.estimate(source, form, brood.firstRow + child * brood.slotRows);
   };
-  const combine = terms.map((own) =>
-    graph.total(
-      own.map((term) => polarForm(graph, term, (form) => lookUp(broods, form), estimate)),
-    ),
-  );
-  planner.addBranch(
-    [...new Set(broods.values())].map(({ brood }) => brood),
-    rows,
-    combine,
-  );
+  const polar = (term: Monomial): Node =>
+    polarForm(graph, term, (form) => lookUp(broods, form), estimate);
+  const combine = terms.map((own) => graph.total(own.map(polar)));
+  const distinct = [...new Set(broods.values())].map(({ brood }) => brood);
+  planner.addBranch(distinct, rows, combine);
 }

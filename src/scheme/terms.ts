@@ -32,12 +32,9 @@ export function termsOf(equation: Equation, nonlinearity: Node, scheme: Scheme):
 /** c in the term c·u of a polynomial f, if it is a constant. Otherwise 0. */
 export function linearCoefficient({ expansion, unknown }: Equation): number {
   const terms = "terms" in expansion ? expansion.terms : [];
-  const linear = terms.find(
-    (term) =>
-      formsOf(term).length === 1 &&
-      formsOf(term)[0].formOrder === 0 &&
-      formsOf(term)[0].unknown === unknown,
-  );
+  const isOwnValue = ([form, other]: Node[]): boolean =>
+    form?.formOrder === 0 && form.unknown === unknown && !other;
+  const linear = terms.find((term) => isOwnValue(formsOf(term)));
   return linear?.coefficient.values?.[0] ?? 0;
 }
 

@@ -4,7 +4,7 @@
 // put in. With V = σ⁻ᵀZ for standard normals Z and a move of length h, those are V/√h, and
 // (VVᵀ − (σσᵀ)⁻¹)/h or, from two draws, (V₁V₂ᵀ + V₂V₁ᵀ)/h.
 import { DIAGONAL, type Node, type Order, permutations, range } from "../expression/node.js";
-import { diagonalMatrix } from "../expression/value.js";
+import { diagonalMatrix, rowOrDiagonal } from "../expression/value.js";
 import { type MalliavinWeight, noiseOf } from "../process/move.js";
 import type { Frame } from "../process/process.js";
 
@@ -20,33 +20,34 @@ type Entries = (index: number) => Node;
 
 export function weightsFor(frame: Frame, malliavin: MalliavinWeight, draws: number): WeightTerm[] {
   const { graph, dimension } = frame;
+  const { add, subtract, multiply, divide, negate, reciprocal } = graph;
   const { unmix, precision, inverseScale, root, square, bend, tilt } = malliavin;
   if (draws > 2) return higherWeightsFor(frame, malliavin, draws as Order);
   const [first, second] = range(draws).map((draw) =>
-    graph.multiply(unmix(noiseOf(frame, draw)), inverseScale),
+    multiply(unmix(noiseOf(frame, draw)), inverseScale),
   );
-  const gradient = second ? graph.scale(graph.add(first, second), Math.SQRT1_2) : first;
+  const gradient = second ? graph.scale(add(first, second), Math.SQRT1_2) : first;
 
   /** Of a bᵀ. */
   const outer = (a: Node, b: Node, index: number): Node =>
-    graph.multiply(index === DIAGONAL ? a : graph.slice(a, index), b);
+    multiply(index === DIAGONAL ? a : graph.slice(a, index), b);
   const bothWays = (a: Node, b: Node, index: number): Node =>
-    graph.add(outer(a, b, index), outer(b, a, index));
+    add(outer(a, b, index), outer(b, a, index));
   const hessian: Entries = (index) => {
     if (second) return bothWays(first, second, index);
-    const mean = index === DIAGONAL ? precision.diagonal() : precision.row(index);
-    return graph.subtract(
+    const mean = rowOrDiagonal(precision, index);
+    return subtract(
       outer(first, first, index),
-      graph.multiply(mean, outer(inverseScale, inverseScale, index)),
+      multiply(mean, outer(inverseScale, inverseScale, index)),
     );
   };
   const bent = (slope: Node, index: number): Node => {
     if (!bend) return graph.zero;
     const entries = diagonalMatrix(
       graph,
-      graph.broadcast(graph.scale(graph.multiply(slope, bend), -1), dimension),
+      graph.broadcast(negate(multiply(slope, bend)), dimension),
     );
-    return index === DIAGONAL ? entries.diagonal() : entries.row(index);
+    return rowOrDiagonal(entries, index);
   };
   const term = (formOrder: Order, mixOrder: Order, entries: Entries): WeightTerm => ({
     formOrder,
@@ -58,9 +59,7 @@ export function weightsFor(frame: Frame, malliavin: MalliavinWeight, draws: numb
       );
       // One division serves all the entries of a vector.
       const divided =
-        weight.size > 1
-          ? graph.multiply(weight, graph.divide(graph.one, divisor))
-          : graph.divide(weight, divisor);
+        weight.size > 1 ? multiply(weight, reciprocal(divisor)) : divide(weight, divisor);
       return graph.broadcast(divided, form.size);
     },
   });
@@ -70,8 +69,8 @@ export function weightsFor(frame: Frame, malliavin: MalliavinWeight, draws: numb
   return [
     ...terms,
     term(1, 0, () => tilt),
-    term(2, 1, (index) => graph.add(bothWays(tilt, gradient, index), bent(gradient, index))),
-    term(2, 0, (index) => graph.add(outer(tilt, tilt, index), bent(tilt, index))),
+    term(2, 1, (index) => add(bothWays(tilt, gradient, index), bent(gradient, index))),
+    term(2, 0, (index) => add(outer(tilt, tilt, index), bent(tilt, index))),
   ];
 }
 
@@ -96,14 +95,10 @@ function higherWeightsFor(
     const addends = subsets
       .filter(({ length }) => length === mixOrder)
       .map((taken) => {
+        const repeats = (k: number): number => coordinates.indexOf(coordinates[k]) - k;
         const others = range(order)
           .filter((k) => !taken.includes(k))
-          .map((k) =>
-            graph.scale(
-              graph.slice(bend ?? graph.zero, coordinates[k]),
-              coordinates.indexOf(coordinates[k]) - k,
-            ),
-          );
+          .map((k) => graph.scale(graph.slice(bend ?? graph.zero, coordinates[k]), repeats(k)));
         const products = permutations(mixOrder).map((draws) =>
           graph.product(taken.map((k, at) => graph.slice(slopes[draws[at]], coordinates[k]))),
         );

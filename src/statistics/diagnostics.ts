@@ -1,4 +1,5 @@
 // Measures of how far a standard error can be believed. docs/accuracy.md explains the thresholds.
+import { addUp } from "../expression/node.js";
 import { THRESHOLDS } from "../thresholds.js";
 import { log, power } from "../wasm/scalar.js";
 import { momentsAt } from "./moments.js";
@@ -63,8 +64,7 @@ export function diagnose(
 ): Diagnostics & TailFit {
   const watched = watchedColumns(shape);
   const nearest = watched.indexOf(nearestWatched(shape, column));
-  const errorAt = (at: number): number =>
-    summaries.reduce((sum, s) => sum + varianceOf(s, at) / s.trees, 0);
+  const errorAt = (at: number): number => addUp(summaries, (s) => varianceOf(s, at) / s.trees);
   const watchedError = errorAt(watched[nearest]);
 
   let worst = LIGHT_TAIL;
@@ -97,10 +97,7 @@ export function diagnose(
   }
   return {
     ...worst,
-    largestShare: shares
-      .toSorted((a, b) => b - a)
-      .slice(0, LARGEST)
-      .reduce((sum, share) => sum + share, 0),
+    largestShare: addUp(shares.toSorted((a, b) => b - a).slice(0, LARGEST)),
     varianceError: Math.sqrt(Math.max(excessFourths, 0)) / errorAt(column) || 0,
   };
 }

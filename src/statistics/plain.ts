@@ -1,7 +1,8 @@
 // Statistics of a small sample that is held whole.
+import { addUp } from "../expression/node.js";
 
 export function average(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+  return addUp(values) / values.length;
 }
 
 /** The mean distance from a centre, which a heavy tail disturbs less than it does the variance. */

@@ -71,12 +71,8 @@ function leastRatio(last: PartialSum, before: PartialSum, errors: number): numbe
 }
 
 function levelsOf(terms: readonly Term[], multilevel: MultilevelSum, column: number): PartialSum[] {
-  return sumsBy(
-    "level",
-    terms.filter(({ stepLevel }) => stepLevel === 0),
-    multilevel,
-    column,
-  );
+  const plain = terms.filter(({ stepLevel }) => stepLevel === 0);
+  return sumsBy("level", plain, multilevel, column);
 }
 
 /** The factor by which the last levels shrink. */
@@ -100,21 +96,14 @@ export function levelRemainder(
   const rounding = roundingOfGuide(multilevel, column);
   const ratio = ratioOfLevels(sums, rounding);
   // One large draw can set a derivative's ratio. It is taken to shrink at least half as fast as u does.
+  const ofValue = (): PartialSum[] => levelsOf(terms, multilevel, column % multilevel.points);
   const slowest =
-    column < multilevel.points
-      ? 1
-      : Math.sqrt(
-          decayOf(ratioOfLevels(levelsOf(terms, multilevel, column % multilevel.points), rounding)),
-        );
+    column < multilevel.points ? 1 : Math.sqrt(decayOf(ratioOfLevels(ofValue(), rounding)));
   const decay = Math.min(decayOf(ratio), slowest);
   const { size, signal, ...rest } = extrapolate(sums.slice(1), decay, decay / (1 - decay));
   const hidden = multilevel.hiddenByNoise(sums.length - 1, column);
-  return {
-    size: Math.max(size, hidden),
-    signal: Math.max(signal, hidden),
-    ...rest,
-    settles: ratio <= slowestDecay,
-  };
+  const settles = ratio <= slowestDecay;
+  return { size: Math.max(size, hidden), signal: Math.max(signal, hidden), ...rest, settles };
 }
 
 export function stepRemainder(
@@ -136,11 +125,8 @@ export function stepRemainder(
     Math.max(ratioAt(1), multilevel.stepLevelDecay),
     extrapolatedDecay.slowest,
   );
-  const beyond = extrapolate(
-    stepLevels,
-    multilevel.stepLevelDecay,
-    (eulerMargin * decay) / (1 - decay),
-  );
+  const multiplier = (eulerMargin * decay) / (1 - decay);
+  const beyond = extrapolate(stepLevels, multilevel.stepLevelDecay, multiplier);
   const settles =
     stepLevels.length > multilevel.unresolvedStepLevels &&
     ratioAt(2) <= Math.max(slowestDecay, 1.2 * multilevel.stepLevelDecay);

@@ -66,6 +66,11 @@ export function workPerTree({ counts, trees }: Summary): number {
   return counts[Count.Work] / trees;
 }
 
+/** At the best allocation of work, the standard error of a sum is proportional to the sum of these. */
+export function effortOf(summary: Summary, column: number): number {
+  return Math.sqrt(varianceOf(summary, column) * workPerTree(summary));
+}
+
 /** Above level 0 the root always branches, which tells nothing about rare large trees. */
 export function chanceBranchings(level: number, { counts, trees }: Summary): number {
   return counts[Count.Branchings] - (level > 0 ? trees : 0);

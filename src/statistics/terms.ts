@@ -122,11 +122,7 @@ export function sumOver(
     priorVariance +=
       priorVarianceOf(term, terms, multilevel, column) / (summary.trees * summary.trees) || 0;
   }
-  return {
-    mean,
-    noise: Math.sqrt(
-      Math.max(sampled, (sampled + priorVariance) / (1 + THRESHOLDS.negligiblePrior)),
-    ),
-    magnitude: Math.sqrt(mean * mean + variance),
-  };
+  const widened = (sampled + priorVariance) / (1 + THRESHOLDS.negligiblePrior);
+  const noise = Math.sqrt(Math.max(sampled, widened));
+  return { mean, noise, magnitude: Math.sqrt(mean * mean + variance) };
 }

@@ -17,12 +17,6 @@ export function magnitudesOf(values: number[], unknowns: number): number[] {
 export function factorsOf(values: number[], unknowns: number): number[] {
   const magnitudes = magnitudesOf(values, unknowns);
   const largest = Math.max(...magnitudes);
-  return values.map(
-    (_, point) =>
-      largest /
-        Math.max(
-          magnitudes[Math.floor((point * unknowns) / values.length)],
-          LEAST_SHARE * largest,
-        ) || 1,
-  );
+  const factors = magnitudes.map((size) => largest / Math.max(size, LEAST_SHARE * largest) || 1);
+  return values.map((_, point) => factors[Math.floor((point * unknowns) / values.length)]);
 }

@@ -36,3 +36,14 @@ export function unseenSquares(
 export function stillUnseen({ trees }: Summary, squares: number): PseudoObservation {
   return { size: Math.sqrt(squares / priorCount), chance: 1 / trees };
 }
+
+export function scaled(
+  all: PseudoObservation[],
+  bySize: number,
+  byChance = 1,
+): PseudoObservation[] {
+  return all.map(({ size, chance }) => ({
+    size: bySize * size,
+    chance: Math.min(byChance * chance, 1),
+  }));
+}

@@ -38,7 +38,7 @@ function checkEquation(view: View<Posed>, target: Target): void {
       const [g, h] = [values[at], floors[at]].map((value) => Number(value.toPrecision(6)));
       throw new InputError(
         conditionField,
-        `is ${g} at ${placeAt(view, places, at)}, below the obstacle, which is ${h} there. Write it as the max of both.`,
+        `is ${g} at ${view.scope.describeAt(places, at)}, below the obstacle, which is ${h} there. Write it as the max of both.`,
       );
     }
   }
@@ -54,7 +54,7 @@ function checkArgument(probes: ProbePaths, part: Node, places: Places): void {
     const at = row.findIndex((value) => value < -slack);
     if (at < 0) continue;
     throw new RunError(
-      `${view.nonlinearityField}: ${textOf(view, part)} is not defined at ${placeAt(view, places, at)}, where u is given by "${view.conditionField}". ` +
+      `${view.nonlinearityField}: ${textOf(view, part)} is not defined at ${view.scope.describeAt(places, at)}, where u is given by "${view.conditionField}". ` +
         "Change that, or say what f is there, as in sqrt(max(u, 0)).",
     );
   }
@@ -85,13 +85,6 @@ export function domainTest(
       const rows = evaluate({ remaining: u.map(() => maturity), x });
       return rows.some((row) => row.every((argument) => argument < 0));
     })?.text;
-}
-
-function placeAt({ scope }: View<Posed>, { x }: Places, at: number): string {
-  return scope.describePlace(
-    0,
-    x.map((row) => row[at]),
-  );
 }
 
 function textOf({ scope }: View<Posed>, part: Node): string {

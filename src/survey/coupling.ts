@@ -2,8 +2,8 @@
 import { Op, Space } from "../../assembly/protocol.js";
 import type { Places } from "../expression/batch.js";
 import { type Node, range } from "../expression/node.js";
-import { drawsIn } from "../problem/non-local.js";
 import { type Pde, type View, isCoupled } from "../problem/pde.js";
+import { drawsIn } from "../process/draws.js";
 import { movedTo } from "../process/move.js";
 import type { Frame } from "../process/process.js";
 import { NOISE_SCALES, type ProbePaths, type ProbeSet } from "./probes.js";
@@ -48,11 +48,8 @@ export function withDraws(
     const draws = range(normals + uniforms).map((row) =>
       ends.remaining.map((_, k) => {
         const uniform = (0.5 + (k + 1) * Math.sqrt(2 + row + 1 / Math.PI)) % 1;
-        return (
-          NOISE_SCALES[probeSet] *
-          Math.sign(uniform - 0.5) *
-          normalQuantile(Math.min(uniform, 1 - uniform))
-        );
+        const size = normalQuantile(Math.min(uniform, 1 - uniform));
+        return NOISE_SCALES[probeSet] * Math.sign(uniform - 0.5) * size;
       }),
     );
     return { ...ends, x: [...ends.x, ...draws] };
@@ -61,10 +58,7 @@ export function withDraws(
 }
 
 export function reachOfCoupling(probes: ProbePaths, coupled: Node, probeSets: ProbeSet[]): Reach {
-  const { node, places } = withDraws(
-    probes.view,
-    coupled,
-    probeSets.map(({ ends }) => ends),
-  );
+  const sets = probeSets.map(({ ends }) => ends);
+  const { node, places } = withDraws(probes.view, coupled, sets);
   return reachOf(probes, node, places, probes.view.graph.zero);
 }

@@ -1,6 +1,6 @@
 // What the probe paths of one point find: rare values of g and f, and places where the equation is ill-posed.
 import { derivativesOf } from "../expression/differentiate.js";
-import { DIAGONAL, type Node, isAll } from "../expression/node.js";
+import { DIAGONAL, type Node, isAll, range } from "../expression/node.js";
 import { dependents, marginOf, readsPosition } from "../expression/shape.js";
 import { jetsOf } from "../lower/follow.js";
 import type { Strategy } from "../lower/lower.js";
@@ -14,7 +14,7 @@ import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { traitsOf } from "../scheme/traits.js";
 import { spreadOf } from "../statistics/plain.js";
-import type { PseudoObservation } from "../statistics/unseen.js";
+import { type PseudoObservation, scaled } from "../statistics/unseen.js";
 import { exp } from "../wasm/scalar.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
@@ -58,15 +58,10 @@ export function findingsOf(
   const discountRate = rate ? probes.meanOf(rate, along) : 0;
   const decay = (settings.shift + discountRate) * maturity;
   const meanDiscount = Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay;
-  const reachIn = (of: View<Pde>, node: Node, where: keyof ProbeSet, core?: Node): Reach =>
-    canHide({ ...of, diffusion }, [node])
-      ? reachOf(
-          probes,
-          node,
-          probeSets.map((probeSet) => probeSet[where]),
-          core,
-        )
-      : NO_REACH;
+  const reachIn = (of: View<Pde>, node: Node, where: keyof ProbeSet, core?: Node): Reach => {
+    const places = probeSets.map((probeSet) => probeSet[where]);
+    return canHide({ ...of, diffusion }, [node]) ? reachOf(probes, node, places, core) : NO_REACH;
+  };
 
   const moving = { ...error, diffusion };
   const bare = source ? sourceAsMet(error, source, rate) : probes.forcing(ends, error);
@@ -114,10 +109,7 @@ export function findingsOf(
     pseudoObservations: [[...atEnds, ...(isAlone ? onTheWay : [])], source ? [] : onTheWay],
     // An exact guide leaves nothing that varies, though paths see all of g.
     varies:
-      ofCondition.varies ||
-      ofForcing.varies ||
-      ofLeaf.varies ||
-      ofCoupling.varies ||
+      [ofCondition, ofForcing, ofLeaf, ofCoupling].some(({ varies }) => varies) ||
       (view.guide !== undefined && new Set(probes.evaluator([view.condition])(ends)[0]).size > 1),
     isLight: (ofCondition.isLight && ofForcing.isLight) || (!!view.guide?.fit && isDataLight()),
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
@@ -147,23 +139,10 @@ function isBlind(
   if (!isRough || spreads.every(Boolean)) return false;
   if (!spreads.some(Boolean)) return f.orders > 1;
   const rows = derivativesOf(graph, f, ({ kind, code }) => kind === "unknown" && code === 2);
+  const still = range(spreads.length).filter((k) => spreads[k] === 0);
   return [...rows].some(([{ index }, row]) =>
-    spreads.some(
-      (spread, k) =>
-        spread === 0 && [k, DIAGONAL].includes(index) && !isAll(graph.slice(row, k), 0),
-    ),
+    still.some((k) => [k, DIAGONAL].includes(index) && !isAll(graph.slice(row, k), 0)),
   );
-}
-
-function scaled(
-  pseudoObservations: PseudoObservation[],
-  ofSize: number,
-  ofChance = 1,
-): PseudoObservation[] {
-  return pseudoObservations.map(({ size, chance }) => ({
-    size: ofSize * size,
-    chance: Math.min(ofChance * chance, 1),
-  }));
 }
 
 function illPosedAt(
@@ -181,11 +160,11 @@ function illPosedAt(
       : [];
   // The bound of `newton` holds whatever its paths follow.
   const jets = follows && !traitsOf(settings).hasBound ? jetsOf(view, view.guide) : undefined;
-  const place =
+  return (
     (orderOf(view) > 3 ? illPosedPlaceOfFourth(probes, probeSets[0].ends) : undefined) ??
     illPosedPlace(probes, [...probeSets.slice(0, NEARER_PROBE_SETS), ...plain]) ??
-    (jets && illPosedPlaceOfGuide(probes, jets, probeSets[0].along));
-  return place && view.scope.describePlace(place.remaining, place.x);
+    (jets && illPosedPlaceOfGuide(probes, jets, probeSets[0].along))
+  );
 }
 
 /** What a path that lingers at a place adds up there, for each unit of the maturity. */

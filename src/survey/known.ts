@@ -37,16 +37,10 @@ function jetOfCondition(probes: ProbePaths, places: Places): Rows {
   const [values] = evaluate(places);
   const sides = volatilities.map((row, k) => {
     const steps = row.map((size) => 0.25 * Math.abs(size) * Math.sqrt(maturity) || 1e-3);
-    const [up, down] = [1, -1].map(
-      (side) =>
-        evaluate({
-          ...places,
-          x: places.x.with(
-            k,
-            places.x[k].map((x, at) => x + side * steps[at]),
-          ),
-        })[0],
-    );
+    const [[up], [down]] = [1, -1].map((side) => {
+      const moved = places.x[k].map((x, at) => x + side * steps[at]);
+      return evaluate({ ...places, x: places.x.with(k, moved) });
+    });
     return [
       steps.map((step, at) => (up[at] - down[at]) / (2 * step)),
       steps.map((step, at) => (up[at] + down[at] - 2 * values[at]) / (step * step)),

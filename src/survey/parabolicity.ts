@@ -6,8 +6,8 @@ import { cholesky } from "../expression/linear-algebra.js";
 import { DIAGONAL, type Node, range, spreadOver } from "../expression/node.js";
 import { unitMatrix } from "../expression/value.js";
 import { continued } from "../lower/continuation.js";
-import { appliedTo } from "../problem/operator.js";
-import type { Equation } from "../problem/pde.js";
+import { appliedTo, slopesInHessian } from "../problem/operator.js";
+import type { Context, Equation } from "../problem/pde.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type ProbePaths, type ProbeSet, joined } from "./probes.js";
 
@@ -18,16 +18,11 @@ const MOST_WORK = 1e6;
 /** A direction without diffusion is allowed, and may come out a little below 0. */
 const ROUNDING = 1e-9;
 
-interface Place {
-  remaining: number;
-  x: number[];
-}
-
 /**
  * A place where ½σσᵀ + ∂f/∂(D²u) has a negative direction, if there is one. If that depends on u, only
  * places where g applies can be judged, since u is known there.
  */
-export function illPosedPlace(probes: ProbePaths, probeSets: ProbeSet[]): Place | undefined {
+export function illPosedPlace(probes: ProbePaths, probeSets: ProbeSet[]): string | undefined {
   const { graph, dimension, maturity } = probes.view;
   const { unsplit, nonlinearity } = probes.view;
   const { ofDiffusion, ofNonlinearity } = secondOrderOf({
@@ -42,11 +37,11 @@ export function illPosedPlace(probes: ProbePaths, probeSets: ProbeSet[]): Place 
   const places = pick(all, spreadOver(all.remaining.length, Math.floor(most)));
 
   const total = graph.add(ofNonlinearity, graph.scale(ofDiffusion, (unsplit ? 0 : 1) + ROUNDING));
-  return firstNegative(withConditionAsUnknown(probes, total, places), places);
+  return firstNegative(probes.view, withConditionAsUnknown(probes, total, places), places);
 }
 
 /** A place where f rises with a fourth derivative by one coordinate, which no diffusion makes up for. */
-export function illPosedPlaceOfFourth(probes: ProbePaths, places: Places): Place | undefined {
+export function illPosedPlaceOfFourth(probes: ProbePaths, places: Places): string | undefined {
   const { graph, nonlinearity, unknown } = probes.view;
   const isPure = (node: Node): boolean =>
     node.kind === "unknown" &&
@@ -57,9 +52,7 @@ export function illPosedPlaceOfFourth(probes: ProbePaths, places: Places): Place
   if (slopes.length === 0) return undefined;
   const [largest] = withConditionAsUnknown(probes, graph.largest(graph.concat(slopes)), places);
   const at = largest.findIndex((slope) => slope > 0);
-  return at < 0
-    ? undefined
-    : { remaining: places.remaining[at], x: places.x.map((row) => row[at]) };
+  return at < 0 ? undefined : probes.view.scope.describeAt(places, at);
 }
 
 /** The same at the guide, whose covariance the particles could not follow there. */
@@ -67,24 +60,24 @@ export function illPosedPlaceOfGuide(
   probes: ProbePaths,
   jets: Jet[],
   places: Places,
-): Place | undefined {
+): string | undefined {
   const { view } = probes;
   const { ofDiffusion, ofNonlinearity } = secondOrderOf(continued(view).equations[view.unknown]);
   const total = view.graph.add(
     appliedTo(view, ofNonlinearity, { jets }),
     view.graph.scale(ofDiffusion, 1 + ROUNDING),
   );
-  return firstNegative(probes.evaluator([total])(places), places);
+  return firstNegative(view, probes.evaluator([total])(places), places);
 }
 
-function firstNegative(rows: Rows, { remaining, x }: Places): Place | undefined {
-  const at = remaining.findIndex((_, k) =>
-    hasNegativeDirection(
-      Float64Array.from(rows, (row) => row[k]),
-      x.length,
-    ),
-  );
-  return at < 0 ? undefined : { remaining: remaining[at], x: x.map((row) => row[at]) };
+function firstNegative(
+  { scope, dimension }: Context,
+  rows: Rows,
+  places: Places,
+): string | undefined {
+  const matrixAt = (k: number): Float64Array => Float64Array.from(rows, (row) => row[k]);
+  const at = places.remaining.findIndex((_, k) => hasNegativeDirection(matrixAt(k), dimension));
+  return at < 0 ? undefined : scope.describeAt(places, at);
 }
 
 /** Symmetric matrices in row-major order, or their diagonals. */
@@ -92,15 +85,8 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion, unknown }: E
   ofDiffusion: Node;
   ofNonlinearity: Node;
 } {
-  const byRow = new Map(
-    [
-      ...derivativesOf(
-        graph,
-        nonlinearity,
-        (node) => node.kind === "unknown" && node.code === 2 && node.unknown === unknown,
-      ),
-    ].map(([{ index }, derivative]) => [index, derivative]),
-  );
+  const { add, multiply } = graph;
+  const byRow = slopesInHessian(graph, nonlinearity, unknown);
   const entry = (row: number, column: number): Node =>
     graph.slice(byRow.get(row) ?? graph.zero, column);
   const { scale, mixer } = diffusion;
@@ -109,7 +95,7 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion, unknown }: E
       .filter((row) => row !== DIAGONAL)
       .map((row) => embed(graph, entry(row, row), row, dimension));
     return {
-      ofDiffusion: graph.scale(graph.multiply(graph.square(scale), mixer.variances(graph)), 0.5),
+      ofDiffusion: graph.scale(multiply(graph.square(scale), mixer.variances(graph)), 0.5),
       ofNonlinearity: graph.broadcast(
         graph.total([byRow.get(DIAGONAL) ?? graph.zero, ...ofRows]),
         dimension,
@@ -117,7 +103,7 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion, unknown }: E
     };
   }
   const unit = unitMatrix(graph, dimension);
-  const columns = range(dimension).map((k) => graph.multiply(scale, mixer.mix(graph, unit.row(k))));
+  const columns = range(dimension).map((k) => multiply(scale, mixer.mix(graph, unit.row(k))));
   const whole = (at: (row: number, column: number) => Node): Node =>
     graph.concat(
       range(dimension).flatMap((row) => range(dimension).map((column) => at(row, column))),
@@ -125,15 +111,12 @@ function secondOrderOf({ graph, dimension, nonlinearity, diffusion, unknown }: E
   return {
     ofDiffusion: whole((i, j) =>
       graph.scale(
-        graph.total(columns.map((c) => graph.multiply(graph.slice(c, i), graph.slice(c, j)))),
+        graph.total(columns.map((c) => multiply(graph.slice(c, i), graph.slice(c, j)))),
         0.5,
       ),
     ),
     ofNonlinearity: whole((i, j) =>
-      graph.add(
-        graph.average([entry(i, j), entry(j, i)]),
-        i === j ? entry(DIAGONAL, i) : graph.zero,
-      ),
+      add(graph.average([entry(i, j), entry(j, i)]), i === j ? entry(DIAGONAL, i) : graph.zero),
     ),
   };
 }

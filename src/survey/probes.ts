@@ -1,7 +1,7 @@
 // Probe paths are a few hundred plain paths, some of them with their noise enlarged. They show what the
 // trees of a run would meet only rarely.
 import { type Places, type Rows, evaluator } from "../expression/batch.js";
-import type { Node } from "../expression/node.js";
+import { type Node, addUp } from "../expression/node.js";
 import { type Walk, walk } from "../kernel/glimpse.js";
 import { lower } from "../lower/lower.js";
 import type { Posed } from "../lower/pose.js";
@@ -50,13 +50,9 @@ export class ProbePaths {
     const go = (spans: Float64Array, key: number): Places =>
       walk(plan, this.view.scope, { point, spans, key, refinement, coarsening, noiseScale });
     const key = 2 * Math.round(100 * noiseScale);
-    return {
-      ends: go(new Float64Array(count).fill(maturity), key),
-      along: go(
-        new Float64Array(count).map((_, k) => (maturity * (count - k - 0.5)) / count),
-        key + 1,
-      ),
-    };
+    const ends = new Float64Array(count).fill(maturity);
+    const along = ends.map((_, k) => (maturity * (count - k - 0.5)) / count);
+    return { ends: go(ends, key), along: go(along, key + 1) };
   }
 
   /** One probe set for each noise scale, the ordinary one first. An enlarged path whose steps have exploded is set to NaN. */
@@ -129,7 +125,7 @@ export function plainProbes(view: View<Posed>, point: Float64Array): ProbePaths 
 
 export function joined(all: readonly Places[]): Places {
   const join = (rowOf: (places: Places) => Float64Array): Float64Array => {
-    const row = new Float64Array(all.reduce((sum, { remaining }) => sum + remaining.length, 0));
+    const row = new Float64Array(addUp(all, ({ remaining }) => remaining.length));
     all.reduce((at, places) => (row.set(rowOf(places), at), at + places.remaining.length), 0);
     return row;
   };

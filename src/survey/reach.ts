@@ -165,12 +165,8 @@ function besideSwitches(
     });
   if (crossings.length === 0) return [];
 
-  const [below, above] = [0, 1].map((side) =>
-    pick(
-      places,
-      crossings.map(({ ends }) => ends[side]),
-    ),
-  );
+  const sides = [0, 1].map((side) => crossings.map(({ ends }) => ends[side]));
+  const [below, above] = sides.map((indices) => pick(places, indices));
   const between = (shares: Float64Array): Places => {
     const mix = (low: Float64Array, high: Float64Array): Float64Array =>
       low.map((value, k) => value + shares[k] * (high[k] - value));

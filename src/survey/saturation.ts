@@ -1,7 +1,7 @@
 // Picard's levels give f noisy estimates. If the noise alone drives f onto a cap, the levels agree
 // with each other and are all wrong. So this measures what the noise does to f, level by level.
-import { type Places, pick } from "../expression/batch.js";
-import { range, spreadOver } from "../expression/node.js";
+import { pick } from "../expression/batch.js";
+import { addUp, range, spreadOver } from "../expression/node.js";
 import { draw } from "../kernel/glimpse.js";
 import type { Estimator } from "../scheme/estimator.js";
 import { planDraws } from "../scheme/picard.js";
@@ -21,8 +21,9 @@ const SLOWEST_DECAY = 0.8;
 export function saturationOf(
   probes: ProbePaths,
   { lowered, settings }: Estimator,
-  along: Places,
+  refinement: number,
 ): (level: number) => number {
+  const { along } = probes.send({ refinement });
   const { maturity, dimension, unknown, scope } = probes.view;
   const places = pick(along, spreadOver(along.remaining.length, PLACES));
   const count = places.remaining.length;
@@ -43,20 +44,17 @@ export function saturationOf(
   for (const rows of forms.filter(({ length }) => length > 1)) {
     for (const at of range(count)) {
       // The mean of a long vector is itself mostly noise, so it is shrunk as James and Stein do.
-      const length = rows.reduce((sum, row) => sum + centres[row][at] * centres[row][at], 0);
-      const noise = rows.reduce(
-        (sum, row) => sum + average(noises[row][at].map((value) => value * value)) / (draws - 1),
-        0,
+      const length = addUp(rows, (row) => centres[row][at] * centres[row][at]);
+      const noise = addUp(
+        rows,
+        (row) => average(noises[row][at].map((value) => value * value)) / (draws - 1),
       );
       for (const row of rows) centres[row][at] *= Math.sqrt(Math.max(1 - noise / length, 0)) || 0;
     }
   }
 
-  const evaluate = new ProbePaths(
-    { ...probes.view, graph: planner.lowered.graph },
-    plan,
-    probes.point,
-  ).evaluator([nonlinearity]);
+  const view = { ...probes.view, graph: planner.lowered.graph };
+  const evaluate = new ProbePaths(view, plan, probes.point).evaluator([nonlinearity]);
   const everywhere = pick(
     places,
     range(count * draws).map((k) => Math.floor(k / draws)),
@@ -79,15 +77,11 @@ export function saturationOf(
   const exact = meansAt(0);
   const effects: number[] = [];
   /** Level 1 gives f the mean of `nesting` draws, and each later one four times as many. */
-  const effectAt = (level: number): number =>
-    (effects[level] ??=
-      average(
-        finite(
-          meansAt(1 / (Math.sqrt(settings.nesting) * (1 << (level - 1)))).map((mean, at) =>
-            Math.abs(mean - exact[at]),
-          ),
-        ),
-      ) || 0);
+  const effectAt = (level: number): number => {
+    const scale = 1 / (Math.sqrt(settings.nesting) * (1 << (level - 1)));
+    const changes = (): Float64Array => meansAt(scale).map((mean, k) => Math.abs(mean - exact[k]));
+    return (effects[level] ??= average(finite(changes())) || 0);
+  };
   const rounding = 1e-12 * average(finite(exact.map(Math.abs)));
   return (level) =>
     effectAt(level) > SLOWEST_DECAY * effectAt(level - 1) + rounding

@@ -38,10 +38,8 @@ export function spikesOf(
   const reached = joined(probeSets.flatMap(({ ends, along }) => [ends, along]));
   const pseudoObservations = axes.flatMap(({ feature: axis, breaks }) => {
     const { stations, places } = crossing(probes, axis, breaks, reached);
-    const repeated = pick(
-      places,
-      moments.flatMap(() => range(stations.length)),
-    );
+    const indices = moments.flatMap(() => range(stations.length));
+    const repeated = pick(places, indices);
     const remaining = repeated.remaining.map(
       (_, at) => moments[Math.floor(at / stations.length)].at,
     );

@@ -3,8 +3,8 @@ import type { Node } from "../expression/node.js";
 import { type Lowered, errorOf } from "../lower/lower.js";
 import type { Posed } from "../lower/pose.js";
 import type { System } from "../lower/system.js";
-import { atTypicalDraws } from "../problem/non-local.js";
 import { type View, forked, viewOf } from "../problem/pde.js";
+import { atTypicalDraws } from "../process/draws.js";
 
 export interface Stages {
   /** The problem's own data, and its guide. */

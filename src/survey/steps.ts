@@ -53,11 +53,8 @@ export async function halvingsToResolve(
   const { x } = probes.send().along;
   const elsewhere = [0, 1].map((k) => Float64Array.from(x, (row) => row[k]));
   // What a guide adds is as smooth in time as the guide is.
-  const isTimely = timingTest(
-    follows ? view : sampled,
-    [point, ...elsewhere],
-    settings.moves === "exact",
-  );
+  const isExact = settings.moves === "exact";
+  const isTimely = timingTest(follows ? view : sampled, [point, ...elsewhere], isExact);
   const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
 
   const most = follows ? MOST_FOLLOWING_STEPS : LIMITS.eulerSteps;

@@ -1,7 +1,7 @@
 // What is known of a run before its first tree: the facts that its own samples could not show.
 // They depend on the problem, the settings and the points, and not on the seed.
 import { breathe } from "../executors/in-thread.js";
-import { spreadOver } from "../expression/node.js";
+import { addUp, spreadOver } from "../expression/node.js";
 import { dependents, isJump, readsPosition } from "../expression/shape.js";
 import { type Pde, type View, hasObstacle, orderOf } from "../problem/pde.js";
 import { valuesOnWalls } from "../problem/points.js";
@@ -17,6 +17,7 @@ import { planOfUnknown, timeStepOf } from "../scheme/plan.js";
 import { type Target, middlePoint } from "../scheme/target.js";
 import { traitsOf } from "../scheme/traits.js";
 import type { Prior } from "../statistics/terms.js";
+import { scaled } from "../statistics/unseen.js";
 import { domainTest } from "./admissible.js";
 import { coupledOf } from "./coupling.js";
 import { type Findings, findingsOf } from "./findings.js";
@@ -85,12 +86,9 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
       const factor = steepnessOf(column);
       // A path that switches meets what any unknown's does.
       const met = lowered.strategy.switches ? parts : [partOf(column)];
-      return met
-        .flatMap((part) => part.at(column % positions).pseudoObservations[level] ?? [])
-        .map(({ size, chance }) => ({
-          size: factor * size,
-          chance,
-        }));
+      return met.flatMap((part) =>
+        scaled(part.at(column % positions).pseudoObservations[level] ?? [], factor),
+      );
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
     offsets: offsetsOf(posed, target),
@@ -147,14 +145,10 @@ async function surveyOfUnknown(
       ...coupledOf(of),
     ]) || hasStakeInWalls(of);
   const hides = canItHide(view);
-  const isWorthProbing =
-    view.maturity > 0 &&
-    (hides ||
-      (view.guide && canItHide(error)) ||
-      mayBeIllPosed(view) ||
-      (orderOf(view) > 0 && !isRegular(view)) ||
-      settings.discount ||
-      settings.follow);
+  const mayBeBlind = orderOf(view) > 0 && !isRegular(view);
+  const hasMovedTerms = settings.discount || settings.follow;
+  const hasRisk = hides || (view.guide && canItHide(error)) || mayBeIllPosed(view) || mayBeBlind;
+  const isWorthProbing = view.maturity > 0 && (hasRisk || hasMovedTerms);
   const probed = spreadOver(target.points.length, MOST_PROBED_POINTS).map((k) => target.points[k]);
   const found: Findings[] = [];
   for (const point of isWorthProbing ? probed : []) {
@@ -170,20 +164,12 @@ async function surveyOfUnknown(
   const middle = new ProbePaths(view, plan, middlePoint(target));
   const canSaturate =
     plan.isSeries && !("terms" in view.expansion) && view.maturity > 0 && !isOver();
-  return {
-    canHide: hides,
-    at,
-    undefinedFor: domainTest(view, target),
-    hiddenByNoise: canSaturate
-      ? saturationOf(middle, estimator, middle.send({ refinement }).along)
-      : () => 0,
-  };
+  const hiddenByNoise = canSaturate ? saturationOf(middle, estimator, refinement) : (): number => 0;
+  return { canHide: hides, at, undefinedFor: domainTest(view, target), hiddenByNoise };
 }
 
 function nearestOf(candidates: Float64Array[], point: Float64Array): number {
-  const distances = candidates.map((other) =>
-    other.reduce((sum, x, k) => sum + Math.abs(x - point[k]), 0),
-  );
+  const distances = candidates.map((other) => addUp(other, (x, k) => Math.abs(x - point[k])));
   return distances.indexOf(Math.min(...distances));
 }
 

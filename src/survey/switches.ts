@@ -2,7 +2,7 @@
 import type { Node } from "../expression/node.js";
 import { movedTo, positionOf } from "../process/move.js";
 import type { Process } from "../process/process.js";
-import type { PseudoObservation } from "../statistics/unseen.js";
+import { type PseudoObservation, scaled } from "../statistics/unseen.js";
 import { THRESHOLDS } from "../thresholds.js";
 import { withDraws } from "./coupling.js";
 import { type ProbePaths, type ProbeSet, joined } from "./probes.js";
@@ -14,24 +14,16 @@ export function competesAt(
   { switches = [] }: Process,
   probeSets: ProbeSet[],
 ): string | undefined {
-  const { graph, dimension, scope } = probes.view;
+  const { graph, scope } = probes.view;
   if (switches.length === 0) return undefined;
   const least = graph.smallest(graph.concat(switches.map(({ intensity }) => intensity)));
-  const drawn = withDraws(
-    probes.view,
-    least,
-    probeSets.flatMap(({ along }) => along),
-  );
+  const sets = probeSets.map(({ along }) => along);
+  const drawn = withDraws(probes.view, least, sets);
   const places = joined(drawn.places);
   const at = probes
     .evaluator([drawn.node])(places)[0]
     .findIndex((rate) => rate * probes.view.maturity < -THRESHOLDS.rounding.steps);
-  return at < 0
-    ? undefined
-    : scope.describePlace(
-        places.remaining[at],
-        places.x.slice(0, dimension).map((row) => row[at]),
-      );
+  return at < 0 ? undefined : scope.describeAt(places, at);
 }
 
 /** The error of the guide where a jump lands, with the chance of that jump. `errorIn` gives it for a regime. */
@@ -43,18 +35,14 @@ export function landings(
 ): PseudoObservation[] {
   const { view } = probes;
   const { graph, maturity } = view;
+  const sets = probeSets.map(({ ends }) => ends);
   return switches.flatMap(({ intensity, regime, place = positionOf(view) }) => {
     const error = graph.select(intensity, movedTo(view, errorIn(regime), place), graph.zero);
-    const { node, places } = withDraws(
-      view,
-      error,
-      probeSets.map(({ ends }) => ends),
-    );
+    const { node, places } = withDraws(view, error, sets);
     const rates = withDraws(view, graph.abs(intensity), [probeSets[0].along]);
     const count = maturity * probes.meanOf(rates.node, rates.places[0]);
     const usual = { size: probes.meanOf(graph.abs(node), places[0]), chance: 1 };
-    return [usual, ...reachOf(probes, node, places, graph.zero).pseudoObservations].map(
-      ({ size, chance }) => ({ size, chance: Math.min(count * chance, 1) }),
-    );
+    const { pseudoObservations } = reachOf(probes, node, places, graph.zero);
+    return scaled([usual, ...pseudoObservations], 1, count);
   });
 }

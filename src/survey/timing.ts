@@ -1,6 +1,6 @@
 // A step takes its coefficients at a random time within it. If they have a burst much shorter than the
 // step, nearly all paths miss it and a few get far too much, which probe paths are too few to show.
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import { dependsOn, readsTime } from "../expression/shape.js";
 import { type Cell, cellInterpolation, cellsOf } from "../process/diffusions/time-cells.js";
 import { movedTo } from "../process/move.js";
@@ -25,17 +25,14 @@ export function timingTest(
   if (!isKnown || !dependsOn(coefficients, readsTime)) return () => true;
 
   const profiles = places.flatMap((x) => {
-    const cells = cellsOf(
-      process,
-      coefficients.map((node) => movedTo(process, node, graph.constant(x))),
-      () => 0,
-    );
+    const there = coefficients.map((node) => movedTo(process, node, graph.constant(x)));
+    const cells = cellsOf(process, there, () => 0);
     return cells ? [range(2 * dimension + 1).map((row) => profileOf(cells, row))] : [];
   });
   return (step) =>
     profiles.every((rows) => {
       const totals = rows.map((profile) =>
-        profile.reduce((sum, { value, weight }) => sum + weight * Math.abs(value), 0),
+        addUp(profile, ({ value, weight }) => weight * Math.abs(value)),
       );
       const scaleOf = (row: number): number =>
         row === 2 * dimension
@@ -55,12 +52,8 @@ function profileOf(cells: Cell[], row: number): Profile {
   let [time, integral] = [0, 0];
   return cells.flatMap(({ from, to, samples }) =>
     Array.from(samples[row], (value, k) => {
-      const stair = {
-        from: time,
-        weight: (widths[k] * (to - from)) / total,
-        value,
-        before: integral,
-      };
+      const weight = (widths[k] * (to - from)) / total;
+      const stair = { from: time, weight, value, before: integral };
       time += stair.weight;
       integral += stair.weight * value;
       return stair;

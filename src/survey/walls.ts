@@ -6,7 +6,8 @@ import { numberAt } from "../problem/evaluate.js";
 import type { Equation } from "../problem/pde.js";
 import { movedTo, positionOf } from "../process/move.js";
 import type { Wall } from "../process/process.js";
-import { type Plane, guarded, isInside, planeAt, projected } from "../process/walls/geometry.js";
+import { type Plane, isInside, planeAt, projected } from "../process/walls/geometry.js";
+import { scaled } from "../statistics/unseen.js";
 import { exp } from "../wasm/scalar.js";
 import { type ProbePaths, type ProbeSet, joined } from "./probes.js";
 import { type Reach, chanceOf, reachOf } from "./reach.js";
@@ -61,7 +62,7 @@ function stakesOf(equation: Equation, forcing: Node): { ofLeaf: Node; ofForcing:
           asWeighed(equation, movedTo(equation, condition, x, graph.zero)),
         )
       : graph.dot(push, wall.slope ?? graph.zero);
-    return { wall, isNear: guarded(equation, graph.largest(chosen)), change };
+    return { wall, isNear: graph.finite(graph.largest(chosen)), change };
   });
   const largest = (sizes: Node[]): Node => sizes.reduce(graph.max, graph.zero);
   const sizeOf = (isNear: Node, node: Node): Node =>
@@ -85,13 +86,9 @@ function chanceOfTouching(probes: ProbePaths, equation: Equation, probeSets: Pro
   });
   const least = products.reduce(graph.min);
   const [values] = probes.evaluator([least])(joined(probeSets.map(({ ends }) => ends)));
-  return (
-    2 *
-    chanceOf(
-      values,
-      (product, noiseScale) => 1 / (1 + exp((2 * product) / (noiseScale * noiseScale))) || 0,
-    )
-  );
+  const isBeyond = (product: number, scale: number): number =>
+    1 / (1 + exp((2 * product) / (scale * scale))) || 0;
+  return 2 * chanceOf(values, isBeyond);
 }
 
 /** What a touch may change in a leaf, and in f. Probe paths show its sizes, but too few of them stay beside a wall to show its chance. */
@@ -105,15 +102,8 @@ export function reachesAtWalls(
   const places = probeSets.map(({ along }) => along);
   return Object.values(stakesOf(equation, forcing)).map((node) => {
     const reach = reachOf(probes, node, places, equation.graph.zero);
-    const factor = Math.max(
-      chance /
-        Math.max(...reach.pseudoObservations.map((pseudoObservation) => pseudoObservation.chance)),
-      1,
-    );
-    const pseudoObservations = reach.pseudoObservations.map(({ size, chance: own }) => ({
-      size,
-      chance: Math.min(factor * own, 1),
-    }));
+    const likeliest = Math.max(...reach.pseudoObservations.map((one) => one.chance));
+    const pseudoObservations = scaled(reach.pseudoObservations, 1, Math.max(chance / likeliest, 1));
     return { ...reach, pseudoObservations };
   });
 }
@@ -132,10 +122,7 @@ export function checkWallValues(equation: Equation, places: Places): void {
     )(places);
     const at = values.findIndex((value, k) => met[k] === 1 && !Number.isFinite(value));
     if (at < 0) continue;
-    const place = scope.describePlace(
-      places.remaining[at],
-      x.map((row) => row[at]),
-    );
+    const place = scope.describeAt({ ...places, x }, at);
     throw new InputError(
       `${wall.field}.value`,
       `is ${values[at]} at ${place}. It must be finite all over that wall.`,

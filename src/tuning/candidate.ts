@@ -52,11 +52,8 @@ export function candidateOf({ posed, target, stop, seed, executor, ...task }: Ta
   const points = spreadOver(target.points.length, PILOT_POINTS).map((k) => target.points[k]);
   const pilots = new Pilots(posed, { points, gradient: false, hessian: false }, executor, seed);
   const given = [asked.nesting, asked.shift, asked.mirror, traitsOf(first).isSeries ?? asked.rate];
-  return {
-    posed,
-    search: new Search(absorbing ?? first, rivals, fixed, pilots, stop),
-    isOpen: isTuned && given.includes(undefined),
-  };
+  const search = new Search(absorbing ?? first, rivals, fixed, pilots, stop);
+  return { posed, search, isOpen: isTuned && given.includes(undefined) };
 }
 
 function rivalsOf(posed: Posed, asked: AskedSettings, leader: Settings, degree: number): Scheme[] {

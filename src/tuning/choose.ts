@@ -52,12 +52,8 @@ export async function chooseEstimator(given: Task): Promise<Chosen> {
   if (needsGuide || (stop.samples ?? Infinity) > UNTUNED_SAMPLES)
     await interruption.untilHalfway(tune());
   const { candidate, warmUp } = contest.leader;
-  return {
-    posed: candidate.posed,
-    settings: candidate.search.settings,
-    begun: warmUp,
-    fitSeconds: guides.fitSeconds + replaySeconds,
-  };
+  const fitSeconds = guides.fitSeconds + replaySeconds;
+  return { posed: candidate.posed, settings: candidate.search.settings, begun: warmUp, fitSeconds };
 }
 
 /** What runs if no pilot finds better. */

@@ -102,11 +102,8 @@ export class Contest {
     const { candidate, score, strategy } = leader;
     if (candidate.isOpen) await candidate.search.run();
     const { factor, least, most } = WARM_UP;
-    const work = Math.min(
-      Math.max(factor * needed, least),
-      most,
-      demandsOf(score, task.stop).allowed,
-    );
+    const { allowed } = demandsOf(score, task.stop);
+    const work = Math.min(Math.max(factor * needed, least), most, allowed);
     const warmUp = await warmUpOf(task, candidate, work);
     if (!warmUp && task.interruption.isPastHalfway) return;
     this.spent += warmUp?.schedule.work ?? 0;
@@ -152,14 +149,8 @@ export class Contest {
       this.spent += candidate.search.spent;
       if (score.cost < Infinity && !strategy.moves) this.movements.set(follows, movement);
       const { isSeries } = traitsOf(candidate.search.settings);
-      return {
-        candidate,
-        strategy,
-        score: taught(
-          isSeries || strategy === FROZEN ? score : hopeful(score),
-          this.lessons.get(strategy),
-        ),
-      };
+      const expected = isSeries || strategy === FROZEN ? score : hopeful(score);
+      return { candidate, strategy, score: taught(expected, this.lessons.get(strategy)) };
     } catch (error) {
       // What is wrong with the problem itself, the run will meet again.
       if (error instanceof InputError || error instanceof RunError) return undefined;

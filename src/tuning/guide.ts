@@ -108,7 +108,7 @@ export async function replayFit(
   { posed, target, interruption }: Task,
   fineness = 0,
 ): Promise<Posed> {
-  const isOver = (): boolean => interruption.reason !== undefined;
+  const { isOver } = interruption;
   const fitter =
     posed.maturity > 0 && canFit(posed)
       ? await Fitter.open(posed, { points: target.points, isOver })

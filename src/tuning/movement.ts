@@ -45,7 +45,7 @@ export async function chooseMovement(
   const plain = untunedSettings(posed, task.asked, target);
   // What the scheme cannot treat is reported before anything runs.
   const estimator = estimatorOf(posed, plain, target);
-  const isOver = (): boolean => interruption.reason !== undefined;
+  const { isOver } = interruption;
   const isDiscountOpen =
     plain.discount !== undefined &&
     task.asked.discount === undefined &&
@@ -69,13 +69,10 @@ export function isAbsorbingCheaper({ posed, asked, target }: Task): boolean {
   const absorbed = lower(posed, { continues: true, absorbs: true });
   // Where f has other terms in D²u, the noise that it would take away is what keeps those in check.
   const gains = absorbed.equations.filter((after, k) => {
-    const { diffusion } = posed.equations[k];
-    return (
-      after.diffusion !== diffusion &&
-      (orderOf(absorbed, [after]) !== 2 ||
-        !isRegular(posed.equations[k]) ||
-        after.diffusion.scale === diffusion.scale)
-    );
+    const before = posed.equations[k];
+    const keepsNoise = after.diffusion.scale === before.diffusion.scale;
+    const isOfUse = orderOf(absorbed, [after]) !== 2 || !isRegular(before) || keepsNoise;
+    return after.diffusion !== before.diffusion && isOfUse;
   });
   if (gains.length === 0 || asked.moves === "exact" || asked.moves === "plain-euler") return false;
   if (!posed.equations.every(isRegular) && orderOf(posed) > 2) return true;

@@ -1,7 +1,7 @@
 // A short run of one candidate. Its samples are thrown away.
 import { Count } from "../../assembly/protocol.js";
 import type { Executor } from "../executors/executor.js";
-import { range } from "../expression/node.js";
+import { addUp, largestOf, range } from "../expression/node.js";
 import type { Posed } from "../lower/pose.js";
 import { errorFor } from "../sampling/faults.js";
 import { estimatorOf } from "../scheme/estimator.js";
@@ -11,6 +11,7 @@ import type { Settings } from "../scheme/settings.js";
 import type { Target } from "../scheme/target.js";
 import {
   type Summary,
+  effortOf,
   emptySummary,
   mergeSummaries,
   varianceOf,
@@ -57,10 +58,8 @@ export class Pilots {
     this.spent += OVERHEAD;
     if (all.every((summary) => typeof summary !== "string")) {
       const own = range(plan.points).map((point) => scoreOf(plan, all, point, this.offsets[point]));
-      const factors = factorsOf(
-        own.map(({ solution }) => solution),
-        plan.unknowns,
-      );
+      const solutions = own.map(({ solution }) => solution);
+      const factors = factorsOf(solutions, plan.unknowns);
       const scores = own.map((score, point) => inLargerUnits(score, factors[point]));
       return {
         ...scores.reduce((hardest, score) => (score.figure > hardest.figure ? score : hardest)),
@@ -83,15 +82,10 @@ export class Pilots {
         this.sample(plan, { level, stepLevel: 1, work: work / 3 }, 0),
       ),
     );
-    const effortOf = (summary: Summary): number =>
-      Math.max(
-        ...range(plan.points).map((at) =>
-          Math.sqrt(varianceOf(summary, at) * workPerTree(summary)),
-        ),
-      );
-    return stepLevels.reduce(
-      (sum, stepLevel) => sum + (typeof stepLevel === "string" ? 0 : effortOf(stepLevel)),
-      0,
+    const hardest = (summary: Summary): number =>
+      largestOf(range(plan.points), (at) => effortOf(summary, at));
+    return addUp(stepLevels, (stepLevel) =>
+      typeof stepLevel === "string" ? 0 : hardest(stepLevel),
     );
   }
 
@@ -111,15 +105,9 @@ export class Pilots {
     const isFixedCost = plan.branches.length === 0;
     for (let trees = FIRST_TREES, step = 0; trees > 0; step++) {
       const workLimit = isFixedCost ? Infinity : 2.5 * work - summary.counts[Count.Work];
-      const block = {
-        seed: this.seed,
-        stream: FIRST_STREAM + stream,
-        index: 1000 * stepLevel + 100 * level + step,
-        level,
-        stepLevel,
-        trees,
-        workLimit,
-      };
+      const index = 1000 * stepLevel + 100 * level + step;
+      const key = { seed: this.seed, stream: FIRST_STREAM + stream, index };
+      const block = { ...key, level, stepLevel, trees, workLimit };
       const outcome = await this.executor.run(plan, block);
       if ("fault" in outcome) {
         this.spent += Math.min(workLimit, 2.5 * work);
@@ -148,12 +136,6 @@ export class Pilots {
 }
 
 function inLargerUnits(score: Score, factor: number): Score {
-  const { figure, cost, solution, guess } = score;
-  return {
-    ...score,
-    figure: figure * factor * factor,
-    cost: cost * factor * factor,
-    solution: solution * factor,
-    guess: guess * factor,
-  };
+  const [figure, cost] = [score.figure, score.cost].map((square) => square * factor * factor);
+  return { ...score, figure, cost, solution: score.solution * factor, guess: score.guess * factor };
 }

@@ -1,9 +1,11 @@
 // What a pilot's samples say about the run that its settings would give.
+import { addUp } from "../expression/node.js";
 import { type Plan, branchesByChance, hasChildren } from "../scheme/plan.js";
 import { type TailFit, diagnose, fitTail, nearestWatched } from "../statistics/diagnostics.js";
 import {
   type Summary,
   chanceBranchings,
+  effortOf,
   meanOf,
   varianceOf,
   watchedColumns,
@@ -72,11 +74,10 @@ function meanSquare(summary: Summary, point: number): number {
 /** `guess` is the guide's value at the point, if there is a guide. */
 export function scoreOf(plan: Plan, levels: Summary[], point: number, guess?: number): Score {
   const sum = (of: (level: Summary, k: number) => number): number =>
-    levels.reduce((total, level, k) => total + of(level, k), 0);
-  const effortOf = (level: Summary): number =>
-    Math.sqrt(varianceOf(level, point) * workPerTree(level));
+    addUp(levels, (level, k) => of(level, k));
+  const effortIn = (level: Summary): number => effortOf(level, point);
   const last = levels[levels.length - 1];
-  const effort = sum(effortOf);
+  const effort = sum(effortIn);
   const value = sum((level, k) => (k === plan.boundLevel ? 0 : meanOf(level, point)));
   const fit = diagnose([last], plan, point);
   // The run will look further out than the pilot's usual fit does.
@@ -89,7 +90,7 @@ export function scoreOf(plan: Plan, levels: Summary[], point: number, guess?: nu
   const isGuided = guess !== undefined;
   // Without children, a path's sum is as bounded as the residual.
   const isHarmless =
-    isGuided && (!hasChildren(plan) || effortOf(last) <= NEGLIGIBLE_EFFORT * effort);
+    isGuided && (!hasChildren(plan) || effortIn(last) <= NEGLIGIBLE_EFFORT * effort);
   const ofTail = isHarmless
     ? SAFE_MARGIN
     : Math.min(marginOf(fit), 1.15 * marginOf(fitTail(outermost, last.trees)));
@@ -99,17 +100,17 @@ export function scoreOf(plan: Plan, levels: Summary[], point: number, guess?: nu
   const ofSeries = isGuided
     ? Math.min(1, SLOWEST_DECAY / lastRatio(levels, (level) => meanSquare(level, point)))
     : Math.min(1, 100 / distrust);
-  const guarded = effort + effortOf(last) * (Math.sqrt(distrust) - 1);
+  const guarded = effort + effortIn(last) * (Math.sqrt(distrust) - 1);
   return {
     figure: effort * effort,
     cost: guarded * guarded,
     noise:
-      sum((level) => effortOf(level) * diagnose([level], plan, point).varianceError) / effort || 0,
+      sum((level) => effortIn(level) * diagnose([level], plan, point).varianceError) / effort || 0,
     value,
     solution: value + (guess ?? 0),
     guess: guess ?? 0,
     bound: plan.boundLevel === undefined ? 0 : meanOf(levels[plan.boundLevel], point),
-    workPerTree: effort / sum((level) => effortOf(level) / workPerTree(level)) || workPerTree(last),
+    workPerTree: effort / sum((level) => effortIn(level) / workPerTree(level)) || workPerTree(last),
     largestWork: workPerTree(last),
     trees: last.trees,
     margin: plan.isSeries ? SAFE_MARGIN * ofSeries : ofTail,

@@ -154,11 +154,8 @@ export class Search {
 
   private costOf({ settings, score }: Trial): number {
     const shortage = this.shortageOf(score);
-    return (
-      score.cost *
-      (settings.scheme === this.start.scheme ? 1 : RIVAL_HANDICAP) *
-      Math.max(1, shortage * shortage)
-    );
+    const handicap = settings.scheme === this.start.scheme ? 1 : RIVAL_HANDICAP;
+    return score.cost * handicap * Math.max(1, shortage * shortage);
   }
 
   /** Whether the candidate may look good only because its pilot has not met its tail yet. */

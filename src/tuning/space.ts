@@ -112,11 +112,8 @@ export class SettingsSpace {
   absorbing(from: Settings): Settings | undefined {
     const { absorbingShift: shift, asked } = this;
     if (shift === undefined || (asked.shift ?? shift) !== shift) return undefined;
-    return {
-      ...from,
-      shift,
-      rate: asked.rate ?? Math.max(from.rate, round(shift + this.discountRate)),
-    };
+    const rate = asked.rate ?? Math.max(from.rate, round(shift + this.discountRate));
+    return { ...from, shift, rate };
   }
 
   /**
@@ -206,11 +203,8 @@ export class SettingsSpace {
   isPrudent(settings: Settings): boolean {
     if (!this.hasDerivatives || !traitsOf(settings).balancesWeights) return true;
     const share = (settings.shift + this.linear) / settings.rate;
-    return (
-      (this.degree === 1 || this.growthOf(settings) >= PRUDENT_GROWTH) &&
-      share > -0.05 &&
-      share < 1.05
-    );
+    const isLarge = this.degree === 1 || this.growthOf(settings) >= PRUDENT_GROWTH;
+    return isLarge && share > -0.05 && share < 1.05;
   }
 
   /** Applies a change as far as the limits and the user's own choices allow. */

@@ -1,10 +1,11 @@
 // The start of the run itself, before its estimator is final. Unlike a pilot, it meets the time-step levels, the
 // deeper levels and the judge. If the estimator stays, the run goes on from here.
+import { addUp } from "../expression/node.js";
 import { drive } from "../sampling/drive.js";
 import { type StopReason, accuracyOf } from "../sampling/stop.js";
 import { estimatorOf } from "../scheme/estimator.js";
 import { boundOf } from "../statistics/remainder.js";
-import { varianceOf, workPerTree } from "../statistics/summary.js";
+import { effortOf } from "../statistics/summary.js";
 import { type Prepared, prepare } from "../verdict/prepare.js";
 import { stopReasonOf } from "../verdict/stop.js";
 import { HEAVY_MARGIN } from "./budget.js";
@@ -33,7 +34,7 @@ export async function warmUpOf(
 ): Promise<WarmUp | undefined> {
   const interruption = whole.firstHalf();
   try {
-    const isOver = (): boolean => interruption.reason !== undefined;
+    const { isOver } = interruption;
     const { schedule, judge } = await prepare(estimatorOf(posed, settings, target), stop, isOver);
     const before = interruption.seconds;
     const check = (): StopReason | undefined =>
@@ -54,30 +55,17 @@ export async function warmUpOf(
     );
     const bound = boundOf(terms, multilevel, hardestPoint).signal;
     const effort =
-      factors[hardestPoint] *
-      terms.reduce(
-        (sum, { summary }) =>
-          sum + Math.sqrt(varianceOf(summary, hardestPoint) * workPerTree(summary)),
-        0,
-      );
+      factors[hardestPoint] * addUp(terms, (term) => effortOf(term.summary, hardestPoint));
     // Much of a short run's error is prior variance, which falls like 1/work and not like its root.
     const unbounded = Math.sqrt(Math.max(error * error - bound * bound, 0));
     const figure = Math.min(
       unbounded * unbounded * schedule.work,
       Math.max(WITH_BIAS * effort * effort, unbounded * wanted * schedule.work),
     );
-    return {
-      schedule,
-      judge,
-      seconds: interruption.seconds - before,
-      isComplete: ending === "tolerance" || (schedule.state.queue.length === 0 && !isDoubted),
-      findings: {
-        figure,
-        cost: figure,
-        bound,
-        margin: isDoubted ? 0.9 * HEAVY_MARGIN : SAFE_MARGIN,
-      },
-    };
+    const margin = isDoubted ? 0.9 * HEAVY_MARGIN : SAFE_MARGIN;
+    const isComplete = ending === "tolerance" || (schedule.state.queue.length === 0 && !isDoubted);
+    const findings = { figure, cost: figure, bound, margin };
+    return { schedule, judge, seconds: interruption.seconds - before, isComplete, findings };
   } finally {
     interruption.dispose();
   }

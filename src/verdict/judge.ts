@@ -1,5 +1,5 @@
 // Decides whether a run's error bar can be trusted. src/thresholds.ts has the numbers that it goes by.
-import { range } from "../expression/node.js";
+import { addUp, range } from "../expression/node.js";
 import { orderOf } from "../problem/pde.js";
 import { canBlowUp } from "../problem/structure.js";
 import type { Schedule } from "../sampling/schedule.js";
@@ -69,11 +69,8 @@ export class Judge {
   /** Whether the value rests on a handful of rare draws. Its error bar then holds, but is wide. */
   isRare(point: number): boolean {
     const { value, stdError } = this.schedule.estimate(point);
-    return (
-      THRESHOLDS.rareError * stdError > Math.abs(value) &&
-      !this.isRounding(point, point) &&
-      this.excused(point).length > 0
-    );
+    const isWide = THRESHOLDS.rareError * stdError > Math.abs(value);
+    return isWide && !this.isRounding(point, point) && this.excused(point).length > 0;
   }
 
   private objectionsToSamples(point: number): Objection[] {
@@ -105,12 +102,8 @@ export class Judge {
 
   private diagnose(column: number): Diagnostics & TailFit {
     const { counted, plan } = this.schedule;
-    return diagnose(
-      counted.map(({ summary }) => summary),
-      plan,
-      column,
-      this.excused(column),
-    );
+    const summaries = counted.map(({ summary }) => summary);
+    return diagnose(summaries, plan, column, this.excused(column));
   }
 
   /**
@@ -153,8 +146,8 @@ export class Judge {
   private isRounding(column: number, point: number): boolean {
     const { counted } = this.schedule;
     const sizeOf = (at: number): number =>
-      counted.reduce((sum, { summary }) => sum + Math.abs(meanOf(summary, at)), 0);
-    const variance = counted.reduce((sum, { summary }) => sum + varianceOf(summary, column), 0);
+      addUp(counted, ({ summary }) => Math.abs(meanOf(summary, at)));
+    const variance = addUp(counted, ({ summary }) => varianceOf(summary, column));
     const ofGuide = roundingOfGuide(this.survey, column);
     return (
       Math.sqrt(variance) <= THRESHOLDS.rounding.level * (sizeOf(column) + sizeOf(point)) + ofGuide

@@ -21,11 +21,7 @@ export async function prepare(
   const state = stateFor?.(plan);
   // Stored trees are judged by the survey, so for them it cannot be cut short.
   const survey = await surveyOf(estimator, () => !state && isOver());
-  const schedule = new Schedule(
-    plan,
-    { ...survey, refines: settings.refine ?? false },
-    stop.samples,
-    state,
-  );
+  const prior = { ...survey, refines: settings.refine ?? false };
+  const schedule = new Schedule(plan, prior, stop.samples, state);
   return { schedule, judge: new Judge(estimator, schedule, survey) };
 }

@@ -1,4 +1,5 @@
 // Whether a run has too few of the trees that carry its value for their spread to be judged.
+import { addUp } from "../expression/node.js";
 import type { Schedule } from "../sampling/schedule.js";
 import { branchesByChance, hasChildren } from "../scheme/plan.js";
 import { chanceBranchings } from "../statistics/summary.js";
@@ -14,10 +15,7 @@ export function fewTrees({ trees, counted, plan, terms }: Schedule): Objection |
   const [inRun, inTerm] = plan.maturity === 0 ? [2, 2] : [treesInRun, treesInTerm];
   if (trees < inRun || terms.some(({ summary }) => summary.trees < inTerm))
     return { code: "few-samples", of: "trees", count: trees };
-  const count = counted.reduce(
-    (sum, { level, summary }) => sum + chanceBranchings(level, summary),
-    0,
-  );
+  const count = addUp(counted, ({ level, summary }) => chanceBranchings(level, summary));
   const isShort = plan.maturity > 0 && branchesByChance(plan) && count < ampleCount;
   return isShort ? { code: "few-samples", of: "branchings", count } : undefined;
 }

@@ -1,22 +1,8 @@
 // What a result says about itself.
+import type { Objection } from "./objection.js";
 
 /** Later releases may add codes. docs/accuracy.md describes each one. */
-export type WarningCode =
-  | "no-samples"
-  | "few-samples"
-  | "zero-variance"
-  | "heavy-tail"
-  | "few-large-values"
-  | "levels-not-settling"
-  | "steps-not-settling"
-  | "not-parabolic"
-  | "outside-domain"
-  | "no-noise"
-  | "no-comparison"
-  | "notation"
-  | "setting-ignored"
-  | "overflow"
-  | "tolerance-missed";
+export type WarningCode = Objection["code"] | "notation" | "setting-ignored" | "tolerance-missed";
 
 export interface Warning {
   code: WarningCode;

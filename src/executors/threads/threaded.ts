@@ -122,13 +122,8 @@ export class ThreadedExecutor implements Executor, Session {
     const plan = assignment.plan === order.plan ? undefined : order.plan;
     assignment.plan = order.plan;
     assignment.orders.set(++this.tickets, order);
-    worker.thread.post({
-      type: "block",
-      session: this.session,
-      ticket: this.tickets,
-      block: order.block,
-      plan,
-    });
+    const { session, tickets: ticket } = this;
+    worker.thread.post({ type: "block", session, ticket, block: order.block, plan });
   }
 
   private runNextHere(): void {

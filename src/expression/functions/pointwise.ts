@@ -10,7 +10,7 @@ type Formula = (graph: Graph, a: Node, b: Node) => Node;
 export const isZero = (graph: Graph, a: Node): Node => graph.equal(a, graph.zero);
 const truthOf = (graph: Graph, a: Node): Node => graph.select(a, graph.one, graph.zero);
 const plus = (graph: Graph, a: Node, b: number): Node => graph.add(a, graph.number(b));
-const oneMinus = (graph: Graph, a: Node): Node => graph.subtract(graph.one, a);
+const oneMinus = (graph: Graph, a: Node): Node => graph.complement(a);
 const isNegative = (graph: Graph, a: Node): Node => graph.less(a, graph.zero);
 
 export const OPERATORS: Record<string, Formula> = {
@@ -44,7 +44,7 @@ function log1p(graph: Graph, v: Node): Node {
 /** The angle is taken from the nearest axis, so that no quotient is large. At the origin it is 0. */
 function atan2(graph: Graph, y: Node, x: Node): Node {
   const isSteep = graph.less(graph.abs(x), graph.abs(y));
-  const rise = graph.select(isSteep, graph.scale(x, -1), y);
+  const rise = graph.select(isSteep, graph.negate(x), y);
   const run = graph.select(isSteep, y, graph.select(x, x, graph.one));
   const halfTurns = graph.select(isSteep, graph.number(0.5), isNegative(graph, x));
   const half = graph.select(isNegative(graph, y), graph.number(-Math.PI), graph.number(Math.PI));
@@ -88,13 +88,13 @@ const OF_ONE: Record<string, (graph: Graph, v: Node) => Node> = {
       2,
     ),
   sinh: (graph, v) =>
-    graph.scale(graph.subtract(expm1(graph, v), expm1(graph, graph.scale(v, -1))), 0.5),
-  cosh: (graph, v) => graph.average([v, graph.scale(v, -1)].map((side) => graph.exp(side))),
+    graph.scale(graph.subtract(expm1(graph, v), expm1(graph, graph.negate(v))), 0.5),
+  cosh: (graph, v) => graph.average([v, graph.negate(v)].map((side) => graph.exp(side))),
   log2: (graph, v) => graph.divide(graph.log(v), graph.number(Math.LN2)),
   log10: (graph, v) => graph.divide(graph.log(v), graph.number(Math.LN10)),
   log1p,
   expm1,
-  ceil: (graph, v) => graph.scale(graph.apply(Op.Floor, graph.scale(v, -1)), -1),
+  ceil: (graph, v) => graph.negate(graph.apply(Op.Floor, graph.negate(v))),
   round,
   normcdf: (graph, v) => graph.scale(graph.apply(Op.Erfc, graph.scale(v, -Math.SQRT1_2)), 0.5),
   normpdf: (graph, v) =>

@@ -77,10 +77,8 @@ export function deviationsOf(setting: Setting, variances: Node): Node | undefine
 /** From the lower triangle of a covariance. Nothing if it has no root, or is too large. */
 export function noiseOf(setting: Setting, covariance: Node[][]): Noise | undefined {
   const { graph, dimension } = setting;
-  const sizes = eachDeviation(
-    setting,
-    covariance.map((row, k) => row[k]),
-  );
+  const variances = covariance.map((row, k) => row[k]);
+  const sizes = eachDeviation(setting, variances);
   if (!sizes) return undefined;
   const scale = graph.concat(sizes);
   const quotients = covariance.map((row, i) =>
@@ -150,7 +148,7 @@ function varyingMixer({ graph, dimension }: Setting, correlations: Node[][]): Mi
     entries.forEach((entry, j) =>
       row.push(tame(graph.divide(graph.subtract(tame(entry), known(factor[j])), factor[j][j]))),
     );
-    const rest = graph.subtract(graph.one, known(row));
+    const rest = graph.complement(known(row));
     factor.push([...row, graph.sqrt(graph.max(rest, graph.zero))]);
   }
   return matrixMixer(

@@ -95,13 +95,10 @@ export function eulerStep(process: Process, draws: number, isWeighted: boolean):
   const { step, root } = stepOf(process);
   const groups = groupsOf(process);
   const progress = new Progress(process, groups, draws);
-  const regressOn = (members: Group[]): Regression | undefined =>
-    members.length > 0 && groups.length > 1
-      ? regressionOn(
-          process,
-          members.map(({ start }) => start),
-        )
-      : undefined;
+  const regressOn = (members: Group[]): Regression | undefined => {
+    const starts = members.map(({ start }) => start);
+    return starts.length > 0 && groups.length > 1 ? regressionOn(process, starts) : undefined;
+  };
   const unread = isWeighted || process.source || process.walls ? [] : unreadAmong(process, groups);
   const onRead =
     unread.length > 0 ? regressOn(groups.filter((group) => !unread.includes(group))) : undefined;

@@ -54,7 +54,7 @@ export function varyingTermsOf(
   const slope = graph.multiply(graph.unknown(1, 0, dimension, unknown), unit);
   const { discountRate: rate } = process;
   const decay = rate
-    ? [{ coefficient: graph.scale(rate, -1), derivative: graph.unknown(0, 0, 1, unknown) }]
+    ? [{ coefficient: graph.negate(rate), derivative: graph.unknown(0, 0, 1, unknown) }]
     : [];
   return [{ coefficient: drift, derivative: slope }, ...spreads, ...decay].filter(
     ({ coefficient }) => !coefficient.values,
@@ -64,6 +64,7 @@ export function varyingTermsOf(
 /** The step's sums carry the coefficients of the birthplace to the branching. */
 export function frozenStep(process: Process, draws: number, unknown: number): Step {
   const { graph } = process;
+  const { add, multiply, select, negate } = graph;
   const { mixer } = process.diffusion;
   const { isPrice, drift, scale } = relativeOf(process);
   const { step, root } = stepOf(process);
@@ -73,15 +74,11 @@ export function frozenStep(process: Process, draws: number, unknown: number): St
     mixer.variances(graph),
     graph.scale(isPrice, -0.5),
   ]);
-  const kick = kickOf(process, draws, (noise) => graph.multiply(root, mixer.mix(graph, noise)));
-  const change = graph.add(
-    graph.multiply(scale, kick),
-    graph.multiply(graph.add(drift, correction), step),
-  );
+  const kick = kickOf(process, draws, (noise) => multiply(root, mixer.mix(graph, noise)));
+  const change = add(multiply(scale, kick), multiply(add(drift, correction), step));
   return {
-    position: graph.select(isPrice, graph.multiply(x, graph.exp(change)), graph.add(x, change)),
-    logDiscount:
-      process.discountRate && graph.scale(graph.multiply(process.discountRate, step), -1),
+    position: select(isPrice, multiply(x, graph.exp(change)), add(x, change)),
+    logDiscount: process.discountRate && negate(multiply(process.discountRate, step)),
     sums: varyingTermsOf(process, unknown).map(({ coefficient }) => coefficient),
   };
 }

@@ -9,7 +9,7 @@ import { breaksOf, curveAt } from "../../expression/curve.js";
 import { embed } from "../../expression/differentiate.js";
 import type { Graph } from "../../expression/graph.js";
 import { invert, multiplyMatrices, transpose } from "../../expression/linear-algebra.js";
-import { type Node, range } from "../../expression/node.js";
+import { type Node, addUp, range } from "../../expression/node.js";
 import { matrix, unitMatrix } from "../../expression/value.js";
 import { kickOf, stepOf } from "../move.js";
 import type { Process } from "../process.js";
@@ -75,12 +75,9 @@ export function coupledTransition(process: Process, affine: Affine): Transition 
   const floors = new Float64Array(size).map((_, k) => states[0][area + size + k * (size + 1)]);
   const flow: Flow = { size, table, varies, floors };
 
+  const varying = (at: number): boolean => cells.some(({ samples }) => samples[at].some(Boolean));
   const isRead = affine.isLog.map((_, column) =>
-    Number(
-      cells.some(({ samples }) =>
-        range(size).some((row) => samples[row * size + column].some(Boolean)),
-      ),
-    ),
+    Number(range(size).some((row) => varying(row * size + column))),
   );
   const chart = new Chart(affine.isLog, isRead);
   const hasFullRank = (covariances: (at: number) => number): boolean => {
@@ -134,7 +131,7 @@ export function coupledTransition(process: Process, affine: Affine): Transition 
         ),
         inverseScale: slope,
         bend,
-        tilt: rest && graph.scale(graph.multiply(residual(dimension), slope), -1),
+        tilt: rest && graph.negate(graph.multiply(residual(dimension), slope)),
         root: graph.one,
         square: graph.one,
       };
@@ -169,9 +166,7 @@ function coefficientsOf(process: Process, affine: Affine, size: number): Node[] 
 function fastest(samples: Rows, size: number, dimension: number): number {
   const sizeOf = (at: number): number => Math.max(...samples[at].map(Math.abs));
   return Math.max(
-    ...range(dimension).map((row) =>
-      range(size).reduce((sum, k) => sum + sizeOf(row * size + k), 0),
-    ),
+    ...range(dimension).map((row) => addUp(range(size), (k) => sizeOf(row * size + k))),
   );
 }
 
@@ -232,6 +227,7 @@ interface Law {
 
 function lawOf(process: Process, { size, table, varies, floors }: Flow): Law {
   const { graph, dimension } = process;
+  const { add, subtract, multiply, select, less, reciprocal } = graph;
   const area = size * size;
   const rowsIn = (state: Node, first: number): Node[] =>
     range(size).map((row) => graph.slice(state, first + row * size, size));
@@ -245,30 +241,26 @@ function lawOf(process: Process, { size, table, varies, floors }: Flow): Law {
   const totals = rowsIn(end, area + size);
   let [mean, covariance] = [graph.slice(end, area, size), totals];
   if (start) {
-    mean = graph.subtract(mean, carried(graph.slice(start, area, size)));
+    mean = subtract(mean, carried(graph.slice(start, area, size)));
     covariance = totals.map((total, k) =>
-      graph.subtract(total, carried(combine(graph, rows[k], rowsIn(start, area + size)))),
+      subtract(total, carried(combine(graph, rows[k], rowsIn(start, area + size)))),
     );
   }
 
   const columns: Node[] = [];
   const unexplained = (k: number): Node =>
-    graph.subtract(
+    subtract(
       covariance[k],
-      graph.total(columns.map((column) => graph.multiply(column, graph.slice(column, k)))),
+      graph.total(columns.map((column) => multiply(column, graph.slice(column, k)))),
     );
   const inversePivots = range(dimension).map((k) => {
     const column = unexplained(k);
     const pivot = graph.slice(column, k);
     const floor = graph.scale(
-      graph.add(graph.abs(graph.slice(totals[k], k)), graph.number(Math.abs(floors[k]))),
+      add(graph.abs(graph.slice(totals[k], k)), graph.number(Math.abs(floors[k]))),
       ROUNDING,
     );
-    const inverse = graph.select(
-      graph.less(floor, pivot),
-      graph.divide(graph.one, graph.sqrt(pivot)),
-      graph.zero,
-    );
+    const inverse = select(less(floor, pivot), reciprocal(graph.sqrt(pivot)), graph.zero);
     const lower = graph.constant(new Float64Array(size).fill(1, k));
     columns.push(graph.product([column, inverse, lower]));
     return inverse;

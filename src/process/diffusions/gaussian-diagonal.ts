@@ -90,13 +90,10 @@ function keepsCorrelation({ slopes, scales }: Sampled): boolean {
 
 /** (eᶻ − 1)/z, to 10⁻¹² near 0, where the quotient would cancel. */
 function meanGrowth(graph: Graph, z: Node): Node {
-  const { one } = graph;
-  const series = graph.add(
-    one,
-    graph.multiply(z, graph.add(graph.number(0.5), graph.scale(z, 1 / 6))),
-  );
-  const isSmall = graph.less(graph.abs(z), graph.number(3e-4));
-  return graph.select(isSmall, series, graph.divide(graph.subtract(graph.exp(z), one), z));
+  const { add, subtract, multiply, divide, select, less, one } = graph;
+  const series = add(one, multiply(z, add(graph.number(0.5), graph.scale(z, 1 / 6))));
+  const isSmall = less(graph.abs(z), graph.number(3e-4));
+  return select(isSmall, series, divide(subtract(graph.exp(z), one), z));
 }
 
 function steady(slopes: Float64Array, intercepts: Float64Array, scales: Float64Array): Sampled {

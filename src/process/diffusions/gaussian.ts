@@ -56,7 +56,7 @@ export class Chart {
   /** dy/dx, and the part of it that is not 1. */
   slopes(process: Process): { slope: Node; bend?: Node } {
     const { graph } = process;
-    const inverse = graph.divide(graph.one, positionOf(process));
+    const inverse = graph.reciprocal(positionOf(process));
     const orElse = (value: number): Node =>
       graph.select(graph.vector(this.isLog), inverse, graph.number(value));
     return { slope: orElse(1), bend: this.isLog.includes(1) ? orElse(0) : undefined };

@@ -3,7 +3,7 @@
 // so its bias is proportional to h, and is measured along with that of the steps.
 //
 // The distances decide what a time-step level's mean is, so they are part of the checkpoint format.
-import { type Node, isAll, range } from "../../expression/node.js";
+import { type Node, addUp, isAll, range } from "../../expression/node.js";
 import { dependsOn, readsTime } from "../../expression/shape.js";
 import { type MalliavinWeight, kickOf, movedTo, noiseOf, positionOf, stepOf } from "../move.js";
 import type { Process } from "../process.js";
@@ -35,44 +35,36 @@ export function randomisedDifferenceOf(
   data: keyof typeof DISTANCE,
 ): RandomisedDifference {
   const { graph, dimension } = process;
+  const { add, multiply, select, less, reciprocal, zero, one } = graph;
   const unit = graph.scale(stepOf(process).root, DISTANCE[data]);
   const groups = groupsOf(process);
-  const unlimited = graph.multiply(unit, volatilitiesOf(process, groups));
-  const { zero, one } = graph;
+  const unlimited = multiply(unit, volatilitiesOf(process, groups));
   const distances = graph.concat(
     groups.map(({ start, x, relative }) => {
       const distance = graph.slice(unlimited, start, x.size);
       const most = graph.scale(graph.abs(x), LARGEST_RELATIVE);
-      return relative ? graph.select(most, graph.min(distance, most), distance) : distance;
+      return relative ? select(most, graph.min(distance, most), distance) : distance;
     }),
   );
 
   const positionAfter = (draws: number): Node => {
-    const offsets = graph.multiply(
+    const offsets = multiply(
       distances,
       kickOf(process, draws, (noise) => noise),
     );
     const sizes = range(draws).map((draw) => graph.abs(noiseOf(process, draw)));
-    const reaches = graph.multiply(distances, graph.total(sizes));
+    const reaches = multiply(distances, graph.total(sizes));
     const parted = groups.map(({ start, x, edges }) => {
       const [offset, reach] = [offsets, reaches].map((node) => graph.slice(node, start, x.size));
-      if (!edges) return graph.add(x, offset);
+      if (!edges) return add(x, offset);
       // At an edge all ghosts make room together, which keeps their differences.
-      const inside = keepInside(
-        graph,
-        edges,
-        graph.add(keepInside(graph, edges, x, reach), offset),
-        zero,
-      );
-      return graph.select(
-        graph.less(gapOf(graph, edges, x).gap, zero),
-        graph.add(x, offset),
-        inside,
-      );
+      const parting = add(keepInside(graph, edges, x, reach), offset);
+      const inside = keepInside(graph, edges, parting, zero);
+      return select(less(gapOf(graph, edges, x).gap, zero), add(x, offset), inside);
     });
     return graph.concat(parted);
   };
-  const inverseScale = graph.divide(one, distances);
+  const inverseScale = reciprocal(distances);
   return {
     positionAfter,
     weight: { ...identityInverse(graph, dimension), inverseScale, root: one, square: one },
@@ -85,23 +77,20 @@ export function randomisedDifferenceOf(
  */
 function volatilitiesOf(process: Process, groups: Group[]): Node {
   const { graph, dimension, maturity } = process;
+  const { add, subtract, multiply, select } = graph;
   const { scale, drift, mixer } = process.diffusion;
   const magnitude = (node: Node): Node => graph.abs(node);
-  const orElse = (size: Node, other: Node): Node => graph.select(size, size, other);
+  const orElse = (size: Node, other: Node): Node => select(size, size, other);
   const x = positionOf(process);
   const inland = groups.map(({ edges, ...group }) => {
     if (!edges) return group.x;
     const { side } = gapOf(graph, edges, group.x);
-    const inward = graph.max(graph.multiply(group.drift, side), graph.zero);
-    return keepInside(
-      graph,
-      edges,
-      graph.add(group.x, graph.scale(graph.multiply(inward, side), OFF_THE_EDGE * maturity)),
-      graph.zero,
-    );
+    const inward = graph.max(multiply(group.drift, side), graph.zero);
+    const push = graph.scale(multiply(inward, side), OFF_THE_EDGE * maturity);
+    return keepInside(graph, edges, add(group.x, push), graph.zero);
   });
   // Noise that comes later spreads the paths as well.
-  const variance = graph.multiply(graph.square(scale), mixer.variances(graph));
+  const variance = multiply(graph.square(scale), mixer.variances(graph));
   const remaining = graph.remaining;
   const later = dependsOn([variance], readsTime)
     ? [0.5, 0.05].map((share) => movedTo(process, variance, x, graph.scale(remaining, share)))
@@ -110,19 +99,13 @@ function volatilitiesOf(process: Process, groups: Group[]): Node {
   let sizes = graph.broadcast(movedTo(process, own, graph.concat(inland)), dimension);
 
   const parts = scale.kind === "concat" ? scale.args : [scale];
-  const silent = parts.reduce(
-    (count, { values }) => count + (values?.filter((entry) => entry === 0).length ?? 0),
-    0,
-  );
+  const silent = addUp(parts, ({ values }) => values?.filter((entry) => entry === 0).length ?? 0);
   // Unequal shares keep a difference of two coordinates from cancelling.
   const shares = graph.constant(
     new Float64Array(dimension).map((_, k) => Math.sqrt(maturity) / (8 + (k % 5))),
   );
   for (let link = 0; link < Math.min(silent, LONGEST_CHAIN) && !isAll(sizes, 0); link++) {
-    const change = graph.subtract(
-      movedTo(process, drift, graph.add(x, graph.multiply(sizes, shares))),
-      drift,
-    );
+    const change = subtract(movedTo(process, drift, add(x, multiply(sizes, shares))), drift);
     sizes = orElse(sizes, graph.scale(magnitude(change), 4 * Math.sqrt(maturity)));
   }
   const { one } = graph;

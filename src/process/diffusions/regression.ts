@@ -1,6 +1,6 @@
 // Splits correlated noise into the part that some coordinates explain, and a rest that is independent of them.
 import { invert, multiplyVector } from "../../expression/linear-algebra.js";
-import { type Node, range } from "../../expression/node.js";
+import { type Node, addUp, range } from "../../expression/node.js";
 import { unitMatrix } from "../../expression/value.js";
 import type { Process } from "../process.js";
 import { MOST_SEPARATE_COORDINATES } from "./factors.js";
@@ -28,7 +28,7 @@ export function regressionOn(
   const unit = unitMatrix(graph, dimension);
   const columns = range(dimension).map((k) => mixer.mix(graph, unit.row(k)).values ?? []);
   const covariance = (a: number, b: number): number =>
-    columns.reduce((sum, column) => sum + column[a] * column[b], 0);
+    addUp(columns, (column) => column[a] * column[b]);
   const noisy = regressors.filter((k) => covariance(k, k) > 0);
   const withRegressors = (k: number): Float64Array =>
     Float64Array.from(noisy, (other) => covariance(k, other));

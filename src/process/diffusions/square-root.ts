@@ -64,7 +64,7 @@ export function matchingTable(): Float64Array {
 /** (eᶻ − 1)/z by its Padé approximant, which keeps 1 + z·φ(z) positive however stiff the drift. */
 function growthOf(graph: Graph, z: Node): Node {
   const bracket = graph.add(graph.scale(z, 1 / 12), graph.number(-0.5));
-  return graph.divide(graph.one, graph.add(graph.multiply(z, bracket), graph.one));
+  return graph.reciprocal(graph.add(graph.multiply(z, bracket), graph.one));
 }
 
 /** The mean after a step, and the time over which noise adds to its variance. */
@@ -110,6 +110,7 @@ interface RootStep {
 
 export function rootStep(process: Process, group: Group, noise: Node): RootStep {
   const { graph, dimension } = process;
+  const { add, subtract, multiply, divide, select, less } = graph;
   const { start, x, scale, variances, edges = {} } = group;
   const { mean, time } = forecastOf(process, group);
   const forecast = graph.average([x, mean]);
@@ -121,26 +122,19 @@ export function rootStep(process: Process, group: Group, noise: Node): RootStep 
   const factors = factorsOf(graph, scale).map((factor) => movedTo(process, factor, place));
   const others = graph.product([
     ...factors.filter((factor) => !isRoot(factor)),
-    graph.sqrt(graph.multiply(time, variances)),
+    graph.sqrt(multiply(time, variances)),
   ]);
   const deviation = graph.product([...factors.filter(isRoot), graph.abs(others)]);
-  const unit = graph.multiply(graph.apply(Op.Sign, others), graph.sqrt(variances));
-  const standard = graph.divide(graph.apply(Op.Sign, others), graph.sqrt(variances));
-  let position = matched(graph, edges, mean, deviation, graph.multiply(noise, standard));
+  const unit = multiply(graph.apply(Op.Sign, others), graph.sqrt(variances));
+  const standard = divide(graph.apply(Op.Sign, others), graph.sqrt(variances));
+  let position = matched(graph, edges, mean, deviation, multiply(noise, standard));
   if (!staysInside(graph, group)) {
-    const plain = graph.add(mean, graph.product([scale, stepOf(process).root, noise]));
-    position = graph.select(graph.less(gapOf(graph, edges, mean).gap, graph.zero), plain, position);
+    const plain = add(mean, graph.product([scale, stepOf(process).root, noise]));
+    position = select(less(gapOf(graph, edges, mean).gap, graph.zero), plain, position);
   }
-  const deviations = graph.divide(
-    graph.subtract(position, mean),
-    graph.add(deviation, graph.number(TINY)),
-  );
+  const deviations = divide(subtract(position, mean), add(deviation, graph.number(TINY)));
   // Without a step of its own to go by, the coordinate passes its noise on as it came.
-  const passed = graph.select(
-    graph.less(graph.number(TINY), deviation),
-    graph.multiply(deviations, unit),
-    noise,
-  );
+  const passed = select(less(graph.number(TINY), deviation), multiply(deviations, unit), noise);
   return { position, forecast, noise: passed };
 }
 

@@ -3,7 +3,7 @@
 import { Op } from "../../../assembly/protocol.js";
 import { type Rows, evaluator } from "../../expression/batch.js";
 import { Interpolation } from "../../expression/curve.js";
-import { type Node, isOp } from "../../expression/node.js";
+import { type Node, addUp, isOp } from "../../expression/node.js";
 import { roundingOf } from "../../expression/rounding.js";
 import { dependents, readsTime } from "../../expression/shape.js";
 import type { Process } from "../process.js";
@@ -62,7 +62,7 @@ export function cellsOf(
   if (!breaks) return undefined;
   const interpolation = cellInterpolation();
   const bumps = parts.filter((node) => BUMP_OPS.some((op) => isOp(node, op)));
-  const entries = coefficients.reduce((sum, { size }) => sum + size, 0);
+  const entries = addUp(coefficients, ({ size }) => size);
   const evaluate = evaluator([...coefficients, ...bumps]);
   const evaluateMagnitudes = evaluator(roundingOf(process.graph, coefficients));
   const boundsIn = bumps.length > 0 ? boundsOver(process, bumps) : () => [];
@@ -81,12 +81,8 @@ export function cellsOf(
       const [lowest, highest] = [Math.min(...row), Math.max(...row)];
       // The branch that an `if` does not take may be anything.
       if (!Number.isFinite(highest - lowest)) return true;
-      scales[k] = Math.max(
-        scales[k] ?? 0,
-        -lowest,
-        highest,
-        k < entries ? CANCELLATION * magnitudes[k][0] || 0 : 0,
-      );
+      const cancelled = k < entries ? CANCELLATION * magnitudes[k][0] || 0 : 0;
+      scales[k] = Math.max(scales[k] ?? 0, -lowest, highest, cancelled);
       if (k >= entries) {
         const [low, high] = bounds[k - entries];
         return !(

@@ -7,7 +7,6 @@ import { movedTo, positionOf, remainingOf } from "../move.js";
 import type { Process, Wall } from "../process.js";
 import {
   type Place,
-  guarded,
   halfwayTo,
   isFlat,
   isInside,
@@ -85,35 +84,32 @@ function encounterOf(
   { step, isWeighted }: Stride,
 ): Encounter {
   const { graph } = process;
-  const { zero, one } = graph;
+  const { add, multiply, divide, select, less, equal, complement, zero, one } = graph;
   const start = { x: positionOf(process), remaining: remainingOf(process) };
   const noisyAt = halfwayTo(process, wall, { ...end, x: graph.average([start.x, end.x]) });
   const [before, after] = [start, end].map((place) => planeAt(process, wall, place, noisyAt));
   const [a, b] = [before, after].map(({ margin }) => graph.max(margin, zero));
-  const sum = guarded(process, graph.add(before.variance, after.variance));
-  const variances = graph.select(sum, sum, graph.scale(planeAt(process, wall, end).variance, 2));
-  const spread = graph.multiply(variances, graph.scale(step, -0.25));
-  const exponent = guarded(process, graph.divide(graph.multiply(a, b), spread));
+  const sum = graph.finite(add(before.variance, after.variance));
+  const variances = select(sum, sum, graph.scale(planeAt(process, wall, end).variance, 2));
+  const spread = multiply(variances, graph.scale(step, -0.25));
+  const exponent = graph.finite(divide(multiply(a, b), spread));
   const survivals = isWeighted
-    ? graph.select(graph.less(after.margin, zero), graph.number(-1), one)
-    : graph.subtract(one, graph.exp(exponent));
-  const chosen = survivals.size > 1 ? graph.equal(survivals, graph.smallest(survivals)) : one;
+    ? select(less(after.margin, zero), graph.number(-1), one)
+    : complement(graph.exp(exponent));
+  const chosen = survivals.size > 1 ? equal(survivals, graph.smallest(survivals)) : one;
   const [from, to] = [a, graph.abs(after.margin)].map((distance) => graph.dot(distance, chosen));
-  const share = isWeighted ? one : guarded(process, graph.divide(from, graph.add(from, to)));
+  const share = isWeighted ? one : graph.finite(divide(from, add(from, to)));
   const refined = (): Node => {
     const [spreadOfHalf, noise] = [
       graph.scale(spread, 0.5),
       planeAt(process, wall, start).noiseOf(1),
     ];
-    const detour = graph.multiply(noise, graph.sqrt(graph.scale(spread, -0.5)));
-    const middle = graph.max(graph.add(graph.average([a, b]), detour), zero);
+    const detour = multiply(noise, graph.sqrt(graph.scale(spread, -0.5)));
+    const middle = graph.max(add(graph.average([a, b]), detour), zero);
     const halves = [a, b].map((distance) =>
-      graph.subtract(
-        one,
-        graph.exp(guarded(process, graph.divide(graph.multiply(distance, middle), spreadOfHalf))),
-      ),
+      complement(graph.exp(graph.finite(divide(multiply(distance, middle), spreadOfHalf)))),
     );
-    return graph.apply(Op.Product, graph.select(chosen, graph.product(halves), survivals));
+    return graph.apply(Op.Product, select(chosen, graph.product(halves), survivals));
   };
   return { wall, survival: graph.apply(Op.Product, survivals), share, chosen, refined };
 }
@@ -139,7 +135,7 @@ function valuesMet(
   survival: Node,
 ): Passage["boundaryPayoffs"] {
   const { graph } = process;
-  const lossOf = (kept: Node): Node => graph.subtract(graph.one, kept);
+  const lossOf = (kept: Node): Node => graph.complement(kept);
   const totalOf = (some: Encounter[]): Node => graph.total(some.map((one) => lossOf(one.survival)));
   const values = new Set(
     encounters.flatMap(({ wall: { value } }) => (value && !isAll(value, 0) ? [value] : [])),
@@ -163,7 +159,7 @@ function valuesMet(
         : x;
     const part =
       own.length < encounters.length
-        ? guarded(process, graph.divide(totalOf(own), totalOf(encounters)))
+        ? graph.finite(graph.divide(totalOf(own), totalOf(encounters)))
         : graph.one;
     const loss = graph.multiply(lossOf(survival), part);
     const amount = graph.multiply(loss, movedTo(process, value, inside, remaining));
@@ -202,11 +198,7 @@ function fluxMet(
   if (!slope) return [];
   const way = graph.subtract(reflected, end);
   const delay = graph.scale(duration, 0.5);
-  const atWall = movedTo(
-    process,
-    slope,
-    graph.average([end, reflected]),
-    graph.subtract(remainingOf(process), delay),
-  );
+  const middle = graph.average([end, reflected]);
+  const atWall = movedTo(process, slope, middle, graph.subtract(remainingOf(process), delay));
   return [{ amount: graph.dot(graph.select(way, atWall, graph.zero), way), delay }];
 }

@@ -38,11 +38,6 @@ export function isFlat(process: Process, wall: Wall): boolean {
   return degreeIn(marginOf(process, wall), isPosition) === 1;
 }
 
-/** 0 in place of what is not finite. */
-export function guarded({ graph }: Process, node: Node): Node {
-  return graph.apply(Op.Within, node, graph.number(Infinity));
-}
-
 /** The covariance is that of `diffusion` at `noisyAt`, or else where the step starts. */
 export function planeAt(
   process: Process,
@@ -54,7 +49,7 @@ export function planeAt(
   const diffusion = wall.value ? process.diffusion : wall.diffusion;
   const own = marginOf(process, wall);
   const slope = movedTo(process, gradientOf(graph, own, dimension, isPosition), x, remaining);
-  const margin = guarded(process, movedTo(process, own, x, remaining));
+  const margin = graph.finite(movedTo(process, own, x, remaining));
   const taken = (node: Node): Node => (noisyAt ? movedTo(process, node, noisyAt) : node);
   const scale = taken(diffusion.scale);
   const spread = (vector: Node): Node =>
@@ -69,19 +64,19 @@ export function planeAt(
       ]);
       const change = own.size > 1 ? changes : graph.sum(changes);
       const multiple = graph.input(Space.Multiple, 0, 1, Level.Point);
-      return guarded(process, graph.divide(graph.multiply(change, multiple), graph.sqrt(variance)));
+      return graph.finite(graph.divide(graph.multiply(change, multiple), graph.sqrt(variance)));
     };
   if (own.size === 1) {
     const conormal = spread(slope);
     const variance = graph.dot(conormal, slope);
     const wayFor = (change: Node): Node =>
-      graph.multiply(conormal, guarded(process, graph.divide(change, variance)));
+      graph.multiply(conormal, graph.finite(graph.divide(change, variance)));
     return { margin, variance, wayFor, noiseOf: noiseFor(variance) };
   }
   const variances = graph.multiply(graph.square(scale), diffusion.mixer.variances(graph));
   const variance = graph.multiply(graph.add(variances, graph.number(FAINT)), graph.square(slope));
   const wayFor = (change: Node): Node =>
-    spread(guarded(process, graph.multiply(change, graph.divide(slope, variance))));
+    spread(graph.finite(graph.multiply(change, graph.divide(slope, variance))));
   return { margin, variance, wayFor, noiseOf: noiseFor(variance) };
 }
 
@@ -103,7 +98,7 @@ export function isInside(process: Process, walls: Wall[], { x, remaining }: Plac
     graph.smallest(movedTo(process, marginOf(process, wall), x, remaining)),
   );
   const least = margins.reduce(graph.min);
-  return guarded(process, graph.apply(Op.LessOrEqual, graph.zero, least));
+  return graph.finite(graph.apply(Op.LessOrEqual, graph.zero, least));
 }
 
 /**
@@ -116,7 +111,7 @@ export function mirrored(process: Process, wall: Wall, place: Place): Node {
   const excess = graph.min(near.margin, graph.zero);
   const foot = graph.subtract(place.x, near.wayFor(excess));
   const plane = wall.value ? near : planeAt(process, wall, { ...place, x: foot }, foot);
-  return graph.add(place.x, guarded(process, plane.wayFor(graph.scale(excess, -2))));
+  return graph.add(place.x, graph.finite(plane.wayFor(graph.scale(excess, -2))));
 }
 
 /**

@@ -41,11 +41,8 @@ export function longestMove(process: Process, slabs: Slab[], order: number): num
       const [drift, width] = [Math.abs(drifts[k]), widths[k]];
       const calm = (AGAINST_DRIFT.squared * variance) / (drift * drift);
       const clear = order > 0 ? 0 : (AGAINST_DRIFT.widths * width) / drift;
-      longest = Math.min(
-        longest,
-        (SQUARED_WIDTHS * width * width) / variance,
-        Math.max(calm, clear),
-      );
+      const crossing = (SQUARED_WIDTHS * width * width) / variance;
+      longest = Math.min(longest, crossing, Math.max(calm, clear));
       pressure += (drift * drift) / variance;
     });
   }
@@ -59,40 +56,29 @@ export function passageOfImages(
   isWeighted: boolean,
 ): Passage {
   const { graph, diffusion } = process;
+  const { add, subtract, multiply, divide } = graph;
   const { step, root } = stepOf(process);
   const [scale, drift] = [diffusion.exact?.scale, diffusion.exact?.drift].map(
     (values = Float64Array.of(0)) => graph.vector(values),
   );
   const noise = kickOf(process, draws, (normals) =>
-    graph.multiply(graph.multiply(diffusion.mixer.mix(graph, normals), scale), root),
+    multiply(multiply(diffusion.mixer.mix(graph, normals), scale), root),
   );
-  const change = graph.add(noise, graph.multiply(drift, step));
+  const change = add(noise, multiply(drift, step));
   const crossings = slabs.map((slab) => {
     const start = coordinateOf(process, slab, remainingOf(process));
-    const end = graph.add(
-      start,
-      graph.subtract(across(process, slab, change), graph.scale(step, slab.speed)),
-    );
+    const end = add(start, subtract(across(process, slab, change), graph.scale(step, slab.speed)));
     const { absorbing, reflecting } = intervalsOf(graph, slab);
-    const spread = graph.multiply(slab.variance, step);
+    const spread = multiply(slab.variance, step);
+    const move = (): Move => ({ start, end, spread, tilt: divide(slab.drift, slab.variance) });
     const { folded, weight } = absorbing
-      ? crossingOf(
-          graph,
-          absorbing,
-          { start, end, spread, tilt: graph.divide(slab.drift, slab.variance) },
-          isWeighted,
-        )
+      ? crossingOf(graph, absorbing, move(), isWeighted)
       : { folded: end, weight: graph.one };
-    return {
-      slab,
-      start,
-      end,
-      weight,
-      folded: reflecting ? foldedInto(graph, reflecting, folded) : folded,
-    };
+    const inside = reflecting ? foldedInto(graph, reflecting, folded) : folded;
+    return { slab, start, end, weight, folded: inside };
   });
   const translations = crossings.map(({ slab, end, folded }) =>
-    graph.multiply(slab.direction, graph.subtract(folded, end)),
+    multiply(slab.direction, subtract(folded, end)),
   );
   const [first] = crossings;
   const isPlainBox = first && !first.slab.normal && first.start.kind === "input";
@@ -120,38 +106,31 @@ function crossingOf(
   { start, end, spread, tilt }: Move,
   isWeighted: boolean,
 ): { folded: Node; weight: Node } {
-  const { zero, one } = graph;
+  const { add, subtract, multiply, divide, select, less, reciprocal, complement, zero, one } =
+    graph;
   const { wall, parity, gap, distance, folded } = nearestImage(graph, interval, end);
-  const sideOf = (offset: Node): Node =>
-    graph.select(graph.less(offset, zero), graph.number(-1), one);
+  const sideOf = (offset: Node): Node => select(less(offset, zero), graph.number(-1), one);
   const tilted = (sign: Node, from: Node): Node =>
-    isAll(tilt, 0)
-      ? sign
-      : graph.multiply(sign, graph.exp(graph.multiply(graph.subtract(folded, from), tilt)));
-  if (isWeighted) return { folded, weight: tilted(graph.multiply(parity, sideOf(gap)), end) };
+    isAll(tilt, 0) ? sign : multiply(sign, graph.exp(multiply(subtract(folded, from), tilt)));
+  if (isWeighted) return { folded, weight: tilted(multiply(parity, sideOf(gap)), end) };
 
-  const offset = graph.subtract(start, wall);
-  const nearness = graph.multiply(distance, graph.divide(one, spread));
+  const offset = subtract(start, wall);
+  const nearness = multiply(distance, reciprocal(spread));
   if (isAll(tilt, 0))
     return {
       folded,
-      weight: graph.multiply(parity, graph.apply(Op.Tanh, graph.multiply(offset, nearness))),
+      weight: multiply(parity, graph.apply(Op.Tanh, multiply(offset, nearness))),
     };
   // A start that is on a wall counts as inside.
   const side = interval.width
-    ? sideOf(graph.subtract(graph.add(interval.base, graph.scale(interval.width, 0.5)), wall))
+    ? sideOf(subtract(add(interval.base, graph.scale(interval.width, 0.5)), wall))
     : parity;
-  const touch = graph.scale(graph.multiply(graph.abs(offset), nearness), -2);
-  const drifting = graph.multiply(graph.multiply(side, distance), graph.scale(tilt, -2));
-  const kept = graph.divide(
-    graph.subtract(one, graph.exp(touch)),
-    graph.add(one, graph.exp(graph.add(touch, drifting))),
-  );
-  const near = graph.add(wall, graph.multiply(side, distance));
+  const touch = graph.scale(multiply(graph.abs(offset), nearness), -2);
+  const drifting = multiply(multiply(side, distance), graph.scale(tilt, -2));
+  const kept = divide(complement(graph.exp(touch)), add(one, graph.exp(add(touch, drifting))));
+  const near = add(wall, multiply(side, distance));
   return {
     folded,
-    weight: interval.width
-      ? graph.multiply(kept, tilted(graph.multiply(parity, side), near))
-      : kept,
+    weight: interval.width ? multiply(kept, tilted(multiply(parity, side), near)) : kept,
   };
 }

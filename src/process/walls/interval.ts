@@ -56,29 +56,28 @@ interface Image {
 }
 
 export function nearestImage(graph: Graph, { base, width, side }: Interval, z: Node): Image {
+  const { add, subtract, multiply, reciprocal } = graph;
   if (!width) {
-    const gap = graph.subtract(z, base);
+    const gap = subtract(z, base);
     const distance = graph.abs(gap);
+    const sign = graph.number(side);
     return {
       wall: base,
-      parity: graph.number(side),
+      parity: sign,
       gap,
       distance,
-      folded: graph.add(graph.scale(distance, side), base),
+      folded: add(graph.scale(distance, side), base),
     };
   }
-  const inverse = graph.divide(graph.one, width);
-  const offset = graph.subtract(graph.number(0.5), graph.multiply(base, inverse));
-  const count = graph.apply(Op.Floor, graph.add(graph.multiply(z, inverse), offset));
-  const isOdd = graph.add(graph.scale(graph.apply(Op.Floor, graph.scale(count, 0.5)), -2), count);
-  const wall = graph.add(graph.multiply(count, width), base);
-  const parity = graph.add(graph.scale(isOdd, -2), graph.one);
-  const gap = graph.subtract(z, wall);
+  const inverse = reciprocal(width);
+  const offset = subtract(graph.number(0.5), multiply(base, inverse));
+  const count = graph.apply(Op.Floor, add(multiply(z, inverse), offset));
+  const isOdd = add(graph.scale(graph.apply(Op.Floor, graph.scale(count, 0.5)), -2), count);
+  const wall = add(multiply(count, width), base);
+  const parity = add(graph.scale(isOdd, -2), graph.one);
+  const gap = subtract(z, wall);
   const distance = graph.abs(gap);
-  const folded = graph.add(
-    graph.multiply(parity, distance),
-    graph.add(graph.multiply(isOdd, width), base),
-  );
+  const folded = add(multiply(parity, distance), add(multiply(isOdd, width), base));
   return { wall, parity, gap, distance, folded };
 }
 

@@ -25,7 +25,7 @@ export function payoffOfRay(
   drift: Node,
 ): Passage["boundaryPayoffs"][number] {
   const { graph } = process;
-  const { zero, one } = graph;
+  const { add, subtract, multiply, divide, select, less, equal, complement, zero, one } = graph;
   const { step } = stepOf(process);
   const rays = slabs.map((slab) => {
     const [start, way] = [
@@ -33,66 +33,51 @@ export function payoffOfRay(
       across(process, slab, noise),
     ];
     const intervals = intervalsOf(graph, slab);
-    return {
-      slab,
-      start,
-      way,
-      ...intervals,
-      exit: intervals.absorbing && exitOf(graph, intervals.absorbing, start, way),
-    };
+    const exit = intervals.absorbing && exitOf(graph, intervals.absorbing, start, way);
+    return { slab, start, way, ...intervals, exit };
   });
   // As a share of the step's noise. A ray that stays inside stops at 1.
   const reach = rays.reduce(
     (least, { exit }) => (exit ? graph.min(least, graph.smallest(exit.reach)) : least),
     one,
   );
-  const delay = graph.multiply(graph.square(reach), step);
+  const delay = multiply(graph.square(reach), step);
 
-  let [weight, change] = [
-    graph.number(2),
-    graph.add(graph.multiply(noise, reach), graph.multiply(drift, delay)),
-  ];
+  let [weight, change] = [graph.number(2), add(multiply(noise, reach), multiply(drift, delay))];
   const met: { value: Node; isMet: Node }[] = [];
   for (const { slab, start, way, absorbing, reflecting, exit } of rays) {
-    const gone = graph.multiply(way, reach);
-    const end = graph.add(start, gone);
-    const back = graph.subtract(reflecting ? foldedInto(graph, reflecting, end) : end, end);
-    const drifted = graph.multiply(slab.drift, delay);
-    change = graph.add(change, graph.multiply(slab.direction, graph.subtract(back, drifted)));
+    const gone = multiply(way, reach);
+    const end = add(start, gone);
+    const back = subtract(reflecting ? foldedInto(graph, reflecting, end) : end, end);
+    const drifted = multiply(slab.drift, delay);
+    change = add(change, multiply(slab.direction, subtract(back, drifted)));
     if (!absorbing || !exit) continue;
-    const isExit = graph.equal(exit.reach, reach);
+    const isExit = equal(exit.reach, reach);
     const series = new Series(process, slab, absorbing, delay);
-    const chances = graph.select(
-      isExit,
-      series.ofExit(exit.distance),
-      series.ofStaying(start, end),
-    );
+    const chances = select(isExit, series.ofExit(exit.distance), series.ofStaying(start, end));
     // Girsanov's theorem puts back the drift that the ray leaves out.
-    const tilt = graph.multiply(
-      graph.subtract(gone, graph.scale(drifted, 0.5)),
-      graph.divide(slab.drift, slab.variance),
+    const tilt = multiply(
+      subtract(gone, graph.scale(drifted, 0.5)),
+      divide(slab.drift, slab.variance),
     );
     const tilted = graph.exp(graph.sum(graph.broadcast(tilt, start.size)));
     weight = graph.product([weight, graph.apply(Op.Product, chances), tilted]);
     const [low, high] = [slab.low?.wall.value, slab.high?.wall.value];
-    const rises = graph.less(zero, way);
-    const sides = low && high ? [graph.subtract(one, rises), rises] : [one, one];
+    const rises = less(zero, way);
+    const sides = low && high ? [complement(rises), rises] : [one, one];
     [low, high].forEach((value, k) => {
       if (value && !isAll(value, 0))
-        met.push({ value, isMet: graph.largest(graph.multiply(isExit, sides[k])) });
+        met.push({ value, isMet: graph.largest(multiply(isExit, sides[k])) });
     });
   }
-  const [place, remaining] = [
-    displaced(process, change),
-    graph.subtract(remainingOf(process), delay),
-  ];
+  const [place, remaining] = [displaced(process, change), subtract(remainingOf(process), delay)];
   const value = met.reduce(
     (others, { value: own, isMet }) =>
-      graph.select(isMet, movedTo(process, own, place, remaining), others),
+      select(isMet, movedTo(process, own, place, remaining), others),
     zero,
   );
   return {
-    amount: graph.select(graph.less(reach, one), graph.multiply(weight, value), zero),
+    amount: select(less(reach, one), multiply(weight, value), zero),
     delay,
   };
 }
@@ -104,16 +89,14 @@ function exitOf(
   start: Node,
   way: Node,
 ): { distance: Node; reach: Node } {
-  const { zero } = graph;
-  const ofBase = graph.scale(graph.subtract(start, base), side);
-  const ahead = width
-    ? graph.select(graph.less(zero, way), graph.subtract(width, ofBase), ofBase)
-    : ofBase;
+  const { subtract, divide, select, less, zero } = graph;
+  const ofBase = graph.scale(subtract(start, base), side);
+  const ahead = width ? select(less(zero, way), subtract(width, ofBase), ofBase) : ofBase;
   const distance = graph.max(ahead, graph.number(NEAREST));
   const approach = width ? graph.abs(way) : graph.scale(way, -side);
   return {
     distance,
-    reach: graph.divide(distance, graph.max(approach, graph.scale(distance, 0.5))),
+    reach: divide(distance, graph.max(approach, graph.scale(distance, 0.5))),
   };
 }
 
@@ -143,10 +126,7 @@ class Series {
 
   /** The chance that it stays inside. */
   ofStaying(start: Node, end: Node): Node {
-    const {
-      graph,
-      interval: { base },
-    } = this;
+    const [{ graph }, { base }] = [this, this.interval];
     const [a, b] = [start, end].map((z) => graph.subtract(z, base));
     return this.sum((translation) =>
       graph.subtract(

@@ -67,10 +67,7 @@ export function constantOf({ values = Float64Array.of(NaN) }: Node): Float64Arra
 }
 
 function slabOf(process: Process, wall: Wall, { slope, speed, offset }: Affine): Slab | undefined {
-  const {
-    graph,
-    diffusion: { exact, mixer },
-  } = process;
+  const [{ graph }, { exact, mixer }] = [process, process.diffusion];
   if (!exact || !offset.every(Number.isFinite)) return undefined;
   const [scale, drift] = [exact.scale, exact.drift].map((values) => graph.vector(values));
   const isWhole = offset.length > 1;
@@ -94,14 +91,8 @@ function slabOf(process: Process, wall: Wall, { slope, speed, offset }: Affine):
   if (!(constantOf(variance)[0] > ROUNDING * constantOf(size)[0])) return undefined;
   const own = speed / unit[0];
   const relative = graph.subtract(graph.dot(normal, drift), graph.number(own));
-  return {
-    normal,
-    speed: own,
-    direction: graph.divide(conormal, variance),
-    variance,
-    drift: relative,
-    ...end,
-  };
+  const direction = graph.divide(conormal, variance);
+  return { normal, speed: own, direction, variance, drift: relative, ...end };
 }
 
 function areParallel(a: Slab, b: Slab): boolean {
