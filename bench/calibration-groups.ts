@@ -168,6 +168,13 @@ export const GROUPS: Record<string, Group> = {
     leastReliable: 0.95,
     shareOfSeeds: 0.15,
   },
+  "Obstacles and controls with jumps or regimes": {
+    pairs: pairsOf(["coupled-obstacle", "more-coupled-obstacle", "coupled-control"], {
+      relativeTolerance: 3e-3,
+    }),
+    leastReliable: 0.95,
+    shareOfSeeds: 0.1,
+  },
   "More higher derivatives": {
     pairs: pairsOf(["more-orders"], { relativeTolerance: 0.02 }, { timeLimit: 1 }),
     shareOfSeeds: 0.15,

@@ -25,7 +25,7 @@ export class CheckpointFile {
   static async open(path: string, problemPath: string): Promise<CheckpointFile> {
     const file = new OutputFile(FLAG, path, problemPath);
     const stored = existsSync(path) ? await readStored(path) : undefined;
-    file.warmUpOf();
+    file.rehearse();
     return new CheckpointFile(file, stored);
   }
 

@@ -114,6 +114,12 @@ const REFUSALS: [
     `"newton" cannot go with a derivative of another unknown. ${NO_COMPARISON} Use "auto".`,
   ],
   [
+    ({ settings }) => /^\s*auto:\d/.test(String(settings?.guide)),
+    higherOrder,
+    "guide",
+    'names a fit, which cannot go with a third or fourth derivative. Trees then differentiate the guide any number of times, and a spline is not that smooth. Give "auto", or a smooth expression.',
+  ],
+  [
     bound,
     ({ settings }) => !settings?.follow,
     "follow",
@@ -124,7 +130,7 @@ const REFUSALS: [
     following,
     noGhosts,
     "follow",
-    'cannot go with a guide under "original", whose gradients have no ghosts. Use another scheme.',
+    'cannot go with a guide under "original", whose gradients have no ghosts. A sum along the path would then not cancel in them, and their variance would be infinite. Use another scheme.',
   ],
   [
     following,
@@ -142,7 +148,7 @@ const REFUSALS: [
     noGhosts,
     sampled(({ discountRate }) => discountRate),
     "discount",
-    'cannot go with "original", whose gradients have no ghosts. Use another scheme.',
+    'cannot go with "original", whose gradients have no ghosts. A sum along the path would then not cancel in them, and their variance would be infinite. Use another scheme.',
   ],
   [
     moves("frozen"),

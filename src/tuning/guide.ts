@@ -4,6 +4,7 @@ import { Fitter, canFit, workOfOpening } from "../fit/fitter.js";
 import type { Fit } from "../guide/guide.js";
 import { type Posed, guidedBy, nameOfFit } from "../lower/pose.js";
 import { hasObstacle } from "../problem/pde.js";
+import { untunedSettings } from "../scheme/defaults.js";
 import { FEWEST_TREES, HOPELESS_MARGIN, demandsOf } from "./budget.js";
 import type { Task } from "./candidate.js";
 import type { Contest } from "./contest.js";
@@ -105,9 +106,11 @@ export class GuideSearch {
 
 /** The problem with the fit that an earlier run's settings name, or without one if the run ends first. */
 export async function replayFit(
-  { posed, target, interruption }: Task,
+  { posed, asked, target, interruption }: Task,
   fineness = 0,
 ): Promise<Posed> {
+  // What cannot go together is reported before any fit is made.
+  untunedSettings(posed, asked, target);
   const { isOver } = interruption;
   const fitter =
     posed.maturity > 0 && canFit(posed)

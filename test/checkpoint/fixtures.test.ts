@@ -131,3 +131,17 @@ describe.each([
     expectCovers(result, truth, refinedError, accuracy);
   });
 });
+
+test("a system that was stored with `follow` goes on without following its guide", async () => {
+  const checkpoint = JSON.parse(readFileSync("test/fixtures/checkpoint-v2-unfollowed-system.json", "utf8"));
+  const { problem, value, accuracy } = caseNamed("vector-burgers-d2");
+  let saved;
+  await solve(problem, { checkpoint, follow: true, samples: 6000, onCheckpoint: (latest) => (saved = latest) });
+  const result = await solve(problem, { checkpoint: saved, samples: 6e5 });
+  expect(result.settings).toEqual(checkpoint.settings);
+  // A run that followed would take steps.
+  expect(result.levels.map(({ halvings }) => halvings)).toEqual([0, 0]);
+  expectCovers(result, value, 3e-3, accuracy);
+  const fresh = await solve(problem, { ...checkpoint.settings, samples: 3000 });
+  expect(fresh.settings.timeStep).toBeGreaterThan(0);
+});

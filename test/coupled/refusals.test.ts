@@ -69,9 +69,16 @@ test.each(
     ["nonlinearity", { ...ONE, nonlinearity: "sum(D4u)" }, /Pick one, as in D4u\[1,1,1,1\]/],
     [
       "obstacle",
-      { ...JUMPS, nonlinearity: "expect(u(x + J))", obstacle: -1 },
-      /cannot go with a system, a non-local/,
+      { ...JUMPS, nonlinearity: "-expect(u(x + J))", obstacle: -1 },
+      /an f that falls as another unknown, or u elsewhere, rises/,
     ],
+    [
+      "obstacle",
+      { ...SYSTEM, nonlinearity: { prey: "Dfox[1]", fox: 0 }, obstacle: -1 },
+      /a derivative of another unknown/,
+    ],
+    ["obstacle", { ...SYSTEM, obstacle: { prey: -1 } }, /nothing for the unknown "fox"/],
+    ["obstacle.fox", { ...SYSTEM, obstacle: { prey: -1, fox: "prey" } }, /uses prey/],
     [
       "boundary",
       { ...ONE, nonlinearity: "D3u[1,1,1]", boundary: { inside: "x > 0", value: 0 } },
@@ -88,7 +95,12 @@ test.each(
       /a draw for each order/,
       { scheme: "ghost" },
     ],
-    ["scheme", SYSTEM, /"newton" cannot treat a system/, { scheme: "newton" }],
+    [
+      "scheme",
+      { ...SYSTEM, nonlinearity: "Dfox[1]" },
+      /"newton" cannot go with a derivative of another/,
+      { scheme: "newton" },
+    ],
     ["guide", SYSTEM, /each of the 2 unknowns/, { guide: "[1, 2, 3]" }],
     ["moves", { ...ONE, volatility: "sqrt(x)" }, /vanishes nowhere/, { moves: "frozen" }],
     [

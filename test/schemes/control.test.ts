@@ -134,7 +134,7 @@ describe("an obstacle", () => {
     [{}, { scheme: "antithetic" }, "scheme", /cannot treat an obstacle/],
     [{}, { follow: false }, "follow", /Leave it out/],
     [{}, { shift: 1 }, "shift", /sets the discount itself/],
-    [{}, { moves: "exact" }, "moves", /takes Euler steps/],
+    [{}, { moves: "frozen" }, "moves", /takes steps/],
   ])("is refused with %j and %j", async (change, options, field, message) => {
     const error = await solve({ ...problem, ...change }, options).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(InputError);

@@ -24,7 +24,7 @@ export function figure(
   const height = Math.max(bottom + 56, top + LEGEND.row * (legend.length + 1));
   const [centre, middle] = [(left + right) / 2, (top + bottom) / 2];
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" purpose="img" font-family="Helvetica, Arial, sans-serif" font-size="13" fill="#222">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13" fill="#222">`,
     `<title>${escaped(title)}</title>`,
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
     `<text x="${left}" y="${top - 18}" font-size="16" font-weight="bold">${escaped(title)}</text>`,

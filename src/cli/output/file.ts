@@ -29,7 +29,7 @@ export class OutputFile {
   }
 
   /** Tries every step of `write`. A writable file may still be a mount, or another user's in /tmp. */
-  warmUpOf(): void {
+  rehearse(): void {
     try {
       rehearseReplacing(this.target);
     } catch (error) {
@@ -62,6 +62,6 @@ export function plotFileFor(plot: string | undefined, problemPath: string): Outp
   if (!/\.svg$/i.test(plot))
     throw new InputError("--plot", `${quote(plot)} would hold an SVG. End its name in .svg.`);
   const file = new OutputFile("--plot", plot, problemPath);
-  file.warmUpOf();
+  file.rehearse();
   return file;
 }
