@@ -16,7 +16,8 @@ const DESCRIPTIONS: Record<keyof Problem, string> = {
   equation:
     "The whole equation, such as u_t = Δu + u - u^3, in place of nonlinearity, drift, volatility and correlation.",
   nonlinearity: "f, sources included, as an expression in t, x, u, Du and D2u. Default 0.",
-  obstacle: "h, as an expression in t and x: u ≥ h at all times, as in an American option.",
+  obstacle:
+    "h, as an expression in t and x: u ≥ h at all times, as in an American option. In a system, one for all unknowns or a mapping that names each.",
   boundary:
     "One wall or a list. Each has an inequality, inside, and either the value of u on it or reflect: true.",
   unknowns: "The names of a system's unknowns. Other fields may then be mappings from these names.",
