@@ -20,6 +20,7 @@ export {
   useSteps,
   usePathSums,
   useSwitches,
+  useTimeline,
 } from "./diffusion/diffusion";
 export { applyToScalars } from "./program/elementwise";
 export { createProgram } from "./program/program";

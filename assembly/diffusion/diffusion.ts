@@ -65,6 +65,9 @@ class Stepper {
   startsApart: bool;
   /** Whether a step takes its coefficients at a random time within it. */
   drawsTimes: bool;
+  /** The remaining times on which steps land, in rising order, and their number. */
+  timeline: usize;
+  times: i32;
   /** Rows of each kind of draw that a step which may switch needs. The last uniform decides whether it does. */
   normals: i32;
   uniforms: i32;
@@ -133,6 +136,11 @@ export function useSteps(
   diffusion.isExact = isExact;
   stepper.drawsTimes = drawsTimes;
   stepper.coarse = coarse;
+}
+
+export function useTimeline(timeline: usize, times: i32): void {
+  stepper.timeline = timeline;
+  stepper.times = times;
 }
 
 export function useSwitches(normals: i32, uniforms: i32): void {

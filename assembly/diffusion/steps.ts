@@ -26,29 +26,24 @@ import { Cloud, Cohort, Queue } from "../tree/batch";
 import { sortByKey } from "../tree/tickets";
 import { diffusion, fillNoise, discretisation, stepper } from "./diffusion";
 import { drawVariables } from "./jumps";
+import { advance, firstPieces, firstStepOf, refinement, stepsInLife } from "./timeline";
 import { birthplaces, placeAtBirth } from "./placement";
-
-function baseSteps(span: f64): i32 {
-  return max(i32(Math.ceil(span / diffusion.timeStep)), 1);
-}
-
-function stepCount(span: f64): i32 {
-  return baseSteps(span) * (diffusion.isExact ? 1 : discretisation.refinement);
-}
 
 function coarsening(): i32 {
   return diffusion.isExact ? 1 : discretisation.coarsening;
 }
 
 /** Longest first, so that the children who are still moving are always a prefix of their cohort. */
-export function sortByStepCount(queue: Queue, first: i32, count: i32): void {
+export function sortByStepCount(queue: Queue, first: i32, count: i32, horizon: f64): void {
   if (!isFinite(diffusion.timeStep)) return;
   const tickets = queue.tickets + (usize(first) << 2);
   const start = mark();
   const keys = allocate(usize(count) << 2);
   let most = 0;
   for (let child = 0; child < count; child++) {
-    writeInteger(keys, child, baseSteps(load<f64>(queue.spans + readInteger(tickets, child))));
+    const ticket = readInteger(tickets, child);
+    const birth = load<f64>(queue.births + ticket) + horizon;
+    writeInteger(keys, child, stepsInLife(birth, load<f64>(queue.spans + ticket)));
     most = max(most, readInteger(keys, child));
   }
   for (let child = 0; child < count; child++) {
@@ -62,8 +57,8 @@ export function setFirstSteps(cohort: Cohort): void {
   if (!isFinite(diffusion.timeStep)) return;
   cohort.firstSteps = allocateRow(cohort.count);
   for (let child = 0; child < i32(rowBytes(cohort.count) >> 3); child++) {
-    const span = read(cohort.spans, child);
-    write(cohort.firstSteps, child, span / f64(stepCount(span)));
+    const birth = read(cohort.remainingAtBirth, child);
+    write(cohort.firstSteps, child, firstStepOf(birth, read(cohort.spans, child)));
   }
   if (stepper.drawsTimes) drawTimesWithinSteps(cohort);
 }
@@ -141,6 +136,7 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
   const next = allocateRows(diffusion.dimension + stepper.sums, cloud.stride);
   const spare = allocateRows(diffusion.dimension, rowBytes(cohort.count));
 
+  const pieces = stepper.times > 0 ? firstPieces(cohort) : null;
   let moving = cohort.count;
   for (let step = startsApart ? -1 : 0, isFirst = true; moving > 0; step++, isFirst = false) {
     const normals = diffusion.dimension * i32(rowBytes(moving) >> 3);
@@ -168,13 +164,17 @@ function takeSteps(cohort: Cohort, cloud: Cloud, sums: usize, followsStencil: bo
     subtractRows(remaining, cohort.firstSteps, moving, remaining);
     subtractRows(remaining + timeBytes, cohort.firstSteps, moving, remaining + timeBytes);
     moving = stillMoving(cohort, moving, step + 1);
+    if (pieces != null) advance(pieces, cohort, moving, remaining, remaining + timeBytes);
     pauseIfDue();
   }
 }
 
 function stillMoving(cohort: Cohort, moving: i32, steps: i32): i32 {
   if (!isFinite(diffusion.timeStep)) return 0;
-  while (moving > 0 && stepCount(read(cohort.spans, moving - 1)) <= steps) moving--;
+  for (; moving > 0; moving--) {
+    const birth = read(cohort.remainingAtBirth, moving - 1);
+    if (stepsInLife(birth, read(cohort.spans, moving - 1)) * refinement() > steps) break;
+  }
   return moving;
 }
 

@@ -70,9 +70,19 @@ function findCells(table: usize, row: usize, points: usize, cells: usize): void 
   }
 }
 
+/** A fit jumps across a cell that is far narrower than both its neighbours. No parabola may reach over that. */
+function followsJump(start: usize): bool {
+  const width = 16 * (load<f64>(start) - load<f64>(start - 8));
+  return (
+    width < load<f64>(start, 8) - load<f64>(start) &&
+    width < load<f64>(start - 8) - load<f64>(start - 16)
+  );
+}
+
 /** Returns the first of the three times. */
 function weighTimes(time: f64, cell: usize): usize {
-  const level = max<usize>(cell, 1) - 1;
+  const level =
+    cell > 1 && followsJump(load<u32>(layout) + (cell << 3)) ? cell : max<usize>(cell, 1) - 1;
   const at = load<u32>(layout) + (level << 3);
   const a = time - load<f64>(at);
   const b = time - load<f64>(at, 8);

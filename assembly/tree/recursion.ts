@@ -110,7 +110,7 @@ function simulateAll(
   const species = brood.species;
   takeMovement(species.movement);
   if (diffusion.motion == Motion.Steps && species.lifetime.law != Law.Instant)
-    sortByStepCount(queue, first, count);
+    sortByStepCount(queue, first, count, species.horizon);
   const points = f64(
     branch == species.atHorizon && branch.broods == null
       ? species.leafPoints

@@ -49,7 +49,7 @@ export function progressOf({ schedule, stop }: Run, seconds: number, pace: numbe
 
 export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Result[] {
   const { posed, target, schedule, judge, stop } = run;
-  const { unfollowed: _, ...settings } = run.settings;
+  const { began: _, ...settings } = run.settings;
   const ignored = ignoredSettings(run.asked, judge.estimator.lowered, run.settings);
   const { plan } = schedule;
   const accuracies = accuraciesOf(schedule, stop);

@@ -4,7 +4,6 @@ import { isRecord } from "../fields.js";
 import { BUILD_ID } from "../generated/build.js";
 import { hasVaryingRate } from "../lower/discount.js";
 import { type Posed, fitEntryOf, withStoredGuide } from "../lower/pose.js";
-import { isCoupled } from "../problem/pde.js";
 import type { RunState, Schedule } from "../sampling/schedule.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { type Plan, hasTerm } from "../scheme/plan.js";
@@ -151,12 +150,11 @@ export function restore(
 
 /** The settings that name, in this release, the estimator that the run began with. */
 function migrated({ version, settings }: StoredRun, posed: Posed): StoredSettings {
-  if (version === 2 && settings.follow && isCoupled(posed))
-    return { ...settings, unfollowed: true };
-  if (version > 1) return settings;
+  if (version > 1) return version < VERSION ? { ...settings, began: version } : settings;
   // Format 1 had one kind of step, and no discounting along the path.
   return {
     ...settings,
+    began: version,
     ...(settings.timeStep !== undefined && { moves: "plain-euler" }),
     ...(hasVaryingRate(posed) && { discount: false }),
   };

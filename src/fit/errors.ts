@@ -4,6 +4,7 @@ import { addUp, range } from "../expression/node.js";
 import { SPAN } from "../expression/spline.js";
 import { type Extent, PERIODS, sharesOf } from "./extent.js";
 import { type Axis, type Field, type Grid, combine, meanSquare } from "./grid.js";
+import { isRamp } from "./mesh.js";
 import type { Tendency } from "./projection.js";
 import type { Regression } from "./regression.js";
 
@@ -35,6 +36,8 @@ export class Errors {
   private readonly stencils: Float64Array[];
   /** The divided differences in time that end at the latest level, by their order. */
   private differences: Field[] = [];
+  /** The level from which those are taken: the maturity, or the end of the latest jump. */
+  private start = 0;
   private unrecorded = 0;
 
   constructor(
@@ -98,13 +101,19 @@ export class Errors {
     }
 
     const differences = [values];
+    if (isRamp(times, level)) [this.differences, this.start] = [[], level];
     this.differences.slice(0, 3).forEach((earlier, order) => {
       const inverse = 1 / (times[level] - times[level - order - 1]);
       differences.push(combine([inverse, -inverse], [differences[order], earlier]));
     });
     this.differences = differences;
-    for (const step of level === 3 ? [1, 2, 3] : level > 3 ? [level] : []) {
-      const [span, reach] = [1, 2].map((back) => times[step] - (times[step - back] ?? -times[2]));
+    const { start } = this;
+    const steps =
+      level === start + 3 ? [level - 2, level - 1, level] : level > start + 3 ? [level] : [];
+    for (const step of steps) {
+      const earlier = (back: number): number =>
+        step - back < start ? 2 * times[start] - times[start + 2] : times[step - back];
+      const [span, reach] = [1, 2].map((back) => times[step] - earlier(back));
       const factor = (OF_THIRD_DIFFERENCE * span * reach) / 2;
       ofSteps[step - 1] =
         this.weightOf(step) * factor * factor * meanSquare(differences[3], shares);

@@ -7,8 +7,9 @@ import { isOp } from "../expression/node.js";
 import { isPosition } from "../expression/shape.js";
 import type { Fit } from "../guide/guide.js";
 import { continued } from "../lower/continuation.js";
+import { rampsOf } from "../lower/landings.js";
 import { type Posed, guidedBy, nameOfFit, pose } from "../lower/pose.js";
-import { type View, isClassical, orderOf, viewOf } from "../problem/pde.js";
+import { type View, hasObstacle, isClassical, orderOf, viewOf } from "../problem/pde.js";
 import { hasComparison } from "../scheme/refusals.js";
 import { joined } from "../survey/probes.js";
 import { Errors } from "./errors.js";
@@ -26,7 +27,7 @@ import {
 import { Grid, goalsOf, nodesOf } from "./grid.js";
 import { Iterate } from "./iterate.js";
 import { March, type Part } from "./march.js";
-import { type Mesh, firstMesh, refined, sizeOf } from "./mesh.js";
+import { type Mesh, firstMesh, refined, sizeOf, withRamps } from "./mesh.js";
 import { type Paths, type Starts, firstPaths, pathsFollowing, together } from "./paths.js";
 import { Projection } from "./projection.js";
 import { Representatives } from "./representatives.js";
@@ -82,6 +83,7 @@ export class Fitter {
   shares = { error: Infinity, unseen: Infinity };
   private riccati?: Riccati;
   private design?: Design;
+  private ramps?: [number, number][];
   private failures = 0;
   /** The latest fit, while the paths that it steers may still leave its grid. */
   private unchecked?: Fit;
@@ -217,7 +219,8 @@ export class Fitter {
     const unknowns = this.posed.equations.length;
     const size = sizeOf(mesh) * (factors.length + 1) * unknowns;
     if (size > MOST_COEFFICIENTS || count < (factors.length > 0 ? 8 : 1)) return;
-    this.design = { ...design, count };
+    this.ramps ??= (hasObstacle(this.posed) && rampsOf(this.posed)) || [];
+    this.design = { ...design, mesh: withRamps(mesh, this.ramps), count };
     const pushes = extents.every(({ feature }) => isPosition(feature.node)) ? 0 : 100;
     this.nextWork =
       1e5 * mesh.times.length * unknowns +

@@ -7,6 +7,7 @@ import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
 import { type Field, type Grid, addProduct, combine, meanSquare } from "./grid.js";
 import type { Iterate } from "./iterate.js";
+import { isRamp } from "./mesh.js";
 import type { Projection, Tendency } from "./projection.js";
 import { Rim } from "./rim.js";
 
@@ -119,7 +120,9 @@ class Marcher {
 
   begin(times: Float64Array, level: number): void {
     const span = times[level] - times[level - 1];
-    const ratio = level > 1 ? span / (times[level - 1] - times[level - 2]) : 0;
+    // After a jump the formula starts anew.
+    const ratio =
+      level > 1 && !isRamp(times, level - 1) ? span / (times[level - 1] - times[level - 2]) : 0;
     const [last, before] = (this.earlier = [this.values, this.earlier[0] ?? this.values]);
     const lead = (1 + 2 * ratio) / (1 + ratio) / span;
     const formula = [-lead, (1 + ratio) / span, (-ratio * ratio) / (1 + ratio) / span];

@@ -1,6 +1,7 @@
 // The cells and steps of a fit. Those of the next one are placed where the last one had its errors.
 import { addUp, range } from "../expression/node.js";
 import { SPAN } from "../expression/spline.js";
+import { RAMP } from "../process/timeline.js";
 import { power } from "../wasm/scalar.js";
 import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
@@ -43,13 +44,16 @@ export function firstMesh(extents: Extent[], maturity: number): Mesh {
 
 /** A mesh of about this size. Without errors to go by, it is finer alike everywhere. */
 export function refined(mesh: Mesh, size: number, errors?: Errors): Mesh {
-  const directions = [mesh.times, ...mesh.breaks].map((breaks, k) => {
+  // Ramps are no cells to refine, and are put back afterwards.
+  const levels = range(mesh.times.length).filter((level) => !isRamp(mesh.times, level));
+  const smooth = Float64Array.from(levels, (level) => mesh.times[level]);
+  const directions = [smooth, ...mesh.breaks].map((breaks, k) => {
     const cells = breaks.length - 1;
     const ofBreaks = errors?.ofBreaks[k - 1];
     const ofCell = (cell: number): number =>
       ofBreaks
         ? (ofBreaks[Math.max(cell - 1, 0)] + ofBreaks[Math.min(cell, cells - 2)]) / 2
-        : (errors?.ofSteps[cell] ?? 1);
+        : (errors?.ofSteps[levels[cell + 1] - 1] ?? 1);
     const order = k > 0 ? ORDER.space : ORDER.time;
     // At the best division each new cell has the same error, and n of them have total^(order + 1) / n^order.
     const counts = new Float64Array(cells).map((_, cell) => power(ofCell(cell), 1 / (order + 1)));
@@ -77,6 +81,27 @@ export function refined(mesh: Mesh, size: number, errors?: Errors): Mesh {
     return graded(divide(old, floored, 8 * cells), cells);
   });
   return { times, breaks };
+}
+
+/** With a cell for each ramp, across which the fit may jump, and at least two cells between ramps. */
+export function withRamps(mesh: Mesh, ramps: [number, number][]): Mesh {
+  if (ramps.length === 0) return mesh;
+  const { times } = mesh;
+  const ends = [0, ...ramps.flat(), times[times.length - 1]];
+  const pieces = range(ramps.length + 1).flatMap((k) => {
+    const [from, to] = [ends[2 * k], ends[2 * k + 1]];
+    const inner = [...times].filter(
+      (time, at) => times[at - 1] + time > 2 * from && time + times[at + 1] < 2 * to,
+    );
+    return [from, ...(inner.length > 0 ? inner : [(from + to) / 2]), to];
+  });
+  return { ...mesh, times: Float64Array.from(pieces) };
+}
+
+/** Whether the step that ends at this level is a ramp. */
+export function isRamp(times: Float64Array, level: number): boolean {
+  const ramp = RAMP * times[times.length - 1];
+  return level > 1 && Math.abs(times[level] - times[level - 1] - ramp) < 1e-6 * ramp;
 }
 
 /** Breaks for this many cells, of which each old cell gets a share in proportion to its count. */

@@ -144,6 +144,8 @@ function uploadDiffusion(uploader: Uploader, movement: Movement, dimension: numb
       movement;
     const { exports } = instance;
     exports.useSteps(dimension, timeStep, Number(isExact), Number(drawsTimes), upload(coarse));
+    const { timeline = [] } = movement;
+    exports.useTimeline(instance.copyDoubles(timeline), timeline.length);
     exports.useSwitches(movement.draws?.normals ?? 0, movement.draws?.uniforms ?? 0);
     exports.usePathSums(rows.logDiscount ?? -1, rows.survival ?? -1, rows.boundaryPayoff ?? -1);
     const programs = [single, double, plain, closing].map(upload);

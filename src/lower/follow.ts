@@ -18,6 +18,7 @@ import { appliedTo, generatorOf, perturbedAt } from "../problem/operator.js";
 import { type Equation, withNonlinearity } from "../problem/pde.js";
 import type { Process } from "../process/process.js";
 import { isPole } from "./continuation.js";
+import type { Posed } from "./pose.js";
 import { lessGuide } from "./subtract.js";
 import type { System } from "./system.js";
 
@@ -77,7 +78,7 @@ function awayFromPoles(system: System, f: Node, jets: Jet[]): Node {
 }
 
 /** Each equation of a system follows the slopes in its own unknown. Terms in the others branch. */
-export function followed(system: System, guide?: Guide): System {
+export function followed(system: System, { guide }: Posed): System {
   const { graph } = system;
   const jets = jetsOf(system, guide);
   const steps = system.equations.map((equation) => {
@@ -85,7 +86,7 @@ export function followed(system: System, guide?: Guide): System {
     const slopes = all.filter(([form]) => form.unknown === equation.unknown);
     return { slopes, ...linearised(system, equation, slopes, jets) };
   });
-  const equations = lessGuide(system, guide).equations.map((error, k) => {
+  const equations = lessGuide(system, { guide }).equations.map((error, k) => {
     const { slopes, order, process } = steps[k];
     const { nonlinearity: f } = system.equations[k];
     const isTaken = (form: Node): boolean => form.unknown === k && form.formOrder <= order;

@@ -1,7 +1,6 @@
 // Lowering moves terms out of f and into the process, where they need no branching. What is left is the
 // problem that trees sample. It is done once for each strategy, by passes in a fixed order.
 import { remembered } from "../expression/node.js";
-import type { Guide } from "../guide/guide.js";
 import { withLinearTermsAbsorbed } from "../problem/absorb.js";
 import { forked } from "../problem/pde.js";
 import { continued } from "./continuation.js";
@@ -9,6 +8,7 @@ import { withDiscount } from "./discount.js";
 import { followed } from "./follow.js";
 import { frozen } from "./freeze.js";
 import { withJumps } from "./jumps.js";
+import { withTimeline } from "./landings.js";
 import type { Posed } from "./pose.js";
 import { lessGuide } from "./subtract.js";
 import { withSwitches } from "./switch.js";
@@ -26,6 +26,8 @@ export interface Strategy {
   follows?: boolean;
   /** Beside that, paths switch for its terms in other unknowns and places. Nothing is left to branch. */
   switches?: boolean;
+  /** Steps land on the times at which a wall or an obstacle changes. */
+  lands?: boolean;
   /** A move keeps the coefficients of its birthplace, and f gains the difference. */
   freezes?: boolean;
 }
@@ -36,7 +38,7 @@ export interface Lowered extends System {
   readonly strategy: Strategy;
 }
 
-type Pass = (system: System, guide?: Guide) => System;
+type Pass = (system: System, posed: Posed) => System;
 
 function inEach(change: (equation: Sampled) => Sampled): Pass {
   return (system) => ({ ...system, equations: system.equations.map((one) => change(one)) });
@@ -51,6 +53,7 @@ const PASSES: [pass: Pass, isWanted: (strategy: Strategy) => unknown][] = [
   [lessGuide, ({ follows }) => !follows],
   [withJumps, ({ follows }) => !follows],
   [inEach(frozen), ({ freezes }) => freezes],
+  [withTimeline, ({ lands }) => lands],
 ];
 
 const lowerings = new WeakMap<Posed, Map<string, Lowered>>();
@@ -61,10 +64,7 @@ export function lower(posed: Posed, strategy: Strategy): Lowered {
   lowerings.set(posed, known);
   return remembered(known, wanted.join(), () => {
     const passes = PASSES.filter((_, k) => wanted[k]);
-    const system = passes.reduce<System>(
-      (before, [pass]) => pass(before, posed.guide),
-      forked(posed),
-    );
+    const system = passes.reduce<System>((before, [pass]) => pass(before, posed), forked(posed));
     system.graph.settle();
     return { ...system, posed, strategy };
   });
@@ -72,5 +72,5 @@ export function lower(posed: Posed, strategy: Strategy): Lowered {
 
 /** The equation of the guide's error, with all terms still in f. It is made in the graph of `posed`. */
 export function errorOf(posed: Posed): System {
-  return lessGuide(continued(posed), posed.guide);
+  return lessGuide(continued(posed), posed);
 }

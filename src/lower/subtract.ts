@@ -12,7 +12,7 @@ import { generatorOf, perturbedAt } from "../problem/operator.js";
 import { withBodies } from "../problem/pde.js";
 import type { Sampled, System } from "./system.js";
 
-export function lessGuide(system: System, guide?: Guide): System {
+export function lessGuide(system: System, { guide }: { guide?: Guide }): System {
   return guide ? subtracted(system, guide.parts) : system;
 }
 

@@ -5,20 +5,20 @@
 import type { Node } from "../expression/node.js";
 import { formsIn } from "../expression/polynomial.js";
 import { degreeIn } from "../expression/shape.js";
-import type { Guide } from "../guide/guide.js";
 import { drawsOf, integrandsOf, withNonlinearity } from "../problem/pde.js";
 import { latticeMean } from "../problem/quadrature.js";
 import type { Switch } from "../process/process.js";
 import { totalIntensity } from "../process/switching.js";
 import { type Slopes, jetsOf, linearised, slopesOf } from "./follow.js";
+import type { Posed } from "./pose.js";
 import { lessGuide } from "./subtract.js";
 import type { Sampled, System } from "./system.js";
 
-export function withSwitches(system: System, guide?: Guide): System {
+export function withSwitches(system: System, { guide }: Posed): System {
   const { graph, nonLocals } = system;
   const jets = jetsOf(system, guide);
   const meanOver = (node: Node): Node => latticeMean(graph, node, drawsOf(system), false);
-  const errors = lessGuide(system, guide).equations;
+  const errors = lessGuide(system, { guide }).equations;
   const equations = system.equations.map((equation, k): Sampled => {
     const [local, switches]: [Slopes, Switch[]] = [[], []];
     let isExact = true;

@@ -5,7 +5,7 @@ import { type Places, evaluator } from "../expression/batch.js";
 import { range } from "../expression/node.js";
 import { positionOf } from "../process/move.js";
 import type { Frame } from "../process/process.js";
-import { marginOf, planeAt } from "../process/walls/geometry.js";
+import { NO_NOISE, marginOf, planeAt } from "../process/walls/geometry.js";
 import type { Equation } from "./pde.js";
 
 /** A margin below this share of its two sides is rounding. */
@@ -84,7 +84,7 @@ function hasInterior(equation: Equation, point: Float64Array): boolean {
   return false;
 }
 
-/** u at each point that lies on a wall with a value. */
+/** u at each point that lies on a wall with a value, if noise crosses it. Otherwise paths may leave the wall. */
 export function valuesOnWalls(equation: Equation, points: Float64Array[]): Map<number, number> {
   const { walls = [] } = equation;
   const known = new Map<number, number>();
@@ -93,8 +93,15 @@ export function valuesOnWalls(equation: Equation, points: Float64Array[]): Map<n
   sidesOf(equation, places).forEach((row, at) => {
     const { given, field } = walls[at];
     if (!given || !row.includes(0)) return;
-    evaluator([given])(places)[0].forEach((value, k) => {
-      if (row[k] !== 0 || known.has(k)) return;
+    const plane = planeAt(equation, walls[at], { x: positionOf(equation) });
+    const [values, variances] = evaluator(
+      [given, equation.graph.largest(plane.variance)],
+      equation.scope,
+    )(places);
+    const hasNoise = (k: number): boolean =>
+      variances[k] > NO_NOISE || equation.nonlinearity.orders > 3;
+    values.forEach((value, k) => {
+      if (row[k] !== 0 || !hasNoise(k) || known.has(k)) return;
       if (!Number.isFinite(value))
         throw new InputError(
           `${field}.value`,

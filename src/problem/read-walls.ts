@@ -7,6 +7,7 @@ import { LIMITS } from "../limits.js";
 import { isEntrywise } from "../process/diffusions/coordinates.js";
 import { positionOf } from "../process/move.js";
 import type { Wall } from "../process/process.js";
+import { OUT_OF_REACH } from "../process/walls/geometry.js";
 import type { Equation } from "./pde.js";
 import type { Boundary } from "./problem.js";
 import { readScalar, readValue } from "./read.js";
@@ -92,7 +93,19 @@ function inequalitiesOf(equation: Equation, field: string, text: string): Sides[
 function conjunctsOf(equation: Equation, condition: Node, isNegated = false): Sides[] | undefined {
   const { graph } = equation;
   const [a, b, c] = condition.args;
+  /** Walls that stand only while a condition on t alone has this truth value. */
+  const during = (when: Node, isTrue: boolean, part: Node): Sides[] | undefined => {
+    const [far, none] = [graph.number(OUT_OF_REACH), graph.zero];
+    const distance = isTrue ? graph.select(when, none, far) : graph.select(when, far, none);
+    return conjunctsOf(equation, part, isNegated)
+      ?.flatMap((pair) => smoothed(equation, pair))
+      .map(({ greater, less }) => ({ greater: graph.add(greater, distance), less }));
+  };
+  const isTimed = (node: Node): boolean => !dependsOn([node], readsPosition) && !node.orders;
   const joined = (isAnd: boolean): Sides[] | undefined => {
+    const other = isAnd || !c ? b : c;
+    if (isAnd === isNegated && isTimed(a) !== isTimed(other))
+      return isTimed(a) ? during(a, isNegated, other) : during(other, isNegated, a);
     const [first, second] = [a, isAnd || !c ? b : c].map((part) =>
       conjunctsOf(equation, part, isNegated),
     );
@@ -118,7 +131,12 @@ function conjunctsOf(equation: Equation, condition: Node, isNegated = false): Si
   if (!isOp(condition, Op.Select)) return undefined;
   if (isAll(b, 1) && isAll(c, 0)) return conjunctsOf(equation, a, isNegated);
   if (isAll(b, 0) && isAll(c, 1)) return conjunctsOf(equation, a, !isNegated);
-  return isAll(c, 0) ? joined(true) : isAll(b, 1) ? joined(false) : undefined;
+  if (isAll(c, 0) || isAll(b, 1)) return joined(isAll(c, 0));
+  if (!isTimed(a)) return undefined;
+  const [yes, no] = [b, c].map((part, k) =>
+    isAll(part, Number(!isNegated)) ? [] : during(a, k === 0, part),
+  );
+  return yes && no && [...yes, ...no];
 }
 
 /** A kink that only joins several walls, as in max(abs(x)) < 1, is taken apart. A norm is squared. */

@@ -23,6 +23,8 @@ export interface Process extends Frame {
   discountRate?: Node;
   /** What a path adds up over time. */
   source?: Node;
+  /** The remaining times on which steps land, in rising order. */
+  timeline?: number[];
   /** What a path gets if it stops. */
   obstacle?: Node;
 }

@@ -8,6 +8,7 @@ import { readsTime } from "../expression/shape.js";
 import { remainingOf, stepOf } from "./move.js";
 import { PathSums } from "./path.js";
 import type { Process } from "./process.js";
+import { RAMP } from "./timeline.js";
 import type { Passage } from "./walls/passage.js";
 
 /** As a share of the remaining time. */
@@ -17,7 +18,7 @@ const MOMENT = 0.01;
  * R is roughest just before the maturity, so a step takes its coefficients at a time whose square root
  * is uniform. The weight makes up for that, and includes the step's length.
  */
-function gradedTime(process: Process): { time: Node; weight: Node } {
+function gradedTime(process: Process): { time: Node; weight: Node; moment: Node } {
   const { graph } = process;
   const { step } = stepOf(process);
   const start = remainingOf(process);
@@ -26,7 +27,16 @@ function gradedTime(process: Process): { time: Node; weight: Node } {
   const uniform = graph.remaining;
   const share = graph.divide(graph.subtract(start, uniform), step);
   const root = graph.subtract(rootOf(start), graph.multiply(share, fall));
-  return { time: graph.square(root), weight: graph.scale(graph.multiply(root, fall), 2) };
+  const [time, weight] = [graph.square(root), graph.scale(graph.multiply(root, fall), 2)];
+  if (!process.timeline) return { time, weight, moment: graph.scale(time, MOMENT) };
+  // Across a jump R is constant, and a path must be able to stop before any of it.
+  const ramp = RAMP * process.maturity;
+  const isJump = graph.less(step, graph.number(1.5 * ramp));
+  return {
+    time: graph.select(isJump, graph.subtract(start, graph.number(1e-6 * ramp)), time),
+    weight: graph.select(isJump, step, weight),
+    moment: graph.select(isJump, graph.number(ramp), graph.scale(time, MOMENT)),
+  };
 }
 
 export function outputsWithSource(
@@ -36,7 +46,7 @@ export function outputsWithSource(
 ): Node[] {
   const { graph, obstacle, source = graph.zero, discountRate = graph.zero } = process;
   const path = new PathSums(process);
-  const { time, weight } = gradedTime(process);
+  const { time, weight, moment } = gradedTime(process);
   const atTime = (node: Node): Node =>
     graph.substitute(node, (part) =>
       part.kind === "input" && readsTime(part) && part.index === 0 ? time : undefined,
@@ -68,7 +78,7 @@ export function outputsWithSource(
   const isRunning = graph.complement(path.read("isStopped"));
   // v may lie a little above h where u does not, so a path stops once waiting a moment would lose more.
   // With a whole step for that moment, it would pick out the noise in R.
-  const moment = graph.scale(time, MOMENT);
+
   const loss = graph.product([atTime(source), moment, discount]);
   const stops = graph.multiply(isRunning, graph.less(loss, reward));
   const rise = graph.subtract(yielded, path.read("largest"));

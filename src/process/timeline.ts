@@ -8,6 +8,11 @@ import type { Frame } from "./process.js";
 
 /** The resolution, as a share of the maturity. */
 export const NARROWEST = 2 ** -48;
+/**
+ * A jump is crossed in a step of its own, which takes this share of the maturity. So no other step has to
+ * know on which side of it its end lies, and a guide can jump there.
+ */
+export const RAMP = 1e-7;
 const MOST_SEARCHES = 60_000;
 
 /** A function that gives [low, high] for each entry of the nodes, between two times. */
@@ -28,16 +33,19 @@ export function boundsOver(
   };
 }
 
-/** In rising order, with 0 and T. Only parts that depend on t alone count. Nothing if there are too many. */
-export function timelineOf(frame: Frame, roots: Node[]): number[] | undefined {
-  const { graph, maturity } = frame;
+/** The nodes that depend on t, and on nothing else. */
+export function partsInTime(roots: Node[]): Node[] {
   const others = dependents(
     roots,
     (node) => readsPosition(node) || node.isPrivate || node.kind === "unknown",
   );
-  const margins = [...dependents(roots, readsTime)]
-    .filter((node) => !others.has(node))
-    .flatMap((node) => marginOf(graph, node) ?? []);
+  return [...dependents(roots, readsTime)].filter((node) => !others.has(node));
+}
+
+/** In rising order, with 0 and T. Only parts that depend on t alone count. Nothing if there are too many. */
+export function timelineOf(frame: Frame, roots: Node[]): number[] | undefined {
+  const { graph, maturity } = frame;
+  const margins = partsInTime(roots).flatMap((node) => marginOf(graph, node) ?? []);
   if (margins.length === 0) return [0, maturity];
   const boundsIn = boundsOver(frame, margins);
   const [times, pending] = [[0], [[0, maturity]]];

@@ -142,6 +142,7 @@ function diffusingOf(
       return {
         motion: Motion.Steps,
         drawsTimes,
+        timeline: timeStep === undefined ? undefined : equation.timeline,
         draws: drawsOfSteps(lowered.equations),
         rows,
         isExact: timeStep === undefined,

@@ -96,6 +96,7 @@ type Diffusing =
       closing?: Program;
       mirrorsClosingOnly: boolean;
       drawsTimes: boolean;
+      timeline?: number[];
       /** What each step draws beside its noise, if it may switch. */
       draws?: Draws;
       rows: PathSums["rows"];

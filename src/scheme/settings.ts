@@ -44,6 +44,9 @@ export interface Settings {
 }
 
 export interface StoredSettings extends Settings {
-  /** Up to format 2, `follow` made no system follow its guide. A run from then goes on as it began. */
-  unfollowed?: boolean;
+  /**
+   * The format in which a stored run began, if that is an earlier one. It goes on with the estimator of
+   * then: up to format 2, no system followed its guide, and steps did not land on the timeline.
+   */
+  began?: number;
 }

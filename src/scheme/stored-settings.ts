@@ -22,16 +22,16 @@ export const STORED_SETTINGS = z.lazy(() =>
     discount: z.optional(z.boolean()),
     timeStep: z.optional(z.number()),
     refine: z.optional(z.boolean()),
-    unfollowed: z.optional(z.boolean()),
+    began: z.optional(z.int()),
   } satisfies Record<keyof StoredSettings, unknown>),
 );
 
 /** Throws what `solve` would if it were given these as options. */
 export function checkSettings(
   posed: Posed,
-  { unfollowed, ...settings }: StoredSettings,
+  { began, ...settings }: StoredSettings,
   target: Target,
 ): void {
   const checked: AskedSettings = checkGiven(SETTING_CHECKS, settings);
-  untunedSettings(posed, unfollowed ? { ...checked, follow: false } : checked, target);
+  untunedSettings(posed, Object.assign(checked, { began }), target);
 }

@@ -7,32 +7,31 @@ import type { AskedSettings } from "./asked.js";
 import type { Settings, StoredSettings } from "./settings.js";
 import { traitsOf } from "./traits.js";
 
-export function strategyOf(posed: Posed, asked: AskedSettings): Strategy {
+type Asked = AskedSettings & Pick<StoredSettings, "began">;
+
+export function strategyOf(posed: Posed, asked: Asked): Strategy {
   const { needsPolynomial, hasBound, lacksGhosts } = traitsOf(asked);
-  const continues = !needsPolynomial;
+  const always = { continues: !needsPolynomial, lands: !asked.began };
   if (asked.follow && posed.maturity > 0 && !whyNotFollowed(posed, asked))
-    return { continues, follows: true, switches: hasBound && isCoupled(posed) };
+    return { ...always, follows: true, switches: hasBound && isCoupled(posed) };
   // Here that pair is dropped with a warning, and not refused, since programs may rely on its running.
   const discounts = asked.discount && (!lacksGhosts || isClassical(posed));
   const freezes = asked.moves === "frozen" && posed.maturity > 0;
-  return { continues, absorbs: asked.follow, discounts, freezes };
+  return { ...always, absorbs: asked.follow, discounts, freezes };
 }
 
 export function lowerFor(posed: Posed, asked: AskedSettings): Lowered {
   return lower(posed, strategyOf(posed, asked));
 }
 
-function whyNotFollowed(
-  posed: Posed,
-  asked: AskedSettings & Pick<StoredSettings, "unfollowed">,
-): string | undefined {
+function whyNotFollowed(posed: Posed, asked: Asked): string | undefined {
   const { hasBound, lacksGhosts } = traitsOf(asked);
   if (!posed.guide && !hasBound) return "no guide was used";
   if (orderOf(posed) > 2) return "no diffusion has a third or fourth derivative in its generator";
   if (hasBound || !isCoupled(posed)) return undefined;
   if (posed.nonLocals.some(Boolean))
     return 'only the paths of the scheme "newton" jump as they follow it';
-  if (asked.unfollowed) return "the stored run began without that";
+  if (asked.began) return "the stored run began without that";
   const isEuler = ["auto", "euler"].includes(asked.moves ?? "auto");
   return lacksGhosts || asked.shift || !isEuler
     ? "a system follows one only with ghosts, Euler steps and no shift"

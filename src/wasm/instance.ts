@@ -37,6 +37,7 @@ interface Exports {
   setStepPrograms: Numbers<void>;
   useSteps: Numbers<void>;
   useBox: Numbers<void>;
+  useTimeline: Numbers<void>;
   useSwitches: Numbers<void>;
   usePathSums: Numbers<void>;
   setDiscretisation(refinement: number, coarsening: number, noiseScale: number): void;

@@ -6,7 +6,7 @@ import { Interpolation } from "../../expression/curve.js";
 import { type Node, addUp, isOp } from "../../expression/node.js";
 import { roundingOf } from "../../expression/rounding.js";
 import { dependents, readsTime } from "../../expression/shape.js";
-import type { Process } from "../process.js";
+import type { Frame } from "../process.js";
 import { NARROWEST, boundsOver, timelineOf } from "../timeline.js";
 
 /** Its ends are times since the root's birth. */
@@ -52,7 +52,7 @@ export function cellInterpolation(): Interpolation {
  * of an equation with these coefficients can change, which no cell may outlast.
  */
 export function cellsOf(
-  process: Process,
+  process: Frame,
   coefficients: Node[],
   speedOf: (samples: Rows) => number,
 ): Cell[] | undefined {

@@ -42,6 +42,9 @@ interface Encounter {
 /** In units of a step's noise: a turn of a projection goes no further, and it ends this far inside. */
 const [FURTHEST, CLEARANCE] = [3, 1e-11];
 
+/** A distance that is nothing beside any noise, and far beside the faint one that stands for none. */
+const ON_THE_WALL = 1e-60;
+
 export function passageOfBridge(process: Process, stride: Stride): Passage {
   const { graph, walls = [] } = process;
   const remaining = graph.max(graph.subtract(remainingOf(process), stride.duration), graph.zero);
@@ -88,7 +91,11 @@ function encounterOf(
   const start = { x: positionOf(process), remaining: remainingOf(process) };
   const noisyAt = halfwayTo(process, wall, { ...end, x: graph.average([start.x, end.x]) });
   const [before, after] = [start, end].map((place) => planeAt(process, wall, place, noisyAt));
-  const [a, b] = [before, after].map(({ margin }) => graph.max(margin, zero));
+  // A path that starts on the wall leaves it if there is no noise across it.
+  const [a, b] = [
+    graph.max(before.margin, graph.number(ON_THE_WALL)),
+    graph.max(after.margin, zero),
+  ];
   const sum = graph.finite(add(before.variance, after.variance));
   const variances = select(sum, sum, graph.scale(planeAt(process, wall, end).variance, 2));
   const spread = multiply(variances, graph.scale(step, -0.25));

@@ -2,7 +2,7 @@
 import { Level, Op, Space } from "../../../assembly/protocol.js";
 import { gradientOf } from "../../expression/differentiate.js";
 import type { Node } from "../../expression/node.js";
-import { degreeIn, isPosition } from "../../expression/shape.js";
+import { degreeIn, dependsOn, isPosition, readsTime } from "../../expression/shape.js";
 import { covary } from "../diffusions/classify.js";
 import { movedTo, noiseOf } from "../move.js";
 import type { Process, Wall } from "../process.js";
@@ -27,6 +27,10 @@ export interface Plane {
 
 /** Where there is no noise across a wall, this much of it picks the plain normal. */
 const FAINT = 1e-100;
+/** A plane's variance below this is only that. */
+export const NO_NOISE = 1e-80;
+/** How far a wall is moved while it does not stand. */
+export const OUT_OF_REACH = 1e30;
 /** Newton's method doubles the digits each time, and starts a step's length from the wall. */
 const PROJECTIONS = 3;
 
@@ -88,7 +92,10 @@ export function halfwayTo(process: Process, wall: Wall, { x, remaining }: Place)
     movedTo(process, node, x, remaining),
   );
   const steepness = own.size > 1 ? graph.square(slope) : graph.dot(slope, slope);
-  return graph.add(x, graph.multiply(slope, graph.divide(graph.scale(margin, -0.5), steepness)));
+  const way = dependsOn([own], readsTime)
+    ? graph.select(graph.less(margin, graph.number(OUT_OF_REACH / 2)), margin, graph.zero)
+    : margin;
+  return graph.add(x, graph.multiply(slope, graph.divide(graph.scale(way, -0.5), steepness)));
 }
 
 /** 1 or 0. */
