@@ -14,6 +14,8 @@ import { estimatorOf } from "../scheme/estimator.js";
 import { hasComparison } from "../scheme/refusals.js";
 import { SCHEME_FOR } from "../scheme/traits.js";
 import { withDraws } from "../survey/coupling.js";
+import { standardScores } from "../survey/far-data.js";
+import { influenceOf } from "../survey/influence.js";
 import { ProbePaths, type ProbeSet, joined, withoutTerms } from "../survey/probes.js";
 import { halvingsFor } from "../survey/survey.js";
 
@@ -33,6 +35,8 @@ const MOST_STARTS = 5;
 /** Following g takes its Hessian. */
 const LARGEST_STEERED = 100;
 const SLIGHT_BEND = 1e-100;
+/** A fit is good this many standard deviations out. Beyond, it must reach all data of this log weight, or 1 %. */
+const [WELL_INSIDE, LEAST_WEIGHT] = [4, -4.6];
 
 /** Those of the linear part of the equation. If f supplies some of the noise, also those that g would steer. */
 export async function firstPaths(posed: Posed, starts: Starts): Promise<Paths> {
@@ -43,6 +47,7 @@ export async function firstPaths(posed: Posed, starts: Starts): Promise<Paths> {
   for (const other of rest.slice(0, MOST_STARTS))
     own = together(own, await pathsUnder(other, {}, starts));
   if (posed.nonLocals.some(Boolean)) own = await withJumping(posed, own, starts);
+  own = withFarData(posed, own, starts);
   if (others.length > 0) return own;
   if (
     !hasComparison(posed) ||
@@ -61,6 +66,39 @@ export async function firstPaths(posed: Posed, starts: Starts): Promise<Paths> {
     paths = together(paths, await pathsFollowing({ ...bent, guide }, starts));
   }
   return paths;
+}
+
+/** Adds paths that are led to the furthest data that f could carry to a point. */
+function withFarData(posed: Posed, plain: Paths, { points }: Starts): Paths {
+  const led = posed.equations.slice(0, MOST_STARTS).flatMap(({ unknown }) => {
+    const regionOf = influenceOf(viewOf(forked(posed), unknown));
+    return spreadOver(regionOf ? points.length : 0, MOST_STARTS).flatMap((k, start) => {
+      const [region, probeSet] = [regionOf?.(points[k]), plain.ordinary[start]];
+      return (region?.rays ?? []).flatMap((ray) => {
+        const scores = region ? standardScores(region, ray, probeSet.ends) : ray.deviations;
+        const edge = scores.findIndex((z) => z > WELL_INSIDE);
+        const at = ray.weights.findLastIndex(
+          (weight, k) =>
+            weight > LEAST_WEIGHT &&
+            Math.abs(ray.data[k] - ray.data[k - 1]) > 1e-6 * Math.abs(ray.data[k] - ray.data[0]),
+        );
+        if (edge < 0 || at < edge) return [];
+        const moved = ({ remaining, x }: Places): Places => ({
+          remaining,
+          x: x.map((row, axis) =>
+            row.map(
+              (entry, path) =>
+                entry +
+                ray.direction[axis] * ray.distances[at] * (1 - remaining[path] / posed.maturity),
+            ),
+          ),
+        });
+        return [{ ends: moved(probeSet.ends), along: moved(probeSet.along) }];
+      });
+    });
+  });
+  if (led.length === 0) return plain;
+  return together(plain, { ordinary: led, outermost: joined(led.map(({ ends }) => ends)) });
 }
 
 /** Paths that jump show where the fit matters most. Where a rare jump lands, it must still be defined. */

@@ -16,7 +16,10 @@ import { traitsOf } from "../scheme/traits.js";
 import { spreadOf } from "../statistics/plain.js";
 import { type PseudoObservation, scaled } from "../statistics/unseen.js";
 import { exp } from "../wasm/scalar.js";
+import type { Breach } from "./breach.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
+import { type FarData, farDataIn } from "./far-data.js";
+import type { Region } from "./influence.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
 import { NOISE_SCALES, type ProbePaths, type ProbeSet, plainProbes } from "./probes.js";
 import { type Reach, reachOf } from "./reach.js";
@@ -32,12 +35,8 @@ export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   spreads: number[];
   /** The mean rate at which paths discount. */
   discountRate: number;
-  /** Whether f would carry a kink of g along a coordinate in which the paths stand still. */
-  isBlind: boolean;
-  /** A place where the equation is not parabolic, in words. */
-  illPosedAt?: string;
-  /** One where the problem has an obstacle, but no comparison principle. */
-  competesAt?: string;
+  breaches: Breach[];
+  farData: FarData[];
 }
 
 /** These probe sets reach where one path in 10⁵ goes. */
@@ -49,6 +48,7 @@ export function findingsOf(
   { error, sampled }: Stages,
   settings: Settings,
   refinement: number,
+  region?: Region,
 ): Findings {
   const { view, plan } = probes;
   const { maturity } = view;
@@ -103,6 +103,14 @@ export function findingsOf(
   const isDataLight = (): boolean =>
     reachIn(view, view.condition, "ends").isLight &&
     reachIn(view, probes.forcing(ends), "along").isLight;
+  const isBlind = isBlindTo(
+    view,
+    (view.guide && !isAll(rest, 0)) || sampled.dropsTerms ? view.nonlinearity : rest,
+    ends.x.map(noiseIn),
+  );
+  const competing = view.obstacle && competesAt(probes, sampled, probeSets);
+  const illPosed =
+    mayBeIllPosed(view) && illPosedAt(probes, sampled.strategy, settings, probeSets, refinement);
   // Without a level for branchings, f acts in the first.
   const isAlone = plan.levels.length === 1 || source !== undefined;
   return {
@@ -115,20 +123,19 @@ export function findingsOf(
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
     // Paths that add up their source need no early branching.
     discountRate: source ? 0 : discountRate,
-    isBlind: isBlind(
-      view,
-      (view.guide && !isAll(rest, 0)) || sampled.dropsTerms ? view.nonlinearity : rest,
-      ends.x.map(noiseIn),
-    ),
-    competesAt: view.obstacle && competesAt(probes, sampled, probeSets),
-    illPosedAt: mayBeIllPosed(view)
-      ? illPosedAt(probes, sampled.strategy, settings, probeSets, refinement)
-      : undefined,
+    breaches: [
+      ...(illPosed ? [{ code: "not-parabolic", place: illPosed } as const] : []),
+      ...(competing ? [{ code: "no-comparison", place: competing } as const] : []),
+      ...(isBlind ? [{ code: "no-noise" } as const] : []),
+    ],
+    farData: region
+      ? farDataIn(region, probes, ends, { condition: error.condition, residual: bare })
+      : [],
   };
 }
 
 /** Such paths see only the derivatives of g at one place, and those tell nothing of a kink elsewhere. */
-function isBlind(
+function isBlindTo(
   { graph, condition, nonlinearity }: View<Posed>,
   f: Node,
   spreads: number[],

@@ -21,6 +21,7 @@ import { scaled } from "../statistics/unseen.js";
 import { domainTest } from "./admissible.js";
 import { coupledOf } from "./coupling.js";
 import { type Findings, findingsOf } from "./findings.js";
+import { influenceOf } from "./influence.js";
 import { ProbePaths } from "./probes.js";
 import { saturationOf } from "./saturation.js";
 import { stagesOf } from "./stages.js";
@@ -42,7 +43,8 @@ const NOTHING: Findings = {
   isLight: true,
   spreads: [],
   discountRate: 0,
-  isBlind: false,
+  breaches: [],
+  farData: [],
 };
 /** Other points take the findings of the nearest of these. */
 const MOST_PROBED_POINTS = 33;
@@ -147,7 +149,9 @@ async function surveyOfUnknown(
   const hides = canItHide(view);
   const mayBeBlind = orderOf(view) > 0 && !isRegular(view);
   const hasMovedTerms = settings.discount || settings.follow;
-  const hasRisk = hides || (view.guide && canItHide(error)) || mayBeIllPosed(view) || mayBeBlind;
+  const regionOf = influenceOf(view);
+  const hasRisk =
+    hides || regionOf || (view.guide && canItHide(error)) || mayBeIllPosed(view) || mayBeBlind;
   const isWorthProbing = view.maturity > 0 && (hasRisk || hasMovedTerms);
   const probed = spreadOver(target.points.length, MOST_PROBED_POINTS).map((k) => target.points[k]);
   const found: Findings[] = [];
@@ -155,7 +159,8 @@ async function surveyOfUnknown(
     await breathe();
     if (isOver()) break;
     const stages = stagesOf(lowered, unknown);
-    found.push(findingsOf(new ProbePaths(stages.posed, plan, point), stages, settings, refinement));
+    const probes = new ProbePaths(stages.posed, plan, point);
+    found.push(findingsOf(probes, stages, settings, refinement, regionOf?.(point)));
   }
   const nearest: number[] = [];
   const at = (point: number): Findings =>

@@ -45,7 +45,7 @@ export async function warmUpOf(
     const { terms, multilevel, hardestPoint } = schedule;
     const objections = judge.objections(hardestPoint);
     const isShort = objections.some(({ code }) => code === "few-samples");
-    const isBlind = objections.some(({ code }) => code === "no-noise");
+    const isBlind = objections.some(({ code }) => code === "no-noise" || code === "far-data");
     if (isBlind || (isShort && schedule.trees > AMPLE_TREES)) return undefined;
     const isDoubted = objections.length > Number(isShort);
     const accuracy = accuracyOf(schedule, stop);

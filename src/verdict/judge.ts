@@ -51,11 +51,23 @@ export class Judge {
 
   private objectionsAt(point: number): Objection[] {
     if (this.survey.known.has(point) && this.schedule.plan.rows === 1) return [];
-    const { illPosedAt: place, competesAt, isBlind } = this.survey.at(point);
-    const found: Objection[] = place ? [{ code: "not-parabolic", place }] : [];
-    if (competesAt) found.push({ code: "no-comparison", place: competesAt });
-    if (isBlind) found.push({ code: "no-noise" });
-    return [...found, ...this.objectionsToSamples(point), ...this.outsideDomain(point)];
+    return [
+      ...this.survey.at(point).breaches,
+      ...this.farData(point),
+      ...this.objectionsToSamples(point),
+      ...this.outsideDomain(point),
+    ];
+  }
+
+  /** Data that no path is expected to have reached, and that could move u by more than its error. */
+  private farData(point: number): Objection[] {
+    const { stdError, bias } = this.schedule.estimate(point);
+    const missed = this.survey
+      .at(point)
+      .farData.find(
+        ({ chance, stake }) => chance * this.schedule.trees < 1 && stake > stdError + bias,
+      );
+    return missed ? [{ code: "far-data", place: missed.place }] : [];
   }
 
   /** Trees see a continuation of f, which stands for f only while u itself stays in range. */

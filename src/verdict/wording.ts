@@ -64,6 +64,12 @@ function explain(objection: Objection, { lowered: { posed }, settings }: Estimat
       return `At ${objection.place}, which paths reach, f falls as another unknown or u elsewhere rises. The bounds of an obstacle rest on a comparison principle, which needs it to rise. A penalty in f, such as 20*max(h - u, 0), comes near an obstacle.`;
     case "no-noise":
       return 'The paths have no noise in a direction in which f takes derivatives, so they cannot see a kink or a jump away from the point. Use the scheme "auto", or move some of the diffusion from f into the volatility.';
+    case "far-data":
+      return `f can carry the data at ${objection.place} to the point, as a shock, a front or a better target does, but no path has come near them. ${onGuide}`;
+    case "unresolved-time":
+      return objection.cause === "instant"
+        ? `The ${objection.field} holds a condition such as t == 0.5, which is true only at an instant, so no path meets it. Give it a short window, such as abs(t - 0.5) < 0.001.`
+        : `The ${objection.field} jumps or turns too often in time for the steps to land on each change. Shorten the maturity, or average the fast part out.`;
     case "outside-domain":
       return `u leaves the range in which ${objection.part} is defined, so the equation has no solution that far. Shorten the maturity, or say what f is there.`;
     case "overflow": {

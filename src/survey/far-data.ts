@@ -1,0 +1,109 @@
+// Data in the region of influence that a run's paths may not reach, and that its guide does not account for.
+import type { Places } from "../expression/batch.js";
+import { type Node, addUp, range, spreadOver } from "../expression/node.js";
+import { average, finite } from "../statistics/plain.js";
+import { THRESHOLDS } from "../thresholds.js";
+import { exp } from "../wasm/scalar.js";
+import { type Ray, type Region, placeOn } from "./influence.js";
+import type { ProbePaths } from "./probes.js";
+import { placeAt } from "./rays.js";
+
+export interface FarData {
+  /** In words. */
+  place: string;
+  /** The chance that a path gets that far. */
+  chance: number;
+  /** How much u may change by what lies there. */
+  stake: number;
+}
+
+/** Every run sees data this many standard deviations away. */
+const IN_SIGHT = 3;
+/** A guide has accounted for data if its errors on the way there are below this share of them. */
+const EXPLAINED = 0.1;
+/** The places of a ray that are kept, and the times at which the way to each is looked at. */
+const [KEPT, TIMES] = [8, 32];
+/** A weight of e⁻³⁰ leaves nothing that an error bar could show. */
+const LEAST_WEIGHT = -30;
+
+/** What a guide leaves of g, and of the equation. */
+export interface Leftovers {
+  condition: Node;
+  residual: Node;
+}
+
+export function farDataIn(
+  region: Region,
+  probes: ProbePaths,
+  ends: Places,
+  leftovers: Leftovers,
+): FarData[] {
+  const { view } = probes;
+  let errorOnWay: ((place: Float64Array) => number) | undefined;
+  return region.rays.flatMap((ray) => {
+    const scores = standardScores(region, ray, ends);
+    const edge = Math.max(scores.findIndex((z) => z > IN_SIGHT) - 1, 0);
+    const found = range(scores.length).flatMap((at) => {
+      const change = Math.abs(ray.data[at] - ray.data[edge]);
+      if (!(scores[at] > IN_SIGHT && ray.weights[at] > LEAST_WEIGHT && change > 0)) return [];
+      const chance = exp((-scores[at] * scores[at]) / 2);
+      // What n paths miss is below 1/n of the weight, and their error is of the order 1/√n.
+      const excess = exp(ray.weights[at]) - Math.sqrt(THRESHOLDS.treesInRun) * chance;
+      return excess > 0 ? [{ at, change, chance, stake: excess * change }] : [];
+    });
+    const ranked = found.toSorted((a, b) => b.stake - a.stake);
+    return spreadOver(ranked.length, KEPT).flatMap((k) => {
+      const { at, change, chance, stake } = ranked[k];
+      const place = placeOn(region, ray, at);
+      if (view.guide && (errorOnWay ??= errorsOf(probes, leftovers))(place) <= EXPLAINED * change)
+        return [];
+      return [{ place: view.scope.describeAt(placeAt(place, 0), 0), chance, stake }];
+    });
+  });
+}
+
+/** How far beyond the ends of these paths each place of a ray lies, in their standard deviations. */
+export function standardScores(
+  { centre }: Region,
+  { direction, distances, deviations }: Ray,
+  ends: Places,
+): Float64Array {
+  const reached = finite(
+    ends.remaining.map((_, path) =>
+      addUp(direction, (entry, k) => entry * (ends.x[k][path] - centre[k])),
+    ),
+  ).toSorted();
+  const deviationAt = (r: number): number => {
+    const next = Math.max(
+      distances.findIndex((distance) => distance >= r),
+      1,
+    );
+    const share = (r - distances[next - 1]) / (distances[next] - distances[next - 1]);
+    return deviations[next - 1] + share * (deviations[next] - deviations[next - 1]);
+  };
+  // Two quantiles on the ray's own side, at 0 and 1.28 standard deviations.
+  const [middle, upper] = [0.5, 0.9].map((share) =>
+    deviationAt(reached[Math.floor(share * reached.length)]),
+  );
+  return deviations.map((rho) => (1.28 * (rho - middle)) / (upper - middle));
+}
+
+/** The function gives |g − v| at a place, and ∫|R| dt on the straight way to it. */
+function errorsOf(
+  probes: ProbePaths,
+  { condition, residual }: Leftovers,
+): (place: Float64Array) => number {
+  const { point, view } = probes;
+  const evaluate = probes.evaluator([condition, residual]);
+  const shares = new Float64Array(TIMES + 1).map((_, k) => Math.min((k + 0.5) / TIMES, 1));
+  return (place) => {
+    const [misses, residuals] = evaluate({
+      remaining: shares.map((share) => (1 - share) * view.maturity),
+      x: Array.from(point, (x, k) => shares.map((share) => x + share * (place[k] - x))),
+    });
+    return (
+      Math.abs(misses[TIMES]) +
+      view.maturity * average(finite(residuals.subarray(0, TIMES)).map(Math.abs))
+    );
+  };
+}

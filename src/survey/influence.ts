@@ -1,0 +1,194 @@
+// The region of influence: where data lie that f can carry to a point, however far the noise would have to go.
+// Data at a distance of ρ standard deviations weigh exp(−ρ²/2) in a linear equation. With f, the logarithm is
+// about LT + βρ − ρ²/2, where L = ∂f/∂u, β is the way that ∂f/∂Du makes in T, and ∂f/∂D²u shortens ρ. Each is
+// taken at its largest, over the values that u has between here and there.
+import { type Places, evaluator } from "../expression/batch.js";
+import { derivativesOf } from "../expression/differentiate.js";
+import { DIAGONAL, type Node, range } from "../expression/node.js";
+import { degreeIn } from "../expression/shape.js";
+import { withLinearTermsAbsorbed } from "../problem/absorb.js";
+import { type Equation, type Pde, type View, orderOf } from "../problem/pde.js";
+import { covary } from "../process/diffusions/classify.js";
+import { positionOf } from "../process/move.js";
+import { isInside } from "../process/walls/geometry.js";
+import { finite } from "../statistics/plain.js";
+import { SPACING, along, directionsFrom, flowOf, radii } from "./rays.js";
+
+export interface Ray {
+  direction: Float64Array;
+  /** How far each of its places is from the centre. */
+  distances: Float64Array;
+  /** The same in standard deviations of the equation's own noise. */
+  deviations: Float64Array;
+  /** g, with what the source adds. It is NaN from where the ray has left the domain. */
+  data: Float64Array;
+  /** The logarithm of how much of a change in those data could reach the point. */
+  weights: Float64Array;
+}
+
+export interface Region {
+  /** Where the drift alone takes the point. */
+  centre: Float64Array;
+  rays: Ray[];
+}
+
+/** The values of u that are tried, as shares of the way from here to there. */
+const STATES = [0.25, 0.5, 0.75, 1];
+/** No place counts as more standard deviations away than this, so that a ray without noise has a scale. */
+const FURTHEST = 1e3;
+
+/** Nothing if f carries nothing that the paths do not. The function takes a point. */
+export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) | undefined {
+  const equation = withLinearTermsAbsorbed(view.equations[view.unknown]);
+  const { graph, dimension, maturity, nonlinearity, diffusion } = equation;
+  const isPlain = orderOf(view, [equation]) === 0 && degreeIn(nonlinearity, isUnknown) <= 1;
+  if (isPlain || maturity === 0 || view.scope.functions.length > 0) return undefined;
+
+  const direction = graph.position(dimension, dimension);
+  const [g, data] = dataOf(view, equation);
+  const variance = graph.dot(covary(graph, diffusion, direction), direction);
+  const measure = evaluator([g, data, graph.scale(variance, maturity)]);
+  const carry = evaluator(carriersOf(view, equation));
+  const flow = flowOf(equation);
+  const steps = radii();
+
+  const rayOf = (centre: Float64Array, unit: Float64Array): Ray => {
+    const placesAt = (distances: Float64Array): Places => ({
+      remaining: distances.map(() => maturity / 2),
+      x: [
+        ...Array.from(centre, (x, k) => distances.map((r) => x + r * unit[k])),
+        ...Array.from(unit, (entry) => new Float64Array(distances.length).fill(entry)),
+      ],
+    });
+    const [, , [noise]] = measure(placesAt(Float64Array.of(0)));
+    const scale = Math.sqrt(noise) || 0.03 * Math.max(Math.abs(along(centre, unit)), 1);
+    const distances = steps.map((step) => step * scale);
+    const places = placesAt(distances);
+    const [values, levels, variances] = measure(places);
+    const end = values.findIndex((value) => !Number.isFinite(value));
+    if (end >= 0) levels.fill(NaN, end);
+    const deviations = deviationsOf(distances, variances);
+    const lengths = distances.map((r, k) => Math.sqrt(variances[k]) || r / deviations[k]);
+    const slopes = levels.map(
+      (level, k) => (level - levels[0]) / (deviations[k] * lengths[k]) || 0,
+    );
+    const here = values.map(() => values[0]);
+    const [pulls, spreads, growths] = carry({ ...places, x: [...places.x, here, values, slopes] });
+    const shortened = withSpread(distances, deviations, spreads);
+    const scores = shortened.map((rho, k) => {
+      const length = (lengths[k] * deviations[k]) / rho;
+      return k > 0 ? (rho * pulls[k]) / length - (rho * rho) / 2 : 0;
+    });
+    const best = Math.max(...finite(scores.filter((_, k) => Number.isFinite(levels[k]))));
+    const weights = scores.map((score, k) => Math.min(score - best + growths[k], 0));
+    return { direction: unit, distances, deviations, data: levels, weights };
+  };
+  return (point) => {
+    const centre = flow(point);
+    const units = directionsFrom(centre, [data]).flatMap((unit) => [unit, unit.map((x) => -x)]);
+    return { centre, rays: units.map((unit) => rayOf(centre, unit)) };
+  };
+}
+
+function isUnknown({ kind }: Node): boolean {
+  return kind === "unknown";
+}
+
+/** g, and g with the source of half the time. Both are NaN outside the walls. */
+function dataOf(view: View<Pde>, { condition, nonlinearity, walls }: Equation): Node[] {
+  const { graph, maturity } = view;
+  const source = graph.finite(graph.withUnknownsAt(nonlinearity, () => 0));
+  const inside = walls ? isInside(view, walls, { x: positionOf(view) }) : graph.one;
+  return [condition, graph.add(condition, graph.scale(source, maturity / 2))].map((node) =>
+    graph.select(inside, node, graph.number(NaN)),
+  );
+}
+
+/**
+ * T times the largest speed along the ray, variance across it, and rate of growth. They read, after x: the
+ * direction, u here, u there, and the slope between.
+ */
+function carriersOf(view: View<Pde>, { nonlinearity, unknown }: Equation): Node[] {
+  const { graph, dimension, maturity, equations } = view;
+  const direction = graph.position(dimension, dimension);
+  const [here, there, slope] = range(3).map((k) => graph.position(2 * dimension + k, 1));
+  const at = (u: Node, node: Node): Node =>
+    graph.substitute(node, (part) => {
+      if (!isUnknown(part)) return undefined;
+      if (part.code === 0)
+        return part.unknown === unknown ? u : (equations[part.unknown]?.condition ?? u);
+      const isSlope = part.code === 1 && part.unknown === unknown;
+      return isSlope ? graph.multiply(direction, slope) : graph.filled(0, part.size);
+    });
+  const slopesIn = (order: number): [Node, Node][] =>
+    [...derivativesOf(graph, nonlinearity, isUnknown)].filter(
+      ([{ code, unknown: of }]) => code === order && (of === unknown || order === 0),
+    );
+  const speed = graph.total(slopesIn(1).map(([, row]) => graph.dot(row, direction)));
+  const variance = graph.total(
+    slopesIn(2).map(([{ index }, row]) =>
+      graph.dot(
+        graph.multiply(row, direction),
+        index === DIAGONAL
+          ? direction
+          : graph.multiply(graph.filled(1, dimension), graph.slice(direction, index)),
+      ),
+    ),
+  );
+  const rate = graph.total(slopesIn(0).map(([, row]) => row));
+  const states = STATES.map((share) =>
+    graph.add(here, graph.scale(graph.subtract(there, here), share)),
+  );
+  const largest = (node: Node): Node =>
+    graph.scale(states.map((u) => graph.finite(at(u, node))).reduce(graph.max), maturity);
+
+  // u′ = f(u) blows up within T if f grows like a power for ever, and T(f′ − f/u) > 1.
+  const explodesAt = (u: Node): Node => {
+    const secant = graph.divide(
+      graph.subtract(at(u, nonlinearity), at(graph.zero, nonlinearity)),
+      u,
+    );
+    const excess = graph.scale(graph.subtract(at(u, rate), secant), maturity);
+    return graph.multiply(graph.less(graph.zero, secant), graph.less(graph.one, excess));
+  };
+  const explodes = graph.multiply(explodesAt(there), explodesAt(graph.scale(there, FURTHEST)));
+  return [
+    largest(speed),
+    graph.max(graph.scale(largest(variance), 2), graph.zero),
+    graph.select(explodes, graph.number(Infinity), graph.max(largest(rate), graph.zero)),
+  ];
+}
+
+/** ∫dr/σ, by the larger σ⁻¹ of each gap, so that a place without noise is not stepped over. */
+function deviationsOf(distances: Float64Array, variances: Float64Array): Float64Array {
+  let sum = 0;
+  return distances.map((r, k) => {
+    if (k === 0) return 0;
+    const faint = (r * r) / (FURTHEST * FURTHEST);
+    const least = Math.max(Math.min(variances[k - 1], variances[k]) || 0, faint);
+    return (sum += (r - distances[k - 1]) / Math.sqrt(least));
+  });
+}
+
+/** Where the variance that f adds grows all along the ray, each factor e of the way is crossed anew. */
+function withSpread(
+  distances: Float64Array,
+  deviations: Float64Array,
+  spreads: Float64Array,
+): Float64Array {
+  const own = distances.map((r, k) => (r * r) / (deviations[k] * deviations[k]));
+  const first = spreads.findIndex((spread, k) => spread > 2 * spreads[0] + own[k]);
+  return distances.map((r, k) => {
+    const folds = first < 0 ? 1 : Math.max((k - first) * SPACING.log, 1);
+    return k > 0 ? r / Math.sqrt(own[k] + spreads[k] / (folds * folds)) : 0;
+  });
+}
+
+/** The place with this index on a ray. */
+export function placeOn(
+  { centre }: Region,
+  { direction, distances }: Ray,
+  at: number,
+): Float64Array {
+  return centre.map((x, k) => x + distances[at] * direction[k]);
+}
