@@ -1,12 +1,15 @@
 // Checks the error bars against known values, over many seeds. Fails if they miss the standard.
 //
 //   npm run calibrate [-- --seeds 100 --problems 1000 --only PATTERN]
+//   npm run calibrate -- --only Hostile [--hostile 2000 --first-seed 1]
+//   npm run calibrate -- --rerun 17,203 [--effort 30]    hostile seeds, with finer grids if asked
 import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { type Options, type Result, solve } from "branchpde";
 import { type Family, randomProblem } from "../test/support/random-problems.js";
 import { GROUPS, type Group } from "./calibration-groups.js";
 import { type Case, caseNamed } from "./cases.js";
+import { calibrateHostile } from "./hostile.js";
 import { type Cell, printTable, short } from "./table.js";
 import { median } from "./timing.js";
 
@@ -20,6 +23,9 @@ const RANDOM: [title: string, family: Family, share: number][] = [
   ["Random problems with a control or an obstacle", "control", 0.1],
   ["Random problems with walls", "walls", 0.3],
 ];
+const HOSTILE = "Hostile problems";
+/** Ends the search for reliable runs if there are hardly any. */
+const MOST_DRAWS_PER_RELIABLE = 10;
 
 interface Tally {
   runs: number;
@@ -33,8 +39,17 @@ const { values: flags } = parseArgs({
     seeds: { type: "string", default: "100" },
     problems: { type: "string", default: "1000" },
     only: { type: "string", default: "" },
+    hostile: { type: "string", default: "2000" },
+    "first-seed": { type: "string", default: "1" },
+    rerun: { type: "string" },
+    effort: { type: "string", default: "1" },
   },
 });
+
+function wholeNumber(flag: string, text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${flag} needs a whole number from 1: "${text}"`);
+  return Number(text);
+}
 
 async function solveForEachSeed(
   { problem }: Case,
@@ -148,14 +163,18 @@ async function calibrate(title: string, group: Group): Promise<void> {
     ["Case", "Scheme", "Stop rule", "Tail index", ...TALLY_HEADER],
     [...rows, ["All", "", "", "", ...cellsOf(total)]],
   );
-  if (!meetsStandard(total, group)) fail("This group");
+  // With no reliable run, the other standards hold of nothing.
+  const hasSolution = chosen.some(([name]) => caseNamed(name).value !== null);
+  if (!meetsStandard(total, group) || (hasSolution && total.reliable === 0)) fail("This group");
   chosen.forEach(([name], k) => group.isStrict && !meetsStandard(tallies[k], group) && fail(name));
 }
 
 /** Draws problems until enough of their runs are reliable. */
 async function calibrateAtRandom(title: string, family: Family, share: number): Promise<void> {
   const tallies: Tally[] = [];
-  for (let [seed, reliable] = [1, 0]; reliable < share * Number(flags.problems); seed++) {
+  const wanted = share * Number(flags.problems);
+  const mostDraws = MOST_DRAWS_PER_RELIABLE * Math.ceil(wanted);
+  for (let [seed, reliable] = [1, 0]; reliable < wanted && seed <= mostDraws; seed++) {
     const { problem, options, ...reference } = randomProblem(seed, family);
     const tally = tallyOf(reference, [
       await solve(problem, { timeLimit: 5, ...options, threads: 1 }),
@@ -167,10 +186,26 @@ async function calibrateAtRandom(title: string, family: Family, share: number): 
   }
   const total = combine(tallies);
   printTable(title, ["Problems", ...TALLY_HEADER], [[total.runs, ...cellsOf(total)]]);
-  if (total.covering < LEAST_RANDOM_COVERAGE * total.reliable || total.largestMiss > LARGEST_MISS)
+  if (
+    total.reliable < Math.max(wanted, 1) ||
+    total.covering < LEAST_RANDOM_COVERAGE * total.reliable ||
+    total.largestMiss > LARGEST_MISS
+  )
     fail("This group");
 }
 
-for (const [title, group] of Object.entries(GROUPS)) await calibrate(title, group);
-for (const [title, family, share] of RANDOM)
-  if (new RegExp(flags.only).test(title)) await calibrateAtRandom(title, family, share);
+const effort = wholeNumber("effort", flags.effort);
+const firstSeed = wholeNumber("first-seed", flags["first-seed"]);
+const reruns = flags.rerun?.split(",").map((seed) => wholeNumber("rerun", seed));
+const hostileSeeds =
+  reruns ?? Array.from({ length: wholeNumber("hostile", flags.hostile) }, (_, k) => firstSeed + k);
+
+if (!reruns) {
+  for (const [title, group] of Object.entries(GROUPS)) await calibrate(title, group);
+  for (const [title, family, share] of RANDOM)
+    if (new RegExp(flags.only).test(title)) await calibrateAtRandom(title, family, share);
+}
+if (reruns || new RegExp(flags.only).test(HOSTILE)) {
+  const isMet = await calibrateHostile(HOSTILE, hostileSeeds, { effort, isRerun: Boolean(reruns) });
+  if (!isMet) fail(reruns ? "This rerun" : "This group");
+}
