@@ -15,7 +15,7 @@ import { hasComparison } from "../scheme/refusals.js";
 import { SCHEME_FOR } from "../scheme/traits.js";
 import { withDraws } from "../survey/coupling.js";
 import { standardScores } from "../survey/far-data.js";
-import { influenceOf } from "../survey/influence.js";
+import { type Ray, type Region, influenceOf } from "../survey/influence.js";
 import { ProbePaths, type ProbeSet, joined, withoutTerms } from "../survey/probes.js";
 import { halvingsFor } from "../survey/survey.js";
 
@@ -72,33 +72,38 @@ export async function firstPaths(posed: Posed, starts: Starts): Promise<Paths> {
 function withFarData(posed: Posed, plain: Paths, { points }: Starts): Paths {
   const led = posed.equations.slice(0, MOST_STARTS).flatMap(({ unknown }) => {
     const regionOf = influenceOf(viewOf(forked(posed), unknown));
-    return spreadOver(regionOf ? points.length : 0, MOST_STARTS).flatMap((k, start) => {
-      const [region, probeSet] = [regionOf?.(points[k]), plain.ordinary[start]];
-      return (region?.rays ?? []).flatMap((ray) => {
-        const scores = region ? standardScores(region, ray, probeSet.ends) : ray.deviations;
-        const edge = scores.findIndex((z) => z > WELL_INSIDE);
-        const at = ray.weights.findLastIndex(
-          (weight, k) =>
-            weight > LEAST_WEIGHT &&
-            Math.abs(ray.data[k] - ray.data[k - 1]) > 1e-6 * Math.abs(ray.data[k] - ray.data[0]),
-        );
-        if (edge < 0 || at < edge) return [];
-        const moved = ({ remaining, x }: Places): Places => ({
-          remaining,
-          x: x.map((row, axis) =>
-            row.map(
-              (entry, path) =>
-                entry +
-                ray.direction[axis] * ray.distances[at] * (1 - remaining[path] / posed.maturity),
-            ),
-          ),
-        });
-        return [{ ends: moved(probeSet.ends), along: moved(probeSet.along) }];
-      });
+    if (!regionOf) return [];
+    return spreadOver(points.length, MOST_STARTS).flatMap((k, start) => {
+      const region = regionOf(points[k]);
+      return region.rays.flatMap(
+        (ray) => ledAlong(region, ray, plain.ordinary[start], posed.maturity) ?? [],
+      );
     });
   });
   if (led.length === 0) return plain;
   return together(plain, { ordinary: led, outermost: joined(led.map(({ ends }) => ends)) });
+}
+
+function ledAlong(
+  region: Region,
+  ray: Ray,
+  { ends, along }: ProbeSet,
+  maturity: number,
+): ProbeSet | undefined {
+  const { direction, distances, data, weights } = ray;
+  const edge = standardScores(region, ray, ends).findIndex((z) => z > WELL_INSIDE);
+  const at = weights.findLastIndex(
+    (weight, k) => weight > LEAST_WEIGHT && Math.abs(data[k] - data[edge - 1]) > 0,
+  );
+  if (at < edge || at < 0) return undefined;
+  const moved = ({ remaining, x }: Places): Places => {
+    const ways = remaining.map((left) => distances[at] * (1 - left / maturity));
+    return {
+      remaining,
+      x: x.map((row, k) => row.map((entry, path) => entry + direction[k] * ways[path])),
+    };
+  };
+  return { ends: moved(ends), along: moved(along) };
 }
 
 /** Paths that jump show where the fit matters most. Where a rare jump lands, it must still be defined. */

@@ -10,7 +10,7 @@ import { RAMP, partsInTime, timelineOf } from "../process/timeline.js";
 import type { Posed } from "./pose.js";
 import type { System } from "./system.js";
 
-function boundsOf({ graph, equations }: Pde): Node[] {
+export function wallsAndObstacles({ graph, equations }: Pde): Node[] {
   return equations.flatMap(({ obstacle, walls = [] }) => [
     ...(obstacle ? [obstacle] : []),
     ...walls.map(({ greater, less }) => graph.subtract(greater, less)),
@@ -22,7 +22,7 @@ export function rampsOf(pde: Pde): [number, number][] | undefined {
   const { maturity } = pde;
   const ramp = RAMP * maturity;
   const ramps: [number, number][] = [];
-  const ages = timelineOf(pde, boundsOf(pde));
+  const ages = timelineOf(pde, wallsAndObstacles(pde));
   for (const time of (ages ?? []).map((age) => maturity - age).toReversed()) {
     const last = ramps.at(-1);
     if (last && time - last[1] < 2 * ramp) continue;
@@ -41,7 +41,7 @@ export function landingTimesOf(given: Pde): number[] | undefined {
 
 function findLandingTimes(pde: Pde): number[] | undefined {
   const { graph, maturity, dimension } = pde;
-  const bounds = boundsOf(pde).filter(
+  const bounds = wallsAndObstacles(pde).filter(
     (node) => dependsOn([node], readsTime) && !dependsOn([node], ({ kind }) => kind === "call"),
   );
   if (maturity === 0 || bounds.length === 0) return [];

@@ -1,8 +1,9 @@
 // The times at which expressions jump or kink. Interval arithmetic finds them, so a dividend that lasts
 // one day cannot be missed. Times count from the root's birth.
+import { Op } from "../../assembly/protocol.js";
 import { evaluator } from "../expression/batch.js";
 import { enclose } from "../expression/enclose.js";
-import { type Node, lookUp } from "../expression/node.js";
+import { type Node, isOp, lookUp } from "../expression/node.js";
 import { dependents, marginOf, readsPosition, readsTime } from "../expression/shape.js";
 import type { Frame } from "./process.js";
 
@@ -59,4 +60,15 @@ export function timelineOf(frame: Frame, roots: Node[]): number[] | undefined {
     else if (isNew) times.push(to);
   }
   return [...times, maturity];
+}
+
+/** Whether the nodes hold an equality in t that is true on no interval, such as t == 0.5. */
+export function hasInstant({ maturity }: Frame, roots: Node[]): boolean {
+  const equalities = partsInTime(roots).filter((node) => isOp(node, Op.Equal));
+  // Off every round time.
+  const remaining = new Float64Array(64).map((_, k) => (maturity * (k + Math.SQRT1_2)) / 64);
+  return equalities.some(({ args }) =>
+    // A side that moves in steps, as floor(t) does, may stay on a value.
+    evaluator(args)({ remaining, x: [] }).some((side) => new Set(side).size === side.length),
+  );
 }

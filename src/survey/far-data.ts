@@ -49,14 +49,16 @@ export function farDataIn(
       const chance = exp((-scores[at] * scores[at]) / 2);
       // What n paths miss is below 1/n of the weight, and their error is of the order 1/√n.
       const excess = exp(ray.weights[at]) - Math.sqrt(THRESHOLDS.treesInRun) * chance;
-      return excess > 0 ? [{ at, change, chance, stake: excess * change }] : [];
+      return excess > 0 ? [{ at, chance, excess, change }] : [];
     });
-    const ranked = found.toSorted((a, b) => b.stake - a.stake);
+    const ranked = found.toSorted((a, b) => b.excess * b.change - a.excess * a.change);
     return spreadOver(ranked.length, KEPT).flatMap((k) => {
-      const { at, change, chance, stake } = ranked[k];
+      const { at, chance, excess, change } = ranked[k];
       const place = placeOn(region, ray, at);
-      if (view.guide && (errorOnWay ??= errorsOf(probes, leftovers))(place) <= EXPLAINED * change)
-        return [];
+      const error = view.guide ? (errorOnWay ??= errorsOf(probes, leftovers))(place) : Infinity;
+      const sizes = ray.data.subarray(0, at + 1);
+      if (error <= EXPLAINED * (Math.max(...sizes) - Math.min(...sizes))) return [];
+      const stake = excess * Math.min(change, error);
       return [{ place: view.scope.describeAt(placeAt(place, 0), 0), chance, stake }];
     });
   });

@@ -12,12 +12,14 @@ import type { Process } from "../process/process.js";
 import { weighsAtWalls } from "../process/walls/passage.js";
 import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
+import type { Target } from "../scheme/target.js";
 import { traitsOf } from "../scheme/traits.js";
 import { spreadOf } from "../statistics/plain.js";
 import { type PseudoObservation, scaled } from "../statistics/unseen.js";
 import { exp } from "../wasm/scalar.js";
 import type { Breach } from "./breach.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
+import { edgeBreachesOf } from "./edges.js";
 import { type FarData, farDataIn } from "./far-data.js";
 import type { Region } from "./influence.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
@@ -48,6 +50,7 @@ export function findingsOf(
   { error, sampled }: Stages,
   settings: Settings,
   refinement: number,
+  { hessian }: Target,
   region?: Region,
 ): Findings {
   const { view, plan } = probes;
@@ -127,6 +130,8 @@ export function findingsOf(
       ...(illPosed ? [{ code: "not-parabolic", place: illPosed } as const] : []),
       ...(competing ? [{ code: "no-comparison", place: competing } as const] : []),
       ...(isBlind ? [{ code: "no-noise" } as const] : []),
+      ...(region?.isCrossed ? [{ code: "crossed-characteristics" } as const] : []),
+      ...(hessian ? edgeBreachesOf(probes, sampled, ends) : []),
     ],
     farData: region
       ? farDataIn(region, probes, ends, { condition: error.condition, residual: bare })

@@ -30,6 +30,8 @@ export interface Region {
   /** Where the drift alone takes the point. */
   centre: Float64Array;
   rays: Ray[];
+  /** Whether several characteristics meet at the point, on a line without noise. */
+  isCrossed: boolean;
 }
 
 /** The values of u that are tried, as shares of the way from here to there. */
@@ -52,7 +54,10 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
   const flow = flowOf(equation);
   const steps = radii();
 
-  const rayOf = (centre: Float64Array, unit: Float64Array): Ray => {
+  const rayOf = (
+    centre: Float64Array,
+    unit: Float64Array,
+  ): Ray & { best: number; overshoots?: Float64Array } => {
     const placesAt = (distances: Float64Array): Places => ({
       remaining: distances.map(() => maturity / 2),
       x: [
@@ -80,14 +85,44 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
       return k > 0 ? (rho * pulls[k]) / length - (rho * rho) / 2 : 0;
     });
     const best = Math.max(...finite(scores.filter((_, k) => Number.isFinite(levels[k]))));
-    const weights = scores.map((score, k) => Math.min(score - best + growths[k], 0));
-    return { direction: unit, distances, deviations, data: levels, weights };
+    const weights = scores.map((score, k) => score + growths[k]);
+    const ray = { direction: unit, distances, deviations, data: levels, weights, best };
+    if (noise > 0 || spreads[0] > 0) return ray;
+    const own = levels.map(
+      (level, k) => (level - levels[k - 1]) / (distances[k] - distances[k - 1]),
+    );
+    const [ways] = carry({ ...places, x: [...places.x, values, values, own] });
+    const overshoots = ways.map((way, k) => (Number.isFinite(own[k]) ? way - distances[k] : NaN));
+    return { ...ray, overshoots: finite(overshoots) };
   };
   return (point) => {
     const centre = flow(point);
-    const units = directionsFrom(centre, [data]).flatMap((unit) => [unit, unit.map((x) => -x)]);
-    return { centre, rays: units.map((unit) => rayOf(centre, unit)) };
+    const lines = directionsFrom(centre, [data]).map((unit) =>
+      [unit, unit.map((x) => -x)].map((way) => rayOf(centre, way)),
+    );
+    const rays = lines.flatMap((pair) => {
+      // Weights add up to 1 over a line, and by Laplace's method its best place takes most of that.
+      const best = Math.max(...pair.map((ray) => ray.best));
+      return pair.map((ray) => ({
+        ...ray,
+        weights: ray.weights.map((weight) => Math.min(weight - best, 0)),
+      }));
+    });
+    const isCrossed = lines.some(
+      ([ahead, behind]) => feetAmong(behind.overshoots, ahead.overshoots) > 1,
+    );
+    return { centre, rays, isCrossed };
   };
+}
+
+/** A characteristic reaches the point from each place where the way that it makes equals the distance. */
+function feetAmong(behind: Iterable<number> = [], ahead: Iterable<number> = []): number {
+  const signs = [
+    true,
+    ...[...behind].toReversed().map((way) => way < 0),
+    ...[...ahead].map((way) => way > 0),
+  ];
+  return signs.filter((sign, k) => k > 0 && sign !== signs[k - 1]).length;
 }
 
 function isUnknown({ kind }: Node): boolean {

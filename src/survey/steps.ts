@@ -13,6 +13,7 @@ import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
 import { withDraws } from "./coupling.js";
+import { stepsForWalls } from "./edges.js";
 import type { ProbePaths, ProbeSet } from "./probes.js";
 import { timingTest } from "./timing.js";
 
@@ -58,9 +59,10 @@ export async function halvingsToResolve(
   const steps = plan.maturity / (timeStepOf(plan) ?? Infinity);
 
   const most = follows ? MOST_FOLLOWING_STEPS : LIMITS.eulerSteps;
-  const fewest = follows
-    ? Math.max(stepsForDiscount(probes, sampled), stepsForSwitches(probes, sampled))
-    : 0;
+  const fewest = Math.max(
+    follows ? Math.max(stepsForDiscount(probes, sampled), stepsForSwitches(probes, sampled)) : 0,
+    Math.min(stepsForWalls(probes, sampled), most / 16),
+  );
   for (let halvings = 0; halvings === 0 || steps * 2 ** (halvings + 2) <= most; halvings++) {
     await breathe();
     if (isOver()) break;

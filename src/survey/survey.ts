@@ -19,7 +19,10 @@ import { traitsOf } from "../scheme/traits.js";
 import type { Prior } from "../statistics/terms.js";
 import { scaled } from "../statistics/unseen.js";
 import { domainTest } from "./admissible.js";
+import { type Breach, timeBreachesOf } from "./breach.js";
 import { coupledOf } from "./coupling.js";
+import { type DataRange, dataRangeOf } from "./data-range.js";
+import { hasSingularWall } from "./edges.js";
 import { type Findings, findingsOf } from "./findings.js";
 import { influenceOf } from "./influence.js";
 import { ProbePaths } from "./probes.js";
@@ -32,7 +35,10 @@ export interface Survey extends Prior {
   canHide: boolean;
   /** The logarithm of how rare the trees are that go as deep as a chain does. */
   lag: number;
+  /** Those that concern every point. */
+  breaches: Breach[];
   at(point: number): Findings;
+  dataRangeAt(point: number): DataRange;
   /** A part of f that is defined at the point for none of these values of u, in words. */
   undefinedFor(point: number, values: number[]): string | undefined;
 }
@@ -76,12 +82,22 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
   const positions = target.points.length;
   const partOf = (column: number): Part => parts[Math.floor((column % plan.points) / positions)];
   const at = (point: number): Findings => partOf(point).at(point % positions);
+  const probesAt = (position: number, unknown = 0): ProbePaths =>
+    new ProbePaths(
+      stagesOf(lowered, unknown).posed,
+      planOfUnknown(plan, unknown),
+      target.points[position],
+    );
+  const ranges: DataRange[] = [];
   const steepnessOf = (column: number): number =>
     steepnessOfRow(target, at(column % plan.points).spreads, Math.floor(column / plan.points));
   return {
     canHide: parts.some((part) => part.canHide),
     lag: chain ? lagOf(lowered, settings, chain) : 0,
     at,
+    breaches: timeBreachesOf(lowered),
+    dataRangeAt: (point) =>
+      (ranges[point % positions] ??= dataRangeOf(probesAt(point % positions))),
     undefinedFor: (point, values) => partOf(point).undefinedFor(point % positions, values),
     steepnessOf,
     pseudoObservationsIn(level, column) {
@@ -105,9 +121,7 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
     ),
     precision: settings.moves === "exact" ? ACCURACY : 0,
     unresolvedStepLevels: halvings,
-    // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
-    stepLevelDecay:
-      lowered.equations.some(hasJumpingCoefficients) || hasObstacle(lowered) ? Math.SQRT1_2 : 0.5,
+    stepLevelDecay: stepLevelDecayOf(estimator),
   };
 }
 
@@ -120,6 +134,21 @@ function hasRoughResidual({ lowered, settings }: Estimator): boolean {
     settings.shift <= settings.rate + 1 / lowered.maturity &&
     orderOf(lowered) > 0
   );
+}
+
+/** What halving the step leaves of its error. */
+function stepLevelDecayOf({ lowered, plan, target }: Estimator): number {
+  const isSingular = lowered.equations.some(({ walls, unknown }) => {
+    if (!walls) return false;
+    const { posed, sampled } = stagesOf(lowered, unknown);
+    return hasSingularWall(new ProbePaths(posed, plan, middlePoint(target)), sampled);
+  });
+  // There the order may be anything down to 0. This is that of h^0.15.
+  if (isSingular) return 0.9;
+  // Across a jump in a coefficient or a stopping boundary, Euler's error falls like √h.
+  return lowered.equations.some(hasJumpingCoefficients) || hasObstacle(lowered)
+    ? Math.SQRT1_2
+    : 0.5;
 }
 
 function hasJumpingCoefficients({ diffusion }: Process): boolean {
@@ -150,8 +179,14 @@ async function surveyOfUnknown(
   const mayBeBlind = orderOf(view) > 0 && !isRegular(view);
   const hasMovedTerms = settings.discount || settings.follow;
   const regionOf = influenceOf(view);
+  const hasEdge = target.hessian && (view.walls ?? view.obstacle);
   const hasRisk =
-    hides || regionOf || (view.guide && canItHide(error)) || mayBeIllPosed(view) || mayBeBlind;
+    hides ||
+    regionOf ||
+    hasEdge ||
+    (view.guide && canItHide(error)) ||
+    mayBeIllPosed(view) ||
+    mayBeBlind;
   const isWorthProbing = view.maturity > 0 && (hasRisk || hasMovedTerms);
   const probed = spreadOver(target.points.length, MOST_PROBED_POINTS).map((k) => target.points[k]);
   const found: Findings[] = [];
@@ -160,7 +195,7 @@ async function surveyOfUnknown(
     if (isOver()) break;
     const stages = stagesOf(lowered, unknown);
     const probes = new ProbePaths(stages.posed, plan, point);
-    found.push(findingsOf(probes, stages, settings, refinement, regionOf?.(point)));
+    found.push(findingsOf(probes, stages, settings, refinement, target, regionOf?.(point)));
   }
   const nearest: number[] = [];
   const at = (point: number): Findings =>

@@ -51,12 +51,23 @@ export class Judge {
 
   private objectionsAt(point: number): Objection[] {
     if (this.survey.known.has(point) && this.schedule.plan.rows === 1) return [];
-    return [
+    const found = [
+      ...this.survey.breaches,
       ...this.survey.at(point).breaches,
       ...this.farData(point),
       ...this.objectionsToSamples(point),
       ...this.outsideDomain(point),
     ];
+    return found.length === 0 && this.saysNothing(point) ? [{ code: "uninformative" }] : found;
+  }
+
+  /** Whether the interval leaves the size of u open, and the data alone would have said as much. */
+  private saysNothing(point: number): boolean {
+    const { value, stdError, bias } = this.schedule.estimate(point);
+    const halfWidth = 2 * stdError + bias;
+    if (2 * halfWidth <= Math.abs(value) || this.isRounding(point, point)) return false;
+    const { width, deviation } = this.survey.dataRangeAt(point);
+    return halfWidth > width || (deviation > 0 && bias > deviation / 2);
   }
 
   /** Data that no path is expected to have reached, and that could move u by more than its error. */

@@ -10,7 +10,7 @@ interface Tail {
 
 export type Objection =
   | Breach
-  | { code: "no-samples" | "zero-variance" | "levels-not-settling" }
+  | { code: "no-samples" | "uninformative" | "zero-variance" | "levels-not-settling" }
   | { code: "few-samples"; of: "trees" | "branchings"; count: number }
   | { code: "few-samples"; of: "deep trees" }
   | { code: "few-samples"; of: "early branchings"; discount: number }

@@ -13,6 +13,15 @@ const STEP_REMEDIES = {
   shortest: "The drift may be too stiff for the limit on steps.",
 };
 
+const TIME_FINDINGS = {
+  instant:
+    "A wall or the obstacle has a condition such as t == 0.5, which holds only at an instant, so no path meets it. Give it a short window, such as abs(t - 0.5) < 0.001.",
+  "too many":
+    "A wall or the obstacle jumps or turns too often in time for the steps to land on each change. Shorten the maturity, or average the fast part out.",
+  stored:
+    "A wall or the obstacle jumps in time, and the stored run began with steps that do not land on those times. Start a new run.",
+};
+
 export function warningFor(objection: Objection, estimator: Estimator): Warning {
   return { code: objection.code, message: explain(objection, estimator) };
 }
@@ -67,9 +76,13 @@ function explain(objection: Objection, { lowered: { posed }, settings }: Estimat
     case "far-data":
       return `f can carry the data at ${objection.place} to the point, as a shock, a front or a better target does, but no path has come near them. ${onGuide}`;
     case "unresolved-time":
-      return objection.cause === "instant"
-        ? `The ${objection.field} holds a condition such as t == 0.5, which is true only at an instant, so no path meets it. Give it a short window, such as abs(t - 0.5) < 0.001.`
-        : `The ${objection.field} jumps or turns too often in time for the steps to land on each change. Shorten the maturity, or average the fast part out.`;
+      return TIME_FINDINGS[objection.cause];
+    case "crossed-characteristics":
+      return "There is no noise, and several characteristics reach the point, as they do behind a shock or at a peak. Paths cannot tell which of them the viscosity solution takes. Add a little diffusion.";
+    case "near-edge":
+      return `The point is so near ${objection.edge === "wall" ? "a wall" : "the free boundary"} that time steps blur the Hessian, by more than its error bar shows. The value and the gradient are not affected: ask for those alone, or move the point.`;
+    case "uninformative":
+      return `The interval says no more about u than g and f do by themselves. Allow more time. ${onGuide}`;
     case "outside-domain":
       return `u leaves the range in which ${objection.part} is defined, so the equation has no solution that far. Shorten the maturity, or say what f is there.`;
     case "overflow": {

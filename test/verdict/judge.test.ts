@@ -301,9 +301,18 @@ describe("series", () => {
 });
 
 test.each([
-  [{ code: "not-parabolic", place: "x = 3" }, { findings: { illPosedAt: "x = 3" } }],
-  [{ code: "no-comparison", place: "x = 3" }, { findings: { competesAt: "x = 3" } }],
-  [{ code: "no-noise" }, { findings: { isBlind: true } }],
+  [
+    { code: "not-parabolic", place: "x = 3" },
+    { findings: { breaches: [{ code: "not-parabolic", place: "x = 3" }] } },
+  ],
+  [
+    { code: "unresolved-time", cause: "instant" },
+    { breaches: [{ code: "unresolved-time", cause: "instant" }] },
+  ],
+  [
+    { code: "far-data", place: "x = 3" },
+    { findings: { farData: [{ place: "x = 3", chance: 1e-4, stake: 0.1 }] } },
+  ],
   [{ code: "outside-domain", part: "log(u)" }, { undefinedFor: () => "log(u)" }],
 ])("the survey objects to flawless samples with %j", (objection, survey) => {
   expect(objectionsTo(sample(NORMAL, 2000, { survey }))).toEqual([objection]);
