@@ -6,7 +6,7 @@ import { hasInstant } from "../process/timeline.js";
 
 export type Breach =
   | { code: "not-parabolic" | "no-comparison"; place: string }
-  | { code: "no-noise" | "crossed-characteristics" }
+  | { code: "no-noise" | "crossed-characteristics" | "singular-wall" | "not-unique" }
   | { code: "unresolved-time"; cause: "instant" | "too many" | "stored" }
   | { code: "near-edge"; edge: "wall" | "free boundary" };
 

@@ -54,6 +54,17 @@ export function hasSingularWall(probes: ProbePaths, sampled: Process): boolean {
   });
 }
 
+/** u goes like a root at such a wall. A guide cannot, and no step comes near enough to meet the residual that this leaves. */
+export function hidesResidualAtWall(
+  probes: ProbePaths,
+  sampled: Process,
+  reached: Places,
+): boolean {
+  if (!probes.view.guide || !sampled.walls || !hasSingularWall(probes, sampled)) return false;
+  const [clearances] = probes.evaluator([clearanceOf(sampled, sampled.walls)])(reached);
+  return clearances.some((clearance) => clearance < BLUR * Math.sqrt(sampled.maturity));
+}
+
 /** D²u jumps at a free boundary, and is cut off at a wall. Steps and fits both smear that over a distance. */
 export function edgeBreachesOf(probes: ProbePaths, sampled: Process, ends: Places): Breach[] {
   const { graph, maturity, walls, obstacle, source = graph.zero } = sampled;

@@ -18,8 +18,9 @@ import { spreadOf } from "../statistics/plain.js";
 import { type PseudoObservation, scaled } from "../statistics/unseen.js";
 import { exp } from "../wasm/scalar.js";
 import type { Breach } from "./breach.js";
+import { hasBubble } from "./bubbles.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
-import { edgeBreachesOf } from "./edges.js";
+import { edgeBreachesOf, hidesResidualAtWall } from "./edges.js";
 import { type FarData, farDataIn } from "./far-data.js";
 import type { Region } from "./influence.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
@@ -131,6 +132,10 @@ export function findingsOf(
       ...(competing ? [{ code: "no-comparison", place: competing } as const] : []),
       ...(isBlind ? [{ code: "no-noise" } as const] : []),
       ...(region?.isCrossed ? [{ code: "crossed-characteristics" } as const] : []),
+      ...(hidesResidualAtWall(probes, sampled, probeSets[NEARER_PROBE_SETS - 1].ends)
+        ? [{ code: "singular-wall" } as const]
+        : []),
+      ...(hasBubble(probes) ? [{ code: "not-unique" } as const] : []),
       ...(hessian ? edgeBreachesOf(probes, sampled, ends) : []),
     ],
     farData: region

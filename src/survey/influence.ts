@@ -12,7 +12,7 @@ import { covary } from "../process/diffusions/classify.js";
 import { positionOf } from "../process/move.js";
 import { isInside } from "../process/walls/geometry.js";
 import { finite } from "../statistics/plain.js";
-import { SPACING, along, directionsFrom, flowOf, radii } from "./rays.js";
+import { SPACING, along, directionsFrom, flowOf, placesAlong, radii } from "./rays.js";
 
 export interface Ray {
   direction: Float64Array;
@@ -58,13 +58,8 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
     centre: Float64Array,
     unit: Float64Array,
   ): Ray & { best: number; overshoots?: Float64Array } => {
-    const placesAt = (distances: Float64Array): Places => ({
-      remaining: distances.map(() => maturity / 2),
-      x: [
-        ...Array.from(centre, (x, k) => distances.map((r) => x + r * unit[k])),
-        ...Array.from(unit, (entry) => new Float64Array(distances.length).fill(entry)),
-      ],
-    });
+    const placesAt = (distances: Float64Array): Places =>
+      placesAlong(centre, unit, distances, maturity / 2);
     const [, , [noise]] = measure(placesAt(Float64Array.of(0)));
     const scale = Math.sqrt(noise) || 0.03 * Math.max(Math.abs(along(centre, unit)), 1);
     const distances = steps.map((step) => step * scale);

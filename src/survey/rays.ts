@@ -75,6 +75,22 @@ export function flowOf(process: Process): (point: Float64Array) => Float64Array 
   };
 }
 
+/** After x, the places hold the direction. */
+export function placesAlong(
+  start: Float64Array,
+  unit: Float64Array,
+  distances: Float64Array,
+  remaining: number,
+): Places {
+  return {
+    remaining: distances.map(() => remaining),
+    x: [
+      ...Array.from(start, (x, k) => distances.map((r) => x + r * unit[k])),
+      ...Array.from(unit, (entry) => new Float64Array(distances.length).fill(entry)),
+    ],
+  };
+}
+
 export function placeAt(x: Float64Array, remaining: number): Places {
   return { remaining: Float64Array.of(remaining), x: Array.from(x, (one) => Float64Array.of(one)) };
 }

@@ -6,6 +6,7 @@ import { type StopReason, accuracyOf } from "../sampling/stop.js";
 import { estimatorOf } from "../scheme/estimator.js";
 import { boundOf } from "../statistics/remainder.js";
 import { effortOf } from "../statistics/summary.js";
+import type { Objection } from "../verdict/objection.js";
 import { type Prepared, prepare } from "../verdict/prepare.js";
 import { stopReasonOf } from "../verdict/stop.js";
 import { HEAVY_MARGIN } from "./budget.js";
@@ -26,6 +27,9 @@ const WITH_BIAS = 4;
 /** If these are still too few, more may not help. */
 const AMPLE_TREES = 2e4;
 
+/** What another estimator may see, and more samples of this one will not. */
+const BLIND_SPOTS: Objection["code"][] = ["no-noise", "far-data", "singular-wall"];
+
 /** Nothing if it meets a fault, is cut short, or says nothing. */
 export async function warmUpOf(
   { target, stop, seed, executor, interruption: whole }: Task,
@@ -45,7 +49,7 @@ export async function warmUpOf(
     const { terms, multilevel, hardestPoint } = schedule;
     const objections = judge.objections(hardestPoint);
     const isShort = objections.some(({ code }) => code === "few-samples");
-    const isBlind = objections.some(({ code }) => code === "no-noise" || code === "far-data");
+    const isBlind = objections.some(({ code }) => BLIND_SPOTS.includes(code));
     if (isBlind || (isShort && schedule.trees > AMPLE_TREES)) return undefined;
     const isDoubted = objections.length > Number(isShort);
     const accuracy = accuracyOf(schedule, stop);

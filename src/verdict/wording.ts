@@ -79,6 +79,10 @@ function explain(objection: Objection, { lowered: { posed }, settings }: Estimat
       return TIME_FINDINGS[objection.cause];
     case "crossed-characteristics":
       return "There is no noise, and several characteristics reach the point, as they do behind a shock or at a peak. Paths cannot tell which of them the viscosity solution takes. Add a little diffusion.";
+    case "singular-wall":
+      return 'The noise dies out at an absorbing wall that paths reach, and there the error of a guide hides from every step. Set the guide to "none".';
+    case "not-unique":
+      return "The noise grows faster than x, and g as fast as x, so the equation has many solutions and the mean of g is only one of them. Cap g, or put a wall far out with the value that you mean.";
     case "near-edge":
       return `The point is so near ${objection.edge === "wall" ? "a wall" : "the free boundary"} that time steps blur the Hessian, by more than its error bar shows. The value and the gradient are not affected: ask for those alone, or move the point.`;
     case "uninformative":
