@@ -2,9 +2,9 @@
 // and what the features cannot see.
 import { addUp, range } from "../expression/node.js";
 import { SPAN } from "../expression/spline.js";
+import { isRamp } from "../process/timeline.js";
 import { type Extent, PERIODS, sharesOf } from "./extent.js";
 import { type Axis, type Field, type Grid, combine, meanSquare } from "./grid.js";
-import { isRamp } from "./mesh.js";
 import type { Tendency } from "./projection.js";
 import type { Regression } from "./regression.js";
 

@@ -26,7 +26,7 @@ import {
 } from "./features.js";
 import { Grid, goalsOf, nodesOf } from "./grid.js";
 import { Iterate } from "./iterate.js";
-import { March, type Part } from "./march.js";
+import { March, type Part, UPWIND } from "./march.js";
 import { type Mesh, firstMesh, refined, sizeOf, withRamps } from "./mesh.js";
 import { type Paths, type Starts, firstPaths, pathsFollowing, together } from "./paths.js";
 import { Projection } from "./projection.js";
@@ -60,7 +60,9 @@ const FIRST_COUNTS = [12, 6, 2];
 const AMPLE_COUNTS = [48, 12, 4];
 /** Features that leave more of g's variance than this are of no use. */
 const MOST_UNSEEN = 0.5;
-const MOST_FAILURES = 2;
+const MOST_FAILURES = 3;
+/** A fit has run away if its error is 10⁴ times the spread of g. The next is upwind, and each later one less so. */
+const [RUNAWAY, FADING] = [1e8, 4];
 const MOST_WIDENINGS = 3;
 
 /** Counted work for the probe paths, and for the search for features and their extents. */
@@ -85,6 +87,7 @@ export class Fitter {
   private design?: Design;
   private ramps?: [number, number][];
   private failures = 0;
+  private damping = 0;
   /** The latest fit, while the paths that it steers may still leave its grid. */
   private unchecked?: Fit;
   private widenings: number;
@@ -151,7 +154,7 @@ export class Fitter {
         iterate,
       );
       const errors = new Errors(grid, mesh.times, own, projection.regression);
-      return { projection, grid, extents: own, errors };
+      return { projection, grid, extents: own, errors, damping: this.damping };
     });
     const march = new March(parts, iterate);
     const coefficients = await march.run(mesh.times, this.starts.isOver);
@@ -163,9 +166,13 @@ export class Fitter {
     const worst = parts.reduce((most, part) => (varianceOf(part) > varianceOf(most) ? part : most));
     const { projection, errors } = worst;
     const variance = varianceOf(worst);
-    if (!coefficients || !(variance < Infinity)) {
-      const finer = { ...design, mesh: refined(mesh, GROWTH * sizeOf(mesh)) };
-      this.plan(++this.failures < MOST_FAILURES ? finer : undefined);
+    const finer = (): Design => ({ ...design, mesh: refined(mesh, GROWTH * sizeOf(mesh)) });
+    const hasFailed = !coefficients || !(variance < Infinity);
+    const hasRunAway =
+      hasFailed || (errors.ofCondition > 0 && variance > RUNAWAY * errors.ofCondition);
+    this.damping = hasRunAway ? UPWIND : this.damping / FADING;
+    if (hasFailed) {
+      this.plan(++this.failures < MOST_FAILURES ? finer() : undefined);
       return undefined;
     }
     const shareOf = (part: number): number => Math.sqrt(part / errors.ofCondition) || 0;
@@ -173,7 +180,9 @@ export class Fitter {
       error: shareOf(variance),
       unseen: shareOf(errors.varianceOf(errors.leftovers[0])),
     };
-    this.plan(await this.after(design, { projection, errors, places }));
+    // The errors of a fit that has run away say nothing about where cells are needed.
+    const isRetried = hasRunAway && ++this.failures < MOST_FAILURES;
+    this.plan(isRetried ? finer() : await this.after(design, { projection, errors, places }));
     const fit: Fit = {
       features: features.map(({ text }) => text),
       spline: { ...mesh, components, coefficients },
@@ -181,7 +190,7 @@ export class Fitter {
     const edges = parts.map((part) => part.extents.map((extent) => extent.edges));
     if (posed.walls)
       fit.walls = equations.map((one, k) => wallsMetBy(one, nodes, edges[k], this.ordinary));
-    if (this.widenings > 0) this.unchecked = fit;
+    if (this.widenings > 0 && !hasRunAway) this.unchecked = fit;
     return fit;
   }
 

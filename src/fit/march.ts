@@ -3,15 +3,17 @@
 import { breathe } from "../executors/in-thread.js";
 import { addUp, range } from "../expression/node.js";
 import { rowOfDerivative } from "../expression/spline.js";
+import { isRamp } from "../process/timeline.js";
 import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
 import { type Field, type Grid, addProduct, combine, meanSquare } from "./grid.js";
 import type { Iterate } from "./iterate.js";
-import { isRamp } from "./mesh.js";
 import type { Projection, Tendency } from "./projection.js";
 import { Rim } from "./rim.js";
 
 const MOST_ITERATIONS = 8;
+/** With half a cell's width of diffusivity for each unit of drift, differences are upwind and monotone. */
+export const UPWIND = 0.5;
 /** From this many standard deviations on, a drift that the cells cannot resolve is given diffusion. */
 const OUTSKIRTS = 4.5;
 /** Counted work for one node, component and axis in one iteration. */
@@ -24,6 +26,8 @@ export interface Part {
   grid: Grid;
   extents: Extent[];
   errors: Errors;
+  /** The least diffusivity for a unit of drift in any cell, as a share of its width. */
+  damping: number;
 }
 
 /** The unknowns of a system are solved side by side. A Newton iteration takes the others as they were before it. */
@@ -109,7 +113,7 @@ class Marcher {
       const share = (at: number): number => (distanceFrom(extents[axis].whole, at) - OUTSKIRTS) / 4;
       return grid.spread(
         axis,
-        nodes.map((at, k) => widths[k] * Math.min(Math.max(share(at), 0), 0.5)),
+        nodes.map((at, k) => widths[k] * Math.min(Math.max(share(at), part.damping), UPWIND)),
       );
     });
     const condition = bridgeGaps(projection.condition());

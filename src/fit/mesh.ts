@@ -1,7 +1,7 @@
 // The cells and steps of a fit. Those of the next one are placed where the last one had its errors.
 import { addUp, range } from "../expression/node.js";
 import { SPAN } from "../expression/spline.js";
-import { RAMP } from "../process/timeline.js";
+import { isRamp } from "../process/timeline.js";
 import { power } from "../wasm/scalar.js";
 import type { Errors } from "./errors.js";
 import { type Extent, distanceFrom } from "./extent.js";
@@ -96,12 +96,6 @@ export function withRamps(mesh: Mesh, ramps: [number, number][]): Mesh {
     return [from, ...(inner.length > 0 ? inner : [(from + to) / 2]), to];
   });
   return { ...mesh, times: Float64Array.from(pieces) };
-}
-
-/** Whether the step that ends at this level is a ramp. */
-export function isRamp(times: Float64Array, level: number): boolean {
-  const ramp = RAMP * times[times.length - 1];
-  return level > 1 && Math.abs(times[level] - times[level - 1] - ramp) < 1e-6 * ramp;
 }
 
 /** Breaks for this many cells, of which each old cell gets a share in proportion to its count. */

@@ -16,6 +16,12 @@ export const NARROWEST = 2 ** -48;
 export const RAMP = 1e-7;
 const MOST_SEARCHES = 60_000;
 
+/** Whether the step that ends at this one of these rising times is a ramp. */
+export function isRamp(times: Float64Array, level: number): boolean {
+  const ramp = RAMP * times[times.length - 1];
+  return level > 1 && Math.abs(times[level] - times[level - 1] - ramp) < 1e-6 * ramp;
+}
+
 /** A function that gives [low, high] for each entry of the nodes, between two times. */
 export function boundsOver(
   { graph, maturity }: Frame,

@@ -6,7 +6,7 @@ import { THRESHOLDS } from "../thresholds.js";
 import { exp } from "../wasm/scalar.js";
 import { type Ray, type Region, placeOn } from "./influence.js";
 import type { ProbePaths } from "./probes.js";
-import { placeAt } from "./rays.js";
+import { placeAt, placesAlong } from "./rays.js";
 
 export interface FarData {
   /** In words. */
@@ -98,11 +98,15 @@ function errorsOf(
   const { point, view } = probes;
   const evaluate = probes.evaluator([condition, residual]);
   const shares = new Float64Array(TIMES + 1).map((_, k) => Math.min((k + 0.5) / TIMES, 1));
+  const remaining = shares.map((share) => (1 - share) * view.maturity);
   return (place) => {
-    const [misses, residuals] = evaluate({
-      remaining: shares.map((share) => (1 - share) * view.maturity),
-      x: Array.from(point, (x, k) => shares.map((share) => x + share * (place[k] - x))),
-    });
+    const { x } = placesAlong(
+      point,
+      place.map((entry, k) => entry - point[k]),
+      shares,
+      0,
+    );
+    const [misses, residuals] = evaluate({ remaining, x: x.slice(0, point.length) });
     return (
       Math.abs(misses[TIMES]) +
       view.maturity * average(finite(residuals.subarray(0, TIMES)).map(Math.abs))

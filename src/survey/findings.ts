@@ -20,7 +20,7 @@ import { exp } from "../wasm/scalar.js";
 import type { Breach } from "./breach.js";
 import { hasBubble } from "./bubbles.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
-import { edgeBreachesOf, hidesResidualAtWall } from "./edges.js";
+import { edgeBreachesOf, hidesResidualAtWall } from "./clearance.js";
 import { type FarData, farDataIn } from "./far-data.js";
 import type { Region } from "./influence.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";

@@ -1,6 +1,6 @@
 // The lines along which far data are sought. No search can fill a space of many dimensions, but data vary
 // along the coordinates that they name, along the vectors that they hold, and along the diagonal.
-import { type Places, evaluator } from "../expression/batch.js";
+import { type Places, evaluator, rowsIn } from "../expression/batch.js";
 import { type Node, addUp, isAll, reachable, spreadOver } from "../expression/node.js";
 import { isPosition } from "../expression/shape.js";
 import { positionOf } from "../process/move.js";
@@ -82,13 +82,13 @@ export function placesAlong(
   distances: Float64Array,
   remaining: number,
 ): Places {
-  return {
-    remaining: distances.map(() => remaining),
-    x: [
-      ...Array.from(start, (x, k) => distances.map((r) => x + r * unit[k])),
-      ...Array.from(unit, (entry) => new Float64Array(distances.length).fill(entry)),
-    ],
-  };
+  const [{ length: dimension }, { length: count }] = [start, distances];
+  const table = new Float64Array(2 * dimension * count);
+  for (let k = 0; k < dimension; k++) {
+    for (let at = 0; at < count; at++) table[k * count + at] = start[k] + distances[at] * unit[k];
+    table.fill(unit[k], (dimension + k) * count, (dimension + k + 1) * count);
+  }
+  return { remaining: distances.map(() => remaining), x: rowsIn(table, count) };
 }
 
 export function placeAt(x: Float64Array, remaining: number): Places {

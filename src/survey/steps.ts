@@ -13,7 +13,7 @@ import { timeStepOf } from "../scheme/plan.js";
 import type { Settings } from "../scheme/settings.js";
 import { average, deviationOf, finite, spreadOf } from "../statistics/plain.js";
 import { withDraws } from "./coupling.js";
-import { stepsForWalls } from "./edges.js";
+import { stepsForWalls } from "./clearance.js";
 import type { ProbePaths, ProbeSet } from "./probes.js";
 import { timingTest } from "./timing.js";
 

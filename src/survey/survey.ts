@@ -22,7 +22,7 @@ import { domainTest } from "./admissible.js";
 import { type Breach, timeBreachesOf } from "./breach.js";
 import { coupledOf } from "./coupling.js";
 import { type DataRange, dataRangeOf } from "./data-range.js";
-import { hasSingularWall } from "./edges.js";
+import { hasSingularWall } from "./clearance.js";
 import { type Findings, findingsOf } from "./findings.js";
 import { influenceOf } from "./influence.js";
 import { ProbePaths } from "./probes.js";
