@@ -6,7 +6,7 @@ import { FUNCTIONS } from "./functions/index.js";
 import { product, transposed } from "./functions/matrices.js";
 import { OPERATORS, isZero } from "./functions/pointwise.js";
 import { type Node, reachable } from "./node.js";
-import { noteOnPower, noteOnProduct, noteOnRoot } from "./notation.js";
+import { noteOnLaplacian, noteOnPower, noteOnProduct, noteOnRoot } from "./notation.js";
 import { DECIMAL_COMMA } from "./parse.js";
 import { type Subscript, extentsOf, listValue, subscripted } from "./subscript.js";
 import { COMPARISONS, type Span, type Syntax } from "./syntax.js";
@@ -28,6 +28,8 @@ export interface Environment extends Context {
   resolve(name: string, usedAt: Origin): Value | undefined;
   /** Nothing unless the name is that of a third or fourth derivative. The function takes its coordinates. */
   partialNamed(name: string): { order: number; at(coordinates: number[]): Node } | undefined;
+  /** The unknown of which the name is the Laplacian, if it is one. */
+  laplacianNamed(name: string): string | undefined;
   /** An unknown at another place. */
   elsewhere(unknown: Node, place: Value): Node;
   /** A function that the user has defined, or `expect`. */
@@ -77,10 +79,10 @@ export class Elaborator {
     throw new InputError(this.source.field, reason, this.origin(span));
   }
 
-  private note(span: Span, spellings: string | undefined): void {
+  private note(span: Span, spellings: string | undefined, reading = "entry by entry"): void {
     if (spellings)
       this.environment.notes.add(
-        `In ${this.source.field}, ${this.quoted(span)} is taken entry by entry. ${spellings}`,
+        `In ${this.source.field}, ${this.quoted(span)} is taken ${reading}. ${spellings}`,
       );
   }
 
@@ -189,8 +191,21 @@ export class Elaborator {
       const isMaturity = this.isBuiltIn(syntax.exponent, "T");
       this.note(syntax, noteOnPower(base, exponent, isMaturity, this.environment.dimension));
     }
+    this.note(syntax, this.noteOnBareLaplacian(syntax), "as a power of the Laplacian");
     if (!this.isBuiltIn(syntax.base, "e")) return this.operate("^", base, exponent);
     return this.apply("exp", exponent);
+  }
+
+  private noteOnBareLaplacian({
+    base,
+    exponent,
+  }: Extract<Syntax, { kind: "power" }>): string | undefined {
+    const { text } = this.source;
+    // A part's span includes its brackets.
+    if (base.kind !== "name" || text[base.start] === "(" || !this.isBuiltIn(base, base.name))
+      return undefined;
+    const unknown = this.environment.laplacianNamed(base.name);
+    return unknown && noteOnLaplacian(unknown, text.slice(base.end, exponent.end).trim());
   }
 
   private chain(operands: Syntax[], operators: string[], use: Use): Value {

@@ -1,4 +1,4 @@
-// Operators act entry by entry. Where a reader of papers would expect a matrix operation, this says so.
+// Where a reader of papers would take an operator otherwise, as a matrix operation above all, this says so.
 import { LIMITS } from "../limits.js";
 import { type Node, isAll } from "./node.js";
 import { type Value, rowsOf, sizeOf } from "./value.js";
@@ -49,4 +49,10 @@ export function noteOnRoot(value: Value, dimension: number): string | undefined 
   return isFull(value, dimension)
     ? "Write chol(A) for a volatility with the covariance A, or A .^ 0.5 to keep this meaning."
     : undefined;
+}
+
+/** Papers mean Δ(u²) by Δu². `power` is as it was typed, with its operator. */
+export function noteOnLaplacian(u: string, power: string): string {
+  const expanded = `m*${u}^(m - 1)*Δ${u} + m*(m - 1)*${u}^(m - 2)*|∇${u}|^2`;
+  return `Write ${expanded} for Δ(${u}^m), or (Δ${u})${power} to keep this meaning.`;
 }

@@ -129,6 +129,11 @@ export class Scope implements Environment {
     return { order, at: (coordinates) => this.graph.partial(coordinates, unknown) };
   }
 
+  laplacianNamed(name: string): string | undefined {
+    const spelling = this.spellings.get(name);
+    return spelling?.kind === "laplacian" ? this.unknowns[spelling.unknown] : undefined;
+  }
+
   elsewhere(unknown: Node, place: Value): Node {
     const { graph, dimension } = this;
     const name = this.unknowns[unknown.unknown];

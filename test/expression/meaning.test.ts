@@ -61,3 +61,30 @@ test.each([
 ])("%j means the same to every reader, and gets no note", (fields) =>
   expect(describe({ ...CROSSED, ...fields }).notes.join()).not.toContain("entry by entry"),
 );
+
+// Δu is 4 everywhere, so u grows at a constant rate.
+const BOWL = { dimension: 2, maturity: 1, volatility: 0, terminal: "|x|^2" };
+
+test.each([
+  ["Δu²", "(Δu)²"],
+  ["Δu^3", "(Δu)^3"],
+  ["-∇²u ** 2", "(Δu)** 2"],
+  ["(∆u^2)", "(Δu)^2"],
+])("%s is noted, with the spelling %s", (nonlinearity, spelling) =>
+  expect(describe({ ...BOWL, nonlinearity }).notes.at(-1)).toContain(`${spelling} to keep`),
+);
+
+test.each([
+  { nonlinearity: "(Δu)^2" },
+  { nonlinearity: "laplacian(u)^2 + 2^Δu" },
+  { nonlinearity: "Δu^2", define: { Δu: 3 } },
+])("%j is no bare power of the Laplacian", (fields) =>
+  expect(describe({ ...BOWL, ...fields }).notes.join()).not.toContain("power of the Laplacian"),
+);
+
+test("Δu² is still (Δu)², and its result has the warning", async () => {
+  const problem = { ...BOWL, volatility: 1, nonlinearity: "0.01*Δu²" };
+  const result = await solve(problem, { samples: 2000, threads: 1, seed: 1 });
+  expect(Math.abs(result.value - 2.16)).toBeLessThan(0.15);
+  expect(result.warnings.map(({ code }) => code)).toContain("notation");
+});
