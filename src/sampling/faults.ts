@@ -12,6 +12,7 @@ import { valueFor } from "../problem/schema.js";
 import type { Coefficient } from "../problem/scope.js";
 import { typedCoefficientsOf } from "../process/diffusions/classify.js";
 import { paysAtWalls } from "../process/walls/passage.js";
+import { singularOf } from "../scheme/movement.js";
 import { Purpose } from "../scheme/plan.js";
 
 type NotFinite = Extract<Fault, { kind: "not-finite" }>;
@@ -55,7 +56,7 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
   if (!x.every(Number.isFinite)) {
     if (view.guide) return undefined;
     return new RunError(
-      `drift, volatility: a path ran off to ${place}. Make them grow more slowly, or give a smaller timeStep.`,
+      `${movingFieldsOf(view).join(", ")}: a path ran off to ${place}. Make the drift and the volatility grow more slowly, or give a smaller timeStep.`,
     );
   }
 
@@ -78,7 +79,7 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
     [Purpose.Movement]: [...view.diffusion.sources, f, ...obstacle, ...guide],
   }[purpose];
   for (const { field, nodes } of suspects) {
-    const culprit = findCulprit(view, nodes, remaining, x);
+    const culprit = findCulprit(view, nodes, remaining, x, field);
     if (!culprit) continue;
     if (typeof culprit !== "string") {
       return blameFunction(culprit.field, culprit.evaluate(remaining, [...x]), place);
@@ -91,7 +92,7 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
   if (view.guide && purpose === Purpose.Movement) return undefined;
   if (purpose === Purpose.Weights) {
     return new RunError(
-      `volatility: is singular at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
+      `${singularOf(view).join(": ")} at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
     );
   }
   if (
@@ -101,13 +102,27 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
     return undefined;
   if (purpose === Purpose.Movement && paysAtWalls(view))
     return new RunError(`boundary: a value is not finite on the wall near ${place}. ${GUARD}`);
-  const { field } = suspects[0];
-  const text = quote(
-    String(
-      valueFor(problem[field.split(".")[0] as "nonlinearity"], problem.unknowns?.[view.unknown]),
-    ),
-  );
+  const { field } = suspects.find((one) => typedIn(view, one.field) !== undefined) ?? f;
+  const input = typedIn(view, field);
+  const text = typeof input === "string" ? quote(input) : "a value";
   return new RunError(`${field}: ${text} is not finite at ${place}. ${GUARD}`);
+}
+
+function keyOf(field: string): string {
+  return field.split(/[.[]/)[0];
+}
+
+/** What a field such as `drift` or `drift.v` holds for this unknown. */
+function typedIn({ problem, unknown }: View<Posed>, field: string): unknown {
+  return valueFor(problem[keyOf(field) as "nonlinearity"], problem.unknowns?.[unknown]);
+}
+
+/** The fields that were typed and that move the paths. */
+function movingFieldsOf(view: View<Posed>): string[] {
+  const typed = view.diffusion.sources
+    .map(({ field }) => field)
+    .filter((field) => typedIn(view, field) !== undefined);
+  return typed.length > 0 ? [...new Set(typed)] : [view.nonlinearityField];
 }
 
 /** Where g applies only the guide's value is needed, and before that its derivatives too. */
@@ -141,6 +156,7 @@ function findCulprit(
   roots: Node[],
   remaining: number,
   x: number[],
+  field = "",
 ): Coefficient | string | undefined {
   const values = valuesAt(view, roots, remaining, x);
   const badValue = (node: Node): number | undefined =>
@@ -157,14 +173,16 @@ function findCulprit(
       !isKnown(part) && isOp(part, Op.Divide) && values.get(part.args[1])?.values?.includes(0),
   );
   let description: string | undefined;
+  let nameless: string | undefined;
   for (; node; node = node.args.find((arg) => badValue(arg) !== undefined)) {
     if (node.kind === "call") return view.scope.functions[node.index];
     const origin = view.scope.origins.get(node);
     const where = origin?.field.startsWith("define.") ? ` in ${origin.field}` : "";
     const fault = isKnown(node) ? `is ${badValue(node)}` : "divides by 0";
-    if (origin)
+    // Equal parts are shared, so the text of an inner one may be that of another field.
+    if (origin && (where || keyOf(origin.field) === keyOf(field) || !description))
       description = `${quote(origin.text.slice(origin.start, origin.end))}${where} ${fault}`;
-    description ??= `a coefficient ${fault}`;
+    nameless ??= `a coefficient ${fault}`;
   }
-  return description;
+  return description ?? nameless;
 }

@@ -7,6 +7,7 @@ import { dependents, dependsOn, isJump, readsPosition, readsTime } from "../expr
 import type { Lowered } from "../lower/lower.js";
 import type { Sampled } from "../lower/system.js";
 import { type Equation, orderOf } from "../problem/pde.js";
+import { valueFor } from "../problem/schema.js";
 import { canWeighSteps, isRegular, typedCoefficientsOf } from "../process/diffusions/classify.js";
 import { groupsOf } from "../process/diffusions/coordinates.js";
 import { eulerStep, plainEulerStep } from "../process/diffusions/euler.js";
@@ -196,14 +197,29 @@ function moverBetween(equation: Sampled, slabs: Slab[], order: number): Mover {
   };
 }
 
+/** The field that a singular σ comes from, and what to say of it. */
+export function singularOf({
+  problem,
+  unknown,
+  nonlinearityField,
+}: Equation): [field: string, fault: string] {
+  return valueFor(problem.volatility, problem.unknowns?.[unknown]) === undefined
+    ? [nonlinearityField, "has a diffusion that is singular"]
+    : ["volatility", "is singular"];
+}
+
 /** σ⁻ᵀZ/√h, for a move that is Gaussian with σ at its birthplace, in x or with its prices in log x. */
 function weightOfVolatility(equation: Sampled, stepsInLogs: boolean): MalliavinWeight {
   const { graph, diffusion, problem } = equation;
   const inverse = diffusion.mixer.inverse(graph);
   if (!inverse || !isRegular(equation)) {
+    const [field, fault] =
+      inverse || problem.correlation === undefined
+        ? singularOf(equation)
+        : ["correlation", "is singular"];
     throw new InputError(
-      inverse || problem.correlation === undefined ? "volatility" : "correlation",
-      'is singular, but the moves "plain-euler" estimate derivatives of u through σ⁻¹. Leave the moves at "auto".',
+      field,
+      `${fault}, but the moves "plain-euler" estimate derivatives of u through σ⁻¹. Leave the moves at "auto".`,
     );
   }
   const { step, root } = stepOf(equation);

@@ -104,3 +104,15 @@ test("a NaN in the branch that if does not take is no fault", async () => {
   );
   expect(Math.abs(a.value - b.value)).toBeLessThan(4 * Math.hypot(a.stdError, b.stdError));
 });
+
+test.each([
+  ["u_t = u_xx - 50*x^3*u_x", { timeStep: 0.1 }],
+  ["u_t = u_xx - 50*x^3*u_x + x^2*u", { timeStep: 0.1, discount: true }],
+  ["u_t = max(x, 0)*u_xx - u_x + u_x^2", { moves: "plain-euler" }],
+  ["u_t = 0.5*u_xx + (x^3 - x)*u_x + (3*x^2 - 1)*u", { discount: true }],
+])("a fault of %s names the field that was typed", async (equation, options) => {
+  const problem = { dimension: 1, maturity: 1, point: 0.5, initial: "normpdf(x)", equation };
+  const { message } = await solve(problem, { ...OPTIONS, ...options }).catch((e) => e);
+  expect(message).toMatch(/^equation: /);
+  expect(message).not.toMatch(/undefined|normpdf/);
+});
