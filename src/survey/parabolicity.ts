@@ -7,7 +7,8 @@ import { DIAGONAL, type Node, range, spreadOver } from "../expression/node.js";
 import { unitMatrix } from "../expression/value.js";
 import { continued } from "../lower/continuation.js";
 import { appliedTo, slopesInHessian } from "../problem/operator.js";
-import type { Context, Equation } from "../problem/pde.js";
+import type { Equation } from "../problem/pde.js";
+import { driftOfProcess, firstBeyondOpenEdge } from "./edges.js";
 import { LARGEST_DIFFERENCED, withConditionAsUnknown } from "./known.js";
 import { type ProbePaths, type ProbeSet, joined } from "./probes.js";
 
@@ -37,7 +38,13 @@ export function illPosedPlace(probes: ProbePaths, probeSets: ProbeSet[]): string
   const places = pick(all, spreadOver(all.remaining.length, Math.floor(most)));
 
   const total = graph.add(ofNonlinearity, graph.scale(ofDiffusion, (unsplit ? 0 : 1) + ROUNDING));
-  return firstNegative(probes.view, withConditionAsUnknown(probes, total, places), places);
+  return firstReached(
+    probes,
+    total,
+    withConditionAsUnknown(probes, total, places),
+    places,
+    !needsJet,
+  );
 }
 
 /** A place where f rises with a fourth derivative by one coordinate, which no diffusion makes up for. */
@@ -67,17 +74,39 @@ export function illPosedPlaceOfGuide(
     appliedTo(view, ofNonlinearity, { jets }),
     view.graph.scale(ofDiffusion, 1 + ROUNDING),
   );
-  return firstNegative(view, probes.evaluator([total])(places), places);
+  return firstReached(
+    probes,
+    total,
+    probes.evaluator([total])(places),
+    places,
+    ofNonlinearity.orders === 0,
+  );
 }
 
-function firstNegative(
-  { scope, dimension }: Context,
+/** `rows` are the values of `total` at the places. It `isKnown` if it does not depend on u. */
+function firstReached(
+  probes: ProbePaths,
+  total: Node,
   rows: Rows,
   places: Places,
+  isKnown: boolean,
 ): string | undefined {
+  const { scope, dimension } = probes.view;
   const matrixAt = (k: number): Float64Array => Float64Array.from(rows, (row) => row[k]);
-  const at = places.remaining.findIndex((_, k) => hasNegativeDirection(matrixAt(k), dimension));
-  return at < 0 ? undefined : scope.describeAt(places, at);
+  const isNegative = (k: number): boolean =>
+    places.x.every((row) => Number.isFinite(row[k])) &&
+    hasNegativeDirection(matrixAt(k), dimension);
+  const all = range(places.remaining.length);
+  const drift = isKnown ? driftOfProcess(probes.view) : undefined;
+  const at = drift
+    ? firstBeyondOpenEdge(
+        probes,
+        { covariance: probes.view.graph.scale(total, 2), drift },
+        places,
+        all.filter(isNegative),
+      )
+    : all.find(isNegative);
+  return at === undefined ? undefined : scope.describeAt(places, at);
 }
 
 /** Symmetric matrices in row-major order, or their diagonals. */
