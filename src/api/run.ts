@@ -11,7 +11,7 @@ import {
 import { localExecutor } from "../executors/threads/local.js";
 import { type Posed, fitEntryOf } from "../lower/pose.js";
 import { drive } from "../sampling/drive.js";
-import { errorFor } from "../sampling/faults.js";
+import { errorFor, errorOfExplosion } from "../sampling/faults.js";
 import { Interruption } from "../sampling/interruption.js";
 import type { StopReason } from "../sampling/stop.js";
 import { type Estimator, estimatorOf } from "../scheme/estimator.js";
@@ -134,7 +134,8 @@ async function sample(
   };
 
   const ending = await drive({ schedule, executor, interruption, seed, stream, check });
-  const error = typeof ending === "string" ? undefined : errorFor(run.posed, ending);
+  const explosion = ending === "overflow" ? errorOfExplosion(run.posed) : undefined;
+  const error = typeof ending === "string" ? explosion : errorFor(run.posed, ending);
   if (error) throw error;
   // Overflowed sums are of no use to a later run.
   if (typeof ending !== "string" || ending === "overflow") return "overflow";

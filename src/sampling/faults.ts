@@ -14,6 +14,7 @@ import { typedCoefficientsOf } from "../process/diffusions/classify.js";
 import { paysAtWalls } from "../process/walls/passage.js";
 import { singularOf } from "../scheme/movement.js";
 import { Purpose } from "../scheme/plan.js";
+import { explodingOf, hasRunOff } from "../survey/runaway.js";
 
 type NotFinite = Extract<Fault, { kind: "not-finite" }>;
 
@@ -28,7 +29,12 @@ const KEEP_INSIDE =
 
 /** Nothing if the estimates simply overflowed: that is an unreliable result, not a failure. */
 export function errorFor(posed: Posed, fault: Fault): RunError | undefined {
-  if (fault.kind === "not-finite") return explain(suspectOf(posed, fault), fault);
+  if (fault.kind === "not-finite") {
+    const error = explain(suspectOf(posed, fault), fault);
+    // What fails at an ordinary place is at fault itself, whatever other paths do.
+    const isExplained = error && !hasRunOff(posed, fault.x);
+    return isExplained ? error : (errorOfExplosion(posed) ?? error);
+  }
   if (fault.kind === "too-deep") {
     return new RunError(
       `A tree grew past ${Limit.Depth} generations. Lower the rate, or shorten the maturity.`,
@@ -36,6 +42,19 @@ export function errorFor(posed: Posed, fault: Fault): RunError | undefined {
   }
   return new RunError(
     "A tree needs more than the kernel's 1 GB of memory. Lower the rate, the nesting or the number of points.",
+  );
+}
+
+/** Nothing unless paths explode. Then they overflow the estimates, however small u is. */
+export function errorOfExplosion(posed: Posed): RunError | undefined {
+  const unknown = explodingOf(posed);
+  if (unknown === undefined) return undefined;
+  const view = viewOf(posed, unknown);
+  const field =
+    movingFieldsOf(view).find((name) => name.startsWith("drift")) ?? view.nonlinearityField;
+  return new RunError(
+    `${field}: the drift points outward and grows faster than x, so paths run off to infinity before the maturity. ` +
+      'If u vanishes far away, as a density does, end them at walls where it is negligible, as in boundary: { inside: "-4 < x < 4", value: 0 }. If not, check the sign of the drift, or give a smaller timeStep.',
   );
 }
 
