@@ -9,7 +9,7 @@ import { type Candidate, type Task, candidateOf } from "./candidate.js";
 import { Contest } from "./contest.js";
 import { GuideSearch, replayFit } from "./guide.js";
 import { chooseMovement, isAbsorbingCheaper } from "./movement.js";
-import { strategiesToUseGuide } from "./strategies.js";
+import { neverSettles, strategiesToUseGuide } from "./strategies.js";
 import type { WarmUp } from "./warm-up.js";
 
 export interface Chosen {
@@ -47,7 +47,9 @@ export async function chooseEstimator(given: Task): Promise<Chosen> {
     const { candidate, isWarmedUp } = contest.leader;
     if (candidate.isOpen && !isWarmedUp) await candidate.search.run();
   };
-  const needsGuide = traitsOf(contest.leader.candidate.search.settings).hasBound;
+  const { settings } = contest.leader.candidate.search;
+  const needsGuide =
+    traitsOf(settings).hasBound || (choice.kind === "auto" && neverSettles(posed, settings));
   // Counted work cannot see a slow JavaScript coefficient, so the clock has the last word.
   if (needsGuide || (stop.samples ?? Infinity) > UNTUNED_SAMPLES)
     await interruption.untilHalfway(tune());

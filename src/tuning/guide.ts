@@ -10,7 +10,7 @@ import type { Task } from "./candidate.js";
 import type { Contest } from "./contest.js";
 import { workOf } from "./rank.js";
 import { SAFE_MARGIN } from "./score.js";
-import { strategiesToUseGuide } from "./strategies.js";
+import { neverSettles, strategiesToUseGuide } from "./strategies.js";
 
 /** Until a guide has shown its worth, all fits together get this share of the run, and this much more. */
 const SPECULATION = { share: 0.12, work: 6e6 };
@@ -90,7 +90,10 @@ export class GuideSearch {
         contest.needed - (candidate.posed.guide ? FEWEST_TREES * score.workPerTree : 0);
     const expected = Math.min(needed, allowed);
     if (work === Infinity) return false;
-    if (score.bound > 0 && work < needed && spent + work <= INDISPENSABLE) return true;
+    const { posed, search } = candidate;
+    const hasNoAnswer = neverSettles(posed, search.settings);
+    if ((hasNoAnswer || (score.bound > 0 && work < needed)) && spent + work <= INDISPENSABLE)
+      return true;
     if (expected < SHORTEST_RUN) return false;
     return candidate.posed.guide
       ? work <= SHARE_OF_NEEDED * needed && spent + work <= SHARE_OF_ALLOWED * allowed

@@ -15,7 +15,7 @@ import {
 import { transitionOf } from "../process/diffusions/transition.js";
 import type { AskedSettings } from "../scheme/asked.js";
 import { hasComparison, refusalOf } from "../scheme/refusals.js";
-import { SCHEME_FOR, isSchemeOpen } from "../scheme/traits.js";
+import { SCHEME_FOR, isSchemeOpen, traitsOf } from "../scheme/traits.js";
 
 export type StrategySettings = Pick<AskedSettings, "scheme" | "follow" | "moves">;
 
@@ -60,6 +60,11 @@ function strategiesFor(posed: Posed): StrategySettings[] {
   if (orderOf(posed) < 2) return [BRANCHING, FOLLOWING, NEWTON];
   if (isPolynomial(posed)) return [FOLLOWING, NEWTON];
   return hasKinkInCurvature(posed) ? [NEWTON] : [NEWTON, FOLLOWING];
+}
+
+/** Whether a series without a guide gives no answer, however long it runs. */
+export function neverSettles(posed: Posed, settings: StrategySettings): boolean {
+  return !!traitsOf(settings).isSeries && !posed.guide && hasKinkInCurvature(posed);
 }
 
 /** At such a kink, Picard's levels pass on their noise and never shrink. */

@@ -177,3 +177,15 @@ test("points far from a payoff are reliable beside the others", async () => {
     expectCovers(result, tails[k] * Math.exp(-0.1), 1e-3, 0);
   });
 });
+
+test("a kink in D²u gets a guide, however few the samples", async () => {
+  const problem = line({
+    volatility: 0,
+    terminal: "max(x - 90, 0) - max(x - 110, 0)",
+    nonlinearity: "0.5*if(D2u > 0, 0.2, 0.1)^2*x^2*D2u",
+  });
+  const results = await solveAt(problem, [70, 100, 130], { samples: 1000, seed: 1 });
+  expect(results.map(({ reliable }) => reliable)).toEqual([true, true, true]);
+  // By finite differences.
+  expect(Math.abs(results[1].value - 11.2046)).toBeLessThan(0.02);
+});
