@@ -25,6 +25,9 @@ const JUMP = 1e-6;
 /** The shares of the time gone by at which an edge must have been there already. The first stands for the start. */
 const EARLIER = [1e-9, ...range(15).map((k) => (k + 1) / 16)];
 
+/** Among a run's many steps, some overshoot by these multiples of what a probe path did. */
+const FARTHER = [1.25, 1.5, 2];
+
 interface Coefficients {
   /** In row-major order, or its diagonal. */
   covariance: Node;
@@ -113,6 +116,13 @@ function openEdges(
       firstNegative(atPoint[k]) >= 0 ||
       !(within[k].pivots[crossed[k]] <= JUMP * atPoint[k].pivots[crossed[k]]),
   );
+
+  // A step that leaps to where the diffusion resumes goes on from there, and finer levels seldom show that error.
+  for (const multiple of FARTHER) {
+    factorsAt(at(high.map((edge) => edge + multiple * (1 - edge)))).forEach((factors, k) => {
+      isOpen[k] ||= firstNegative(factors) < 0 && factors.pivots[crossed[k]] > 0;
+    });
+  }
 
   for (const share of isTimed ? EARLIER : []) {
     const remaining = far.remaining.map((left) => maturity - share * (maturity - left));

@@ -20,13 +20,13 @@ const ALLELES = "x[1]*(1 - x[1])/2*D2u[1,1] + x[2]*(1 - x[2])/2*D2u[2,2] - x[1]*
 const DISC = "(1 - x[1]^2)/2*D2u[1,1] + (1 - x[2]^2)/2*D2u[2,2] - x[1]*x[2]*D2u[1,2]";
 
 test.each([
-  ["0.5*sin(pi*x)*u_xx", {}],
+  ["0.05*sin(pi*x)*u_xx", {}],
   ["0.5*x^2*(1 - x)*u_xx", {}],
   ["0.5*(1 + t)*x^2*(1 - x)*u_xx + 0.1*(1 - 2*x)*u_x", {}],
   ["0.5*x^2*(1 - x)*u_xx", { point: 0.9999 }],
   [ALLELES, PLANE],
   [`${DISC} - x·∇u`, PLANE],
-  ["sum(sin(pi*x)*diag(D2u))", { dimension: 20 }],
+  ["sum(x^2*(1 - x)*diag(D2u))", { dimension: 20 }],
 ])("%s stays where it is parabolic, with %j", async (right, fields) =>
   expect(codes(await solved(right, fields))).not.toContain("not-parabolic"),
 );
@@ -36,6 +36,7 @@ test.each([
   ["the drift, at a flat zero", "x^3*u_xx - u_x", {}],
   ["the drift, for a while", "x*(1 - x)*u_xx - 5*(0.4 < t < 0.5)*u_x", {}],
   ["a drift that depends on u", "x*(1 - x)*u_xx + u*u_x - u_x", {}],
+  ["a step that leaps to where the diffusion resumes", "0.5*sin(pi*x)*u_xx", {}],
   ["a jump in the coefficient", "if(x > 0, 1, -1)*u_xx", {}],
   ["an edge that moves", "(1 - x^2*(t < 0.5))*u_xx", {}],
   ["another coordinate's noise", "x[2]*D2u[1,1] + D2u[2,2]", PLANE],
