@@ -12,7 +12,9 @@ import { valueFor } from "../problem/schema.js";
 import type { Coefficient } from "../problem/scope.js";
 import { typedCoefficientsOf } from "../process/diffusions/classify.js";
 import { paysAtWalls } from "../process/walls/passage.js";
+import { singularOf } from "../scheme/movement.js";
 import { Purpose } from "../scheme/plan.js";
+import { explodingOf, hasRunOff } from "../survey/runaway.js";
 
 type NotFinite = Extract<Fault, { kind: "not-finite" }>;
 
@@ -27,7 +29,12 @@ const KEEP_INSIDE =
 
 /** Nothing if the estimates simply overflowed: that is an unreliable result, not a failure. */
 export function errorFor(posed: Posed, fault: Fault): RunError | undefined {
-  if (fault.kind === "not-finite") return explain(suspectOf(posed, fault), fault);
+  if (fault.kind === "not-finite") {
+    const error = explain(suspectOf(posed, fault), fault);
+    // What fails at an ordinary place is at fault itself, whatever other paths do.
+    const isExplained = error && !hasRunOff(posed, fault.x);
+    return isExplained ? error : (errorOfExplosion(posed) ?? error);
+  }
   if (fault.kind === "too-deep") {
     return new RunError(
       `A tree grew past ${Limit.Depth} generations. Lower the rate, or shorten the maturity.`,
@@ -35,6 +42,19 @@ export function errorFor(posed: Posed, fault: Fault): RunError | undefined {
   }
   return new RunError(
     "A tree needs more than the kernel's 1 GB of memory. Lower the rate, the nesting or the number of points.",
+  );
+}
+
+/** Nothing unless paths explode. Then they overflow the estimates, however small u is. */
+export function errorOfExplosion(posed: Posed): RunError | undefined {
+  const unknown = explodingOf(posed);
+  if (unknown === undefined) return undefined;
+  const view = viewOf(posed, unknown);
+  const field =
+    movingFieldsOf(view).find((name) => name.startsWith("drift")) ?? view.nonlinearityField;
+  return new RunError(
+    `${field}: the drift points outward and grows faster than x, so paths run off to infinity before the maturity. ` +
+      'If u vanishes far away, as a density does, end them at walls where it is negligible, as in boundary: { inside: "-4 < x < 4", value: 0 }. If not, check the sign of the drift, or give a smaller timeStep.',
   );
 }
 
@@ -55,7 +75,7 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
   if (!x.every(Number.isFinite)) {
     if (view.guide) return undefined;
     return new RunError(
-      `drift, volatility: a path ran off to ${place}. Make them grow more slowly, or give a smaller timeStep.`,
+      `${movingFieldsOf(view).join(", ")}: a path ran off to ${place}. Make the drift and the volatility grow more slowly, or give a smaller timeStep.`,
     );
   }
 
@@ -78,7 +98,7 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
     [Purpose.Movement]: [...view.diffusion.sources, f, ...obstacle, ...guide],
   }[purpose];
   for (const { field, nodes } of suspects) {
-    const culprit = findCulprit(view, nodes, remaining, x);
+    const culprit = findCulprit(view, nodes, remaining, x, field);
     if (!culprit) continue;
     if (typeof culprit !== "string") {
       return blameFunction(culprit.field, culprit.evaluate(remaining, [...x]), place);
@@ -91,7 +111,7 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
   if (view.guide && purpose === Purpose.Movement) return undefined;
   if (purpose === Purpose.Weights) {
     return new RunError(
-      `volatility: is singular at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
+      `${singularOf(view).join(": ")} at ${place}, where a derivative of u needs σ⁻¹. Keep it away from 0.`,
     );
   }
   if (
@@ -101,13 +121,27 @@ function explain(view: View<Posed>, fault: NotFinite): RunError | undefined {
     return undefined;
   if (purpose === Purpose.Movement && paysAtWalls(view))
     return new RunError(`boundary: a value is not finite on the wall near ${place}. ${GUARD}`);
-  const { field } = suspects[0];
-  const text = quote(
-    String(
-      valueFor(problem[field.split(".")[0] as "nonlinearity"], problem.unknowns?.[view.unknown]),
-    ),
-  );
+  const { field } = suspects.find((one) => typedIn(view, one.field) !== undefined) ?? f;
+  const input = typedIn(view, field);
+  const text = typeof input === "string" ? quote(input) : "a value";
   return new RunError(`${field}: ${text} is not finite at ${place}. ${GUARD}`);
+}
+
+function keyOf(field: string): string {
+  return field.split(/[.[]/)[0];
+}
+
+/** What a field such as `drift` or `drift.v` holds for this unknown. */
+function typedIn({ problem, unknown }: View<Posed>, field: string): unknown {
+  return valueFor(problem[keyOf(field) as "nonlinearity"], problem.unknowns?.[unknown]);
+}
+
+/** The fields that were typed and that move the paths. */
+function movingFieldsOf(view: View<Posed>): string[] {
+  const typed = view.diffusion.sources
+    .map(({ field }) => field)
+    .filter((field) => typedIn(view, field) !== undefined);
+  return typed.length > 0 ? [...new Set(typed)] : [view.nonlinearityField];
 }
 
 /** Where g applies only the guide's value is needed, and before that its derivatives too. */
@@ -141,6 +175,7 @@ function findCulprit(
   roots: Node[],
   remaining: number,
   x: number[],
+  field = "",
 ): Coefficient | string | undefined {
   const values = valuesAt(view, roots, remaining, x);
   const badValue = (node: Node): number | undefined =>
@@ -157,14 +192,16 @@ function findCulprit(
       !isKnown(part) && isOp(part, Op.Divide) && values.get(part.args[1])?.values?.includes(0),
   );
   let description: string | undefined;
+  let nameless: string | undefined;
   for (; node; node = node.args.find((arg) => badValue(arg) !== undefined)) {
     if (node.kind === "call") return view.scope.functions[node.index];
     const origin = view.scope.origins.get(node);
     const where = origin?.field.startsWith("define.") ? ` in ${origin.field}` : "";
     const fault = isKnown(node) ? `is ${badValue(node)}` : "divides by 0";
-    if (origin)
+    // Equal parts are shared, so the text of an inner one may be that of another field.
+    if (origin && (where || keyOf(origin.field) === keyOf(field) || !description))
       description = `${quote(origin.text.slice(origin.start, origin.end))}${where} ${fault}`;
-    description ??= `a coefficient ${fault}`;
+    nameless ??= `a coefficient ${fault}`;
   }
-  return description;
+  return description ?? nameless;
 }
