@@ -175,6 +175,15 @@ export const GROUPS: Record<string, Group> = {
     leastReliable: 0.95,
     shareOfSeeds: 0.1,
   },
+  "Far data, jumps in time and stiff controls": {
+    pairs: pairsOf(["must-solve"], { relativeTolerance: 3e-3 }, { timeLimit: 15 }),
+    leastReliable: 0.8,
+    shareOfSeeds: 0.04,
+  },
+  "Cases that must not mislead": {
+    pairs: pairsOf(["must-not-mislead"], { relativeTolerance: 3e-3 }, { timeLimit: 2 }),
+    shareOfSeeds: 0.04,
+  },
   "More higher derivatives": {
     pairs: pairsOf(["more-orders"], { relativeTolerance: 0.02 }, { timeLimit: 1 }),
     shareOfSeeds: 0.15,

@@ -8,6 +8,7 @@ import withControls from "../test/support/control-cases.json" with { type: "json
 import withGuides from "../test/support/guide-cases.json" with { type: "json" };
 import withWalls from "../test/support/wall-cases.json" with { type: "json" };
 import coupled from "../test/support/coupled-cases.json" with { type: "json" };
+import hostile from "../test/support/hostile-cases.json" with { type: "json" };
 import switching from "../test/support/switching-cases.json" with { type: "json" };
 import wider from "../test/support/wider-cases.json" with { type: "json" };
 
@@ -43,6 +44,7 @@ export const CASES = [
   withWalls,
   coupled,
   switching,
+  hostile,
 ].flat() as Case[];
 
 export function caseNamed(name: string): Case {

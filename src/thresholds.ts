@@ -20,8 +20,7 @@ export const THRESHOLDS = {
   balancedIndex: 1.5,
   /** In a one-sided tail they are missing mass. A finite variance needs 2, and this adds two errors of the fit. */
   oneSidedIndex: 2.3,
-  /** The residual of a fit that weights differentiate has an index near 1, and its next spike may be this many times its last. Calibrated. */
-  roughResidual: { index: 0.85, spike: 10 },
+
   /** If k equal values carry a variance, its relative error is 1/√k. These ask for more than one, and for four. */
   varianceError: { balanced: 0.95, oneSided: 0.5 },
   /** A term with a smaller share of the variance must be wrong by more before it matters, by this power. Calibrated. */

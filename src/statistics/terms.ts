@@ -25,8 +25,7 @@ export interface Prior {
   stepLevelDecay: number;
   /** What a guide adds to each column, and how far rounding may have taken that. */
   offsets: { values: Float64Array; rounding: Float64Array };
-  /** Whether weights differentiate a fit's residual, which ghosts cannot tame as they do smooth data. */
-  isRough: boolean;
+
   /** u at the points that lie on a wall with a value. */
   known: Map<number, number>;
   /** The relative error of what was computed for the moves, which no sample shows. */
@@ -80,10 +79,10 @@ function pseudoObservationsOf(
 ): PseudoObservation[] {
   // A guide's residual is all spikes, so one that was met may come again.
   const isSpiky = stepLevel > 0 || multilevel.offsets.values.length > 0;
-  const growth = multilevel.isRough && level > 0 ? THRESHOLDS.roughResidual.spike : 1;
+
   const foreseen = [
     ...(stepLevel === 0 ? multilevel.pseudoObservationsIn(level, column) : []),
-    ...(isSpiky ? [{ size: growth * carrierSize(summary, column), chance: 1 }] : []),
+    ...(isSpiky ? [{ size: carrierSize(summary, column), chance: 1 }] : []),
   ];
   const [levelBefore, stepLevelBefore] = stepLevel > 0 ? [level, stepLevel - 1] : [level - 1, 0];
   const before = terms.find(

@@ -15,14 +15,13 @@ import { lagOf } from "../scheme/families.js";
 import { offsetsOf } from "../scheme/offsets.js";
 import { planOfUnknown, timeStepOf } from "../scheme/plan.js";
 import { type Target, middlePoint } from "../scheme/target.js";
-import { traitsOf } from "../scheme/traits.js";
 import type { Prior } from "../statistics/terms.js";
 import { scaled } from "../statistics/unseen.js";
 import { domainTest } from "./admissible.js";
 import { type Breach, timeBreachesOf } from "./breach.js";
+import { hasSingularWall } from "./clearance.js";
 import { coupledOf } from "./coupling.js";
 import { type DataRange, dataRangeOf } from "./data-range.js";
-import { hasSingularWall } from "./clearance.js";
 import { type Findings, findingsOf } from "./findings.js";
 import { influenceOf } from "./influence.js";
 import { ProbePaths } from "./probes.js";
@@ -110,7 +109,7 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
     offsets: offsetsOf(posed, target),
-    isRough: hasRoughResidual(estimator),
+
     known: new Map(
       posed.equations.flatMap((equation) =>
         Array.from(
@@ -123,17 +122,6 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
     unresolvedStepLevels: halvings,
     stepLevelDecay: stepLevelDecayOf(estimator),
   };
-}
-
-/** Only a system's, since one equation can follow its guide instead. A discount that outruns the branching is another cause of tails. */
-function hasRoughResidual({ lowered, settings }: Estimator): boolean {
-  return (
-    lowered.equations.length > 1 &&
-    lowered.posed.guide?.fit !== undefined &&
-    !!traitsOf(settings).balancesWeights &&
-    settings.shift <= settings.rate + 1 / lowered.maturity &&
-    orderOf(lowered) > 0
-  );
 }
 
 /** What halving the step leaves of its error. */

@@ -187,8 +187,7 @@ export class Judge {
   private tails(column: number): Objection[] {
     const { plan, counted } = this.schedule;
     const { tailIndex, tailImbalance, margin, varianceError } = this.diagnose(column);
-    // Its spikes take either sign, and the error bar allows for larger ones.
-    if (this.survey.isRough && tailIndex >= THRESHOLDS.roughResidual.index) return [];
+
     const isRareEverywhere = this.underSampled(column).length === counted.length;
     const origin = !hasChildren(plan) ? "data" : isRareEverywhere ? "rare places" : "branching";
     const tail = { isDerivative: column >= plan.points, origin } as const;

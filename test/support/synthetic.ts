@@ -72,7 +72,7 @@ export function surveyWith({ findings = {}, ...changes } = {}) {
     unresolvedStepLevels: 0,
     stepLevelDecay: 0.5,
     offsets: { values: new Float64Array(), rounding: new Float64Array() },
-    isRough: false,
+
     known: new Map(),
     precision: 0,
     ...changes,

@@ -318,6 +318,22 @@ test.each([
   expect(objectionsTo(sample(NORMAL, 2000, { survey }))).toEqual([objection]);
 });
 
+test.each([
+  ["that some path is expected to have met", { chance: 1e-3, stake: 0.1 }],
+  ["that could not move u by its error", { chance: 1e-9, stake: 0.01 }],
+])("far data %s are no objection", (_, found) => {
+  const survey = { findings: { farData: [{ place: "x = 3", ...found }] } };
+  expect(objectionsTo(sample(NORMAL, 2000, { survey }))).toEqual([]);
+});
+
+test("an interval around 0 says nothing only if it is wider than the data", () => {
+  const objectionsWith = (width) =>
+    objectionsTo(
+      sample(normal(0, 1), 2000, { survey: { dataRangeAt: () => ({ width, deviation: width }) } }),
+    );
+  expect([0.01, 1].map(objectionsWith)).toEqual([[{ code: "uninformative" }], []]);
+});
+
 describe("units", () => {
   const alone = (law) => [plain, [{ law, trees: 2000 }]];
   const cases = [
