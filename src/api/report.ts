@@ -1,6 +1,7 @@
 // Turns the state of a run into results and progress reports.
 import { Count } from "../../assembly/protocol.js";
 import { addUp, range } from "../expression/node.js";
+import { hasInstant } from "../process/timeline.js";
 import type { Schedule } from "../sampling/schedule.js";
 import {
   type StopReason,
@@ -27,6 +28,8 @@ import type {
 import type { Run } from "./state.js";
 
 const NORMAL_95 = 1.959963984540054;
+const ON_INSTANTS =
+  "A condition such as t == 0.5 holds only at an instant, so it has no effect on u. For a payment on a date, spread it over a short window, as in if(abs(t - 0.5) < 0.001, 500, 0).";
 
 function intervalOf({ value, stdError, bias }: Estimate): [number, number] {
   const halfWidth = NORMAL_95 * stdError + bias;
@@ -54,6 +57,12 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
   const { plan } = schedule;
   const accuracies = accuraciesOf(schedule, stop);
   const positions = target.points.length;
+  const terms = posed.equations.flatMap(({ nonlinearity, diffusion }) => [
+    nonlinearity,
+    diffusion.drift,
+    diffusion.scale,
+  ]);
+  const notes = [...posed.scope.notes, ...(hasInstant(posed, terms) ? [ON_INSTANTS] : [])];
 
   return range(positions).map((point) => {
     const unknowns = range(plan.unknowns).map((unknown) =>
@@ -73,8 +82,8 @@ export function resultsOf(run: Run, stopReason: StopReason, seconds: number): Re
       ...estimate,
       reliable: objections.length === 0,
       warnings: [
-        ...objections.map((objection) => warningFor(objection, judge.estimator)),
-        ...Array.from(posed.scope.notes, (message): Warning => ({ code: "notation", message })),
+        ...objections.map((objection) => warningFor(objection, judge.estimator, run.whyUnguided)),
+        ...notes.map((message): Warning => ({ code: "notation", message })),
         ...ignored.map((message): Warning => ({ code: "setting-ignored", message })),
       ],
       samples: schedule.trees,

@@ -20,4 +20,5 @@ export interface Run {
   tuningSeconds: number;
   /** The part of that which went into fitting guides. */
   fitSeconds: number;
+  whyUnguided?: string;
 }

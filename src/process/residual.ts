@@ -78,7 +78,6 @@ export function outputsWithSource(
   const isRunning = graph.complement(path.read("isStopped"));
   // v may lie a little above h where u does not, so a path stops once waiting a moment would lose more.
   // With a whole step for that moment, it would pick out the noise in R.
-
   const loss = graph.product([atTime(source), moment, discount]);
   const stops = graph.multiply(isRunning, graph.less(loss, reward));
   const rise = graph.subtract(yielded, path.read("largest"));

@@ -6,7 +6,6 @@ import type { Process, Wall } from "../process/process.js";
 import { planeAt, projected } from "../process/walls/geometry.js";
 import { timeStepOf } from "../scheme/plan.js";
 import { finite, median } from "../statistics/plain.js";
-import type { Breach } from "./breach.js";
 import { type ProbePaths, joined } from "./probes.js";
 
 /** A step of ℓ²/6 moves a path by ℓ/2.4, so it seldom feels a wall on both sides of it. */
@@ -66,14 +65,18 @@ export function hidesResidualAtWall(
 }
 
 /** D²u jumps at a free boundary, and is cut off at a wall. Steps and fits both smear that over a distance. */
-export function edgeBreachesOf(probes: ProbePaths, sampled: Process, ends: Places): Breach[] {
+export function edgeBeside(
+  probes: ProbePaths,
+  sampled: Process,
+  ends: Places,
+): "wall" | "free boundary" | undefined {
   const { graph, maturity, walls, obstacle, source = graph.zero } = sampled;
   const start = probes.start(maturity);
   if (walls && timeStepOf(probes.plan) !== undefined) {
     const [[clearance]] = evaluator([clearanceOf(sampled, walls)], probes.view.scope)(start);
-    if (clearance < BLUR * Math.sqrt(maturity)) return [{ code: "near-edge", edge: "wall" }];
+    if (clearance < BLUR * Math.sqrt(maturity)) return "wall";
   }
-  if (!obstacle) return [];
+  if (!obstacle) return undefined;
   const spreads = evaluator(
     [graph.broadcast(sampled.diffusion.scale, sampled.dimension)],
     probes.view.scope,
@@ -89,5 +92,5 @@ export function edgeBreachesOf(probes: ProbePaths, sampled: Process, ends: Place
   };
   const stops = graph.less(graph.scale(source, 0.01 * maturity), obstacle);
   const sides = new Set(finite(probes.evaluator([stops])(joined([start, around]))[0]));
-  return sides.size > 1 ? [{ code: "near-edge", edge: "free boundary" }] : [];
+  return sides.size > 1 ? "free boundary" : undefined;
 }

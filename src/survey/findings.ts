@@ -1,34 +1,23 @@
-// What the probe paths of one point find: rare values of g and f, and places where the equation is ill-posed.
-import { derivativesOf } from "../expression/differentiate.js";
-import { DIAGONAL, type Node, isAll, range } from "../expression/node.js";
-import { dependents, marginOf, readsPosition } from "../expression/shape.js";
-import { jetsOf } from "../lower/follow.js";
-import type { Strategy } from "../lower/lower.js";
-import type { Posed } from "../lower/pose.js";
-import { type Pde, type View, orderOf } from "../problem/pde.js";
-import { canHide, mayBeIllPosed } from "../problem/structure.js";
+// What the probe paths of one point find: rare values of g and f, and the assumptions that fail.
+import type { Node } from "../expression/node.js";
+import type { Pde, View } from "../problem/pde.js";
+import { canHide } from "../problem/structure.js";
 import { movedTo, positionOf } from "../process/move.js";
 import type { Process } from "../process/process.js";
 import { weighsAtWalls } from "../process/walls/passage.js";
+import type { Estimator } from "../scheme/estimator.js";
 import { timeStepOf } from "../scheme/plan.js";
-import type { Settings } from "../scheme/settings.js";
-import type { Target } from "../scheme/target.js";
-import { traitsOf } from "../scheme/traits.js";
-import { spreadOf } from "../statistics/plain.js";
 import { type PseudoObservation, scaled } from "../statistics/unseen.js";
 import { exp } from "../wasm/scalar.js";
-import type { Breach } from "./breach.js";
-import { hasBubble } from "./bubbles.js";
+import { type Breach, breachesIn } from "./breach.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
-import { edgeBreachesOf, hidesResidualAtWall } from "./clearance.js";
 import { type FarData, farDataIn } from "./far-data.js";
 import type { Region } from "./influence.js";
-import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
-import { NOISE_SCALES, type ProbePaths, type ProbeSet, plainProbes } from "./probes.js";
+import { NEARER_PROBE_SETS, type ProbePaths, type ProbeSet, noiseIn } from "./probes.js";
 import { type Reach, reachOf } from "./reach.js";
 import { spikesOf } from "./spikes.js";
 import type { Stages } from "./stages.js";
-import { competesAt, landings } from "./switches.js";
+import { landings } from "./switches.js";
 import { asWeighed, reachesAtWalls } from "./walls.js";
 
 export interface Findings extends Pick<Reach, "varies" | "isLight"> {
@@ -42,23 +31,21 @@ export interface Findings extends Pick<Reach, "varies" | "isLight"> {
   farData: FarData[];
 }
 
-/** These probe sets reach where one path in 10⁵ goes. */
-const NEARER_PROBE_SETS = 3;
 const NO_REACH: Reach = { pseudoObservations: [], varies: false, isLight: true };
 
 export function findingsOf(
   probes: ProbePaths,
   { error, sampled }: Stages,
-  settings: Settings,
+  estimator: Estimator,
   refinement: number,
-  { hessian }: Target,
   region?: Region,
 ): Findings {
   const { view, plan } = probes;
   const { maturity } = view;
+  const { settings } = estimator;
   const probeSets = probes.sendAll(refinement);
   const [{ ends, along }] = probeSets;
-  const { discountRate: rate, diffusion, source, nonlinearity: rest } = sampled;
+  const { discountRate: rate, diffusion, source } = sampled;
   const discountRate = rate ? probes.meanOf(rate, along) : 0;
   const decay = (settings.shift + discountRate) * maturity;
   const meanDiscount = Math.abs(decay) < 1e-6 ? 1 : (1 - exp(-decay)) / decay;
@@ -107,14 +94,6 @@ export function findingsOf(
   const isDataLight = (): boolean =>
     reachIn(view, view.condition, "ends").isLight &&
     reachIn(view, probes.forcing(ends), "along").isLight;
-  const isBlind = isBlindTo(
-    view,
-    (view.guide && !isAll(rest, 0)) || sampled.dropsTerms ? view.nonlinearity : rest,
-    ends.x.map(noiseIn),
-  );
-  const competing = view.obstacle && competesAt(probes, sampled, probeSets);
-  const illPosed =
-    mayBeIllPosed(view) && illPosedAt(probes, sampled.strategy, settings, probeSets, refinement);
   // Without a level for branchings, f acts in the first.
   const isAlone = plan.levels.length === 1 || source !== undefined;
   return {
@@ -127,61 +106,11 @@ export function findingsOf(
     spreads: plan.rows > 1 ? ends.x.map(noiseIn) : [],
     // Paths that add up their source need no early branching.
     discountRate: source ? 0 : discountRate,
-    breaches: [
-      ...(illPosed ? [{ code: "not-parabolic", place: illPosed } as const] : []),
-      ...(competing ? [{ code: "no-comparison", place: competing } as const] : []),
-      ...(isBlind ? [{ code: "no-noise" } as const] : []),
-      ...(region?.isCrossed ? [{ code: "crossed-characteristics" } as const] : []),
-      ...(hidesResidualAtWall(probes, sampled, probeSets[NEARER_PROBE_SETS - 1].ends)
-        ? [{ code: "singular-wall" } as const]
-        : []),
-      ...(hasBubble(probes) ? [{ code: "not-unique" } as const] : []),
-      ...(hessian ? edgeBreachesOf(probes, sampled, ends) : []),
-    ],
+    breaches: breachesIn({ probes, probeSets, sampled, estimator, refinement, region }),
     farData: region
       ? farDataIn(region, probes, ends, { condition: error.condition, residual: bare })
       : [],
   };
-}
-
-/** Such paths see only the derivatives of g at one place, and those tell nothing of a kink elsewhere. */
-function isBlindTo(
-  { graph, condition, nonlinearity }: View<Posed>,
-  f: Node,
-  spreads: number[],
-): boolean {
-  const isRough = [...dependents([condition, nonlinearity], readsPosition)].some(
-    (node) => node.kind === "call" || (node.orders === 0 && marginOf(graph, node)),
-  );
-  if (!isRough || spreads.every(Boolean)) return false;
-  if (!spreads.some(Boolean)) return f.orders > 1;
-  const rows = derivativesOf(graph, f, ({ kind, code }) => kind === "unknown" && code === 2);
-  const still = range(spreads.length).filter((k) => spreads[k] === 0);
-  return [...rows].some(([{ index }, row]) =>
-    still.some((k) => [k, DIAGONAL].includes(index) && !isAll(graph.slice(row, k), 0)),
-  );
-}
-
-function illPosedAt(
-  probes: ProbePaths,
-  { follows, absorbs }: Strategy,
-  settings: Settings,
-  probeSets: ProbeSet[],
-  refinement: number,
-): string | undefined {
-  const { view, point } = probes;
-  // Paths that take f's own diffusion stop short of where it vanishes.
-  const plain =
-    follows || absorbs
-      ? plainProbes(view, point).sendAll(4 * refinement, NOISE_SCALES.slice(0, NEARER_PROBE_SETS))
-      : [];
-  // The bound of `newton` holds whatever its paths follow.
-  const jets = follows && !traitsOf(settings).hasBound ? jetsOf(view, view.guide) : undefined;
-  return (
-    (orderOf(view) > 3 ? illPosedPlaceOfFourth(probes, probeSets[0].ends) : undefined) ??
-    illPosedPlace(probes, [...probeSets.slice(0, NEARER_PROBE_SETS), ...plain]) ??
-    (jets && illPosedPlaceOfGuide(probes, jets, probeSets[0].along))
-  );
 }
 
 /** What a path that lingers at a place adds up there, for each unit of the maturity. */
@@ -194,10 +123,4 @@ function sourceAsMet(
   const kept = graph.divide(source, graph.add(decay, graph.one));
   // Where the obstacle binds, the path stops.
   return obstacle ? graph.max(kept, graph.scale(obstacle, 1 / maturity)) : kept;
-}
-
-/** Without noise, a spread is only rounding. */
-function noiseIn(coordinate: Float64Array): number {
-  const spread = spreadOf(coordinate);
-  return spread > 1e-12 * Math.abs(coordinate[0]) ? spread : 0;
 }

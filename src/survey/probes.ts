@@ -11,10 +11,13 @@ import { isInside } from "../process/walls/geometry.js";
 import { untunedSettings } from "../scheme/defaults.js";
 import { type Plan, timeStepOf } from "../scheme/plan.js";
 import { Planner } from "../scheme/planner.js";
-import { average, finite } from "../statistics/plain.js";
+import { average, finite, spreadOf } from "../statistics/plain.js";
 
 /** With 256 paths each, these reach about 2.7, 3.5, 4.4, 5.6, 7 and 9 standard deviations. */
 export const NOISE_SCALES = [1, 1.3, 1.65, 2.1, 2.7, 3.4];
+
+/** These probe sets reach where one path in 10⁵ goes. */
+export const NEARER_PROBE_SETS = 3;
 
 /** No stable path goes this many times as far as every ordinary one, or it matters too rarely. */
 const RUNAWAY = 100;
@@ -133,4 +136,10 @@ export function joined(all: readonly Places[]): Places {
     remaining: join(({ remaining }) => remaining),
     x: all[0].x.map((_, k) => join(({ x }) => x[k])),
   };
+}
+
+/** Without noise, a spread is only rounding. */
+export function noiseIn(coordinate: Float64Array): number {
+  const spread = spreadOf(coordinate);
+  return spread > 1e-12 * Math.abs(coordinate[0]) ? spread : 0;
 }

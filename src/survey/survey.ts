@@ -109,7 +109,6 @@ export async function surveyOf(estimator: Estimator, isOver: () => boolean): Pro
     },
     hiddenByNoise: (level, column) => partOf(column).hiddenByNoise(level),
     offsets: offsetsOf(posed, target),
-
     known: new Map(
       posed.equations.flatMap((equation) =>
         Array.from(
@@ -183,7 +182,7 @@ async function surveyOfUnknown(
     if (isOver()) break;
     const stages = stagesOf(lowered, unknown);
     const probes = new ProbePaths(stages.posed, plan, point);
-    found.push(findingsOf(probes, stages, settings, refinement, target, regionOf?.(point)));
+    found.push(findingsOf(probes, stages, estimator, refinement, regionOf?.(point)));
   }
   const nearest: number[] = [];
   const at = (point: number): Findings =>

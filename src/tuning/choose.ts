@@ -17,6 +17,8 @@ export interface Chosen {
   settings: Settings;
   /** What went into fitting guides. */
   fitSeconds: number;
+  /** Why a guide that was left to the tuner is not used, as a clause. */
+  whyUnguided?: string;
   /** The start of its run, if that has been made. */
   begun?: WarmUp;
 }
@@ -55,7 +57,14 @@ export async function chooseEstimator(given: Task): Promise<Chosen> {
     await interruption.untilHalfway(tune());
   const { candidate, warmUp } = contest.leader;
   const fitSeconds = guides.fitSeconds + replaySeconds;
-  return { posed: candidate.posed, settings: candidate.search.settings, begun: warmUp, fitSeconds };
+  const whyUnguided = choice.kind === "auto" && !isReplay ? guides.whyUnguided : undefined;
+  return {
+    posed: candidate.posed,
+    settings: candidate.search.settings,
+    begun: warmUp,
+    fitSeconds,
+    whyUnguided,
+  };
 }
 
 /** What runs if no pilot finds better. */

@@ -29,6 +29,7 @@ export class GuideSearch {
   fitSeconds = 0;
   private fitter?: Fitter;
   private fineness = 0;
+  private hasFit = false;
 
   constructor(
     private readonly task: Task,
@@ -51,6 +52,18 @@ export class GuideSearch {
     }
   }
 
+  /** Why the leader has no guide, as a clause. */
+  get whyUnguided(): string {
+    const { fitter, task } = this;
+    if (!canFit(task.posed))
+      return "none is fitted to third or fourth derivatives, or above dimension 10,000";
+    if (this.hasFit) return "the fits that were made did no better than plain trees";
+    if (fitter?.nextWork !== Infinity) return "a fit would have taken too much of the time allowed";
+    return this.fineness > 0
+      ? "the fits did not converge"
+      : "no few features of x were found that determine u";
+  }
+
   private readonly isOver = (): boolean => {
     const { interruption } = this.task;
     return interruption.reason !== undefined || interruption.isPastHalfway;
@@ -66,6 +79,7 @@ export class GuideSearch {
     while (!isOver() && this.canAfford(fitter.nextWork + WORK_PER_TRIAL)) {
       const fit = await this.timed(() => fitter.next());
       const name = nameOfFit(++this.fineness);
+      this.hasFit ||= fit !== undefined;
       if (fit && !isOver())
         await contest.enter(guidedBy(posed, name, fit), () => !isOver() && this.canTry());
     }

@@ -22,14 +22,23 @@ const TIME_FINDINGS = {
     "A wall or the obstacle jumps in time, and the stored run began with steps that do not land on those times. Start a new run.",
 };
 
-export function warningFor(objection: Objection, estimator: Estimator): Warning {
-  return { code: objection.code, message: explain(objection, estimator) };
+export function warningFor(
+  objection: Objection,
+  estimator: Estimator,
+  whyUnguided?: string,
+): Warning {
+  return { code: objection.code, message: explain(objection, estimator, whyUnguided) };
 }
 
-function explain(objection: Objection, { lowered: { posed }, settings }: Estimator): string {
+function explain(
+  objection: Objection,
+  { lowered: { posed }, settings }: Estimator,
+  whyUnguided?: string,
+): string {
+  const unguided = whyUnguided ? `No fitted guide is used, since ${whyUnguided}. ` : "";
   const onGuide = posed.guide
     ? "A guide that is closer to u would help."
-    : "A guide may help: give any smooth approximation of u as that option.";
+    : `${unguided}A guide may help: give any smooth approximation of u as that option.`;
   switch (objection.code) {
     case "no-samples":
       return "No tree had finished, so there is no estimate. Allow more time, or lower the rate or the nesting, which make trees large.";

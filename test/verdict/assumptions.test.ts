@@ -102,3 +102,17 @@ test.each([
   expect(result.reliable).toBe(true);
   expectCovers(result, value, 5e-3 * value, accuracy);
 });
+
+test("an instant in f gets a note, and leaves the result reliable", async () => {
+  const problem = { dimension: 1, maturity: 1, terminal: "cos(x)", nonlinearity: "5*(t == 0.5)" };
+  const result = await solve(problem, PLAIN);
+  expect(result.warnings).toEqual([
+    { code: "notation", message: expect.stringContaining("instant") },
+  ]);
+  expect(result.reliable).toBe(true);
+});
+
+test("a result that wants a guide says why it has none", async () => {
+  const { warnings } = await solve(problemOf("one-better-target-d10"), { samples: 4000 });
+  expect(warnings[0].message).toMatch(/No fitted guide is used, since \w+/);
+});
