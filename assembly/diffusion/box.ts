@@ -1,4 +1,4 @@
-// Folds exact moves back into a box, and weighs them: src/problem/walls/images.ts has the method.
+// Folds exact moves back into a box, and weighs them: src/process/walls/images.ts has the method.
 // A program would take twenty passes over each coordinate for what this does in one.
 //
 // The chance of touching a wall is computed in single precision, four at a time, like the normals. Its
