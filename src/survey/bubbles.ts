@@ -26,7 +26,9 @@ export function hasBubble({ view, point }: ProbePaths): boolean {
     condition,
     walls ? isInside(view, walls, { x: positionOf(view) }) : graph.one,
   ]);
+  // Along other lines a second coordinate could raise the noise, as a stochastic volatility does, and then fall back.
   return directionsFrom(point, [condition, diffusion.scale])
+    .filter((unit) => unit.filter(Boolean).length === 1)
     .flatMap((unit) => [unit, unit.map((x) => -x)])
     .some((unit) => {
       let reach = (Math.abs(along(point, unit)) || 1) / 256;

@@ -85,6 +85,7 @@ test.each([
   ],
   ["bubble-call", { terminal: "max(2.3 - x, 0)" }, "not-unique", PLAIN],
   ["bubble-call", { drift: "2*x*(1 - x)" }, "not-unique", PLAIN],
+  ["heston", {}, "not-unique", PLAIN],
   ["gamma-on-a-barrier", { point: 110 }, "near-edge", { ...PLAIN, hessian: true }],
 ])("%s with %j has no %s", async (name, changes, code, options) => {
   expect(codesOf(await solve(problemOf(name, changes), options))).not.toContain(code);
