@@ -14,6 +14,7 @@ import { hasBubble } from "./bubbles.js";
 import { edgeBeside, hidesResidualAtWall } from "./clearance.js";
 import type { Region } from "./influence.js";
 import { illPosedPlace, illPosedPlaceOfFourth, illPosedPlaceOfGuide } from "./parabolicity.js";
+import { hasPeak } from "./peaks.js";
 import {
   NEARER_PROBE_SETS,
   NOISE_SCALES,
@@ -27,7 +28,10 @@ import { competesAt } from "./switches.js";
 /** An assumption that fails. No number of samples mends one. */
 export type Breach =
   | { code: "not-parabolic" | "no-comparison"; place: string }
-  | { code: "no-noise" | "crossed-characteristics" | "singular-wall" | "not-unique" }
+  | {
+      code:
+        "no-noise" | "crossed-characteristics" | "singular-wall" | "not-unique" | "peaked-obstacle";
+    }
   | { code: "unresolved-time"; cause: "instant" | "too many" | "stored" }
   | { code: "near-edge"; edge: "wall" | "free boundary" };
 
@@ -56,6 +60,8 @@ const ASSUMPTIONS: ((evidence: Evidence) => Breach | false)[] = [
     hidesResidualAtWall(probes, sampled, probeSets[NEARER_PROBE_SETS - 1].ends) && {
       code: "singular-wall",
     },
+  ({ probes, probeSets }) =>
+    hasPeak(probes, probeSets[NEARER_PROBE_SETS - 1].along) && { code: "peaked-obstacle" },
   ({ probes }) => hasBubble(probes) && { code: "not-unique" },
   ({ estimator, probes, sampled, probeSets }) => {
     const edge = estimator.target.hessian && edgeBeside(probes, sampled, probeSets[0].ends);

@@ -90,6 +90,8 @@ function explain(
       return "There is no noise, and several characteristics reach the point, as they do behind a shock or at a peak. Paths cannot tell which of them the viscosity solution takes. Add a little diffusion.";
     case "singular-wall":
       return 'The noise dies out at an absorbing wall that paths reach, and there the error of a guide hides from every step. Set the guide to "none".';
+    case "peaked-obstacle":
+      return "The obstacle has a peak or a cap that paths reach, and time steps leap over it. If stopping there is best, put a wall there with the obstacle's value.";
     case "not-unique":
       return "The noise grows faster than x, and g as fast as x, so the equation has many solutions and the mean of g is only one of them. Cap g, or put a wall far out with the value that you mean.";
     case "near-edge":

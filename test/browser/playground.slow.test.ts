@@ -122,7 +122,7 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
     expect(await page.locator(".formula").count()).toBe(2);
   });
 
-  test("takes random variables, and says that they have no heat map", async () => {
+  test("takes random variables, and draws their heat map", async () => {
     const page = await typed(open, {
       equation: "u_t = 0.5*u_xx + expect(u(x + J)) - u",
       condition: "cos(x)",
@@ -130,8 +130,20 @@ describe.skipIf(skipsWithoutChromium("the playground"))("the playground", () => 
       tolerance: "3e-3",
     });
     expectNear(await shownEstimate(page), Math.exp(Math.exp(-0.5) - 1.5), 3e-3);
-    expect(await page.getAttribute("#heat .chart", "data-note")).toContain("non-local");
     expect(await stateOnceDone(page, "#line")).toBe("reliable");
+    expect(await stateOnceDone(page, "#heat")).toBe("done");
+    expect(await page.getAttribute("#heat .chart", "data-note")).toBeNull();
+  });
+
+  test("says that a third derivative has no heat map", async () => {
+    const page = await typed(open, {
+      equation: "u_t = 0.5*u_xx + 0.01*u_xxx",
+      condition: "cos(x)",
+      tolerance: "1e-2",
+    });
+    expect(
+      await page.getAttribute("#heat .chart[data-note*=approximation]", "data-note"),
+    ).toContain("third derivatives");
   });
 
   test("shows a warning on notation beside a reliable result", async () => {

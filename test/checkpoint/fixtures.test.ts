@@ -133,10 +133,17 @@ describe.each([
 });
 
 test("a system that was stored with `follow` goes on without following its guide", async () => {
-  const checkpoint = JSON.parse(readFileSync("test/fixtures/checkpoint-v2-unfollowed-system.json", "utf8"));
+  const checkpoint = JSON.parse(
+    readFileSync("test/fixtures/checkpoint-v2-unfollowed-system.json", "utf8"),
+  );
   const { problem, value, accuracy } = caseNamed("vector-burgers-d2");
   let saved;
-  await solve(problem, { checkpoint, follow: true, samples: 6000, onCheckpoint: (latest) => (saved = latest) });
+  await solve(problem, {
+    checkpoint,
+    follow: true,
+    samples: 6000,
+    onCheckpoint: (latest) => (saved = latest),
+  });
   const result = await solve(problem, { checkpoint: saved, samples: 6e5 });
   expect(result.settings).toEqual(checkpoint.settings);
   // A run that followed would take steps.

@@ -67,6 +67,7 @@ test.each([
   ["exercise-on-equalities", "unresolved-time", { guide: "auto:1", samples: 2000 }],
   ["absorbed-cir", "singular-wall", { guide: "auto:2", samples: 2000 }],
   ["bubble-call", "not-unique", PLAIN],
+  ["american-butterfly", "peaked-obstacle", { guide: "auto:1", samples: 2000 }],
   ["gamma-on-a-barrier", "near-edge", { ...PLAIN, hessian: true }],
   ["gamma-where-exercised", "near-edge", { guide: "auto:3", samples: 2000, hessian: true }],
 ])("%s is not reliable, because of %s", async (name, code, options) => {

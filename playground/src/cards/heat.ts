@@ -17,7 +17,7 @@ const FINE = { columns: 91, rows: 48 };
 /** Coordinates that one picture may evaluate, which bounds its time in a high dimension. */
 const MOST_COORDINATES = 2e6;
 const NO_FIT =
-  "This problem has no quick approximation to draw. That happens with non-local terms, third derivatives and payoffs that depend on many coordinates separately. The estimates do not need one.";
+  "This problem has no quick approximation to draw. That happens with third derivatives, and with payoffs that depend on many coordinates separately. The estimates do not need one.";
 
 export const heatCard = new Card("#heat");
 const sketcher = new Sketcher();
