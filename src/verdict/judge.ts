@@ -65,9 +65,12 @@ export class Judge {
   private saysNothing(point: number): boolean {
     const { value, stdError, bias } = this.schedule.estimate(point);
     const halfWidth = 2 * stdError + bias;
-    if (2 * halfWidth <= Math.abs(value) || this.isRounding(point, point)) return false;
+    if (2 * halfWidth <= Math.abs(value)) return false;
     const { width, deviation } = this.survey.dataRangeAt(point);
-    return halfWidth > width || (deviation > 0 && bias > deviation / 2);
+    return (
+      (halfWidth > width && !this.isRounding(point, point)) ||
+      (deviation > 0 && bias > deviation / 2)
+    );
   }
 
   /** Data that no path is expected to have reached, and that could move u by more than its error. */
