@@ -1,5 +1,5 @@
 // Data in the region of influence that a run's paths may not reach, and that its guide does not account for.
-import type { Places } from "../expression/batch.js";
+import { type Places, evaluator } from "../expression/batch.js";
 import { type Node, addUp, range, spreadOver } from "../expression/node.js";
 import { average, finite } from "../statistics/plain.js";
 import { THRESHOLDS } from "../thresholds.js";
@@ -96,7 +96,7 @@ function errorsOf(
   { condition, residual }: Leftovers,
 ): (place: Float64Array) => number {
   const { point, view } = probes;
-  const evaluate = probes.evaluator([condition, residual]);
+  const [missesAt, residualsAt] = [evaluator([condition]), probes.evaluator([residual])];
   const shares = new Float64Array(TIMES + 1).map((_, k) => Math.min((k + 0.5) / TIMES, 1));
   const remaining = shares.map((share) => (1 - share) * view.maturity);
   return (place) => {
@@ -106,9 +106,12 @@ function errorsOf(
       shares,
       0,
     );
-    const [misses, residuals] = evaluate({ remaining, x: x.slice(0, point.length) });
+    const way = { remaining, x: x.slice(0, point.length) };
+    const [[misses], [residuals]] = [missesAt(way), residualsAt(way)];
+    // A wall that moves may stand in the way before the end.
+    const end = residuals.findIndex(Number.isNaN);
     return (
-      Math.abs(misses[TIMES]) +
+      Math.abs(misses[end < 0 ? TIMES : end] || 0) +
       view.maturity * average(finite(residuals.subarray(0, TIMES)).map(Math.abs))
     );
   };

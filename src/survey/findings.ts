@@ -12,7 +12,7 @@ import { exp } from "../wasm/scalar.js";
 import { type Breach, breachesIn } from "./breach.js";
 import { coupledOf, reachOfCoupling } from "./coupling.js";
 import { type FarData, farDataIn } from "./far-data.js";
-import type { Region } from "./influence.js";
+import { type Region, withWallValues } from "./influence.js";
 import { NEARER_PROBE_SETS, type ProbePaths, type ProbeSet, noiseIn } from "./probes.js";
 import { type Reach, reachOf } from "./reach.js";
 import { spikesOf } from "./spikes.js";
@@ -108,7 +108,10 @@ export function findingsOf(
     discountRate: source ? 0 : discountRate,
     breaches: breachesIn({ probes, probeSets, sampled, estimator, refinement, region }),
     farData: region
-      ? farDataIn(region, probes, ends, { condition: error.condition, residual: bare })
+      ? farDataIn(region, probes, ends, {
+          condition: withWallValues(error, error.condition),
+          residual: bare,
+        })
       : [],
   };
 }

@@ -10,6 +10,7 @@ import { withLinearTermsAbsorbed } from "../problem/absorb.js";
 import { type Equation, type Pde, type View, orderOf } from "../problem/pde.js";
 import { covary } from "../process/diffusions/classify.js";
 import { positionOf } from "../process/move.js";
+import type { Process } from "../process/process.js";
 import { isInside } from "../process/walls/geometry.js";
 import { finite } from "../statistics/plain.js";
 import { SPACING, along, directionsFrom, flowOf, placesAlong, radii } from "./rays.js";
@@ -20,7 +21,7 @@ export interface Ray {
   distances: Float64Array;
   /** The same in standard deviations of the equation's own noise. */
   deviations: Float64Array;
-  /** g, with what the source adds. It is NaN from where the ray has left the domain. */
+  /** g, with what the source adds. The first place beyond a wall has the wall's value, and later ones NaN. */
   data: Float64Array;
   /** The logarithm of how much of a change in those data could reach the point. */
   weights: Float64Array;
@@ -35,7 +36,7 @@ export interface Region {
 }
 
 /** The values of u that are tried, as shares of the way from here to there. */
-const STATES = [0.25, 0.5, 0.75, 1];
+const STATES = [0, 0.25, 0.5, 0.75, 1];
 /** No place counts as more standard deviations away than this, so that a ray without noise has a scale. */
 const FURTHEST = 1e3;
 
@@ -47,9 +48,9 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
   if (isPlain || maturity === 0 || view.scope.functions.length > 0) return undefined;
 
   const direction = graph.position(dimension, dimension);
-  const [g, data] = dataOf(view, equation);
+  const [g, data, inside] = dataOf(view, equation);
   const variance = graph.dot(covary(graph, diffusion, direction), direction);
-  const measure = evaluator([g, data, graph.scale(variance, maturity)]);
+  const measure = evaluator([g, data, graph.scale(variance, maturity), inside]);
   const carry = evaluator(carriersOf(view, equation));
   const flow = flowOf(equation);
   const steps = radii();
@@ -64,8 +65,8 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
     const scale = Math.sqrt(noise) || 0.03 * Math.max(Math.abs(along(centre, unit)), 1);
     const distances = steps.map((step) => step * scale);
     const places = placesAt(distances);
-    const [values, levels, variances] = measure(places);
-    const end = values.findIndex((value) => !Number.isFinite(value));
+    const [values, levels, variances, insides] = measure(places);
+    const end = values.findIndex((value, k) => !Number.isFinite(value) || insides[k - 1] === 0);
     if (end >= 0) levels.fill(NaN, end);
     const deviations = deviationsOf(distances, variances);
     const lengths = distances.map((r, k) => Math.sqrt(variances[k]) || r / deviations[k]);
@@ -124,14 +125,13 @@ function isUnknown({ kind }: Node): boolean {
   return kind === "unknown";
 }
 
-/** g, and g with the source of half the time. Both are NaN outside the walls. */
+/** g; g with the source of half the time; and whether a place is inside. Beyond a wall, its value stands for g. */
 function dataOf(view: View<Pde>, { condition, nonlinearity, walls }: Equation): Node[] {
   const { graph, maturity } = view;
   const source = graph.finite(graph.withUnknownsAt(nonlinearity, () => 0));
   const inside = walls ? isInside(view, walls, { x: positionOf(view) }) : graph.one;
-  return [condition, graph.add(condition, graph.scale(source, maturity / 2))].map((node) =>
-    graph.select(inside, node, graph.number(NaN)),
-  );
+  const data = [condition, graph.add(condition, graph.scale(source, maturity / 2))];
+  return [...data.map((node) => withWallValues(view, node)), inside];
 }
 
 /**
@@ -185,7 +185,11 @@ function carriersOf(view: View<Pde>, { nonlinearity, unknown }: Equation): Node[
   return [
     largest(speed),
     graph.max(graph.scale(largest(variance), 2), graph.zero),
-    graph.select(explodes, graph.number(Infinity), graph.max(largest(rate), graph.zero)),
+    graph.select(
+      graph.finite(explodes),
+      graph.number(Infinity),
+      graph.max(largest(rate), graph.zero),
+    ),
   ];
 }
 
@@ -221,4 +225,13 @@ export function placeOn(
   at: number,
 ): Float64Array {
   return centre.map((x, k) => x + distances[at] * direction[k]);
+}
+
+/** Beyond a wall it is that wall's value, or NaN if the wall reflects. */
+export function withWallValues(process: Process, node: Node): Node {
+  const { graph, walls = [] } = process;
+  return walls.reduce((within, wall) => {
+    const inside = isInside(process, [wall], { x: positionOf(process) });
+    return graph.select(inside, within, wall.value ?? graph.number(NaN));
+  }, node);
 }

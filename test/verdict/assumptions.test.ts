@@ -35,6 +35,22 @@ describe("far data", () => {
     ],
     ["a better target along one coordinate", problemOf("one-better-target-d10")],
     ["a running reward", reward],
+    [
+      "a rarefaction wave",
+      {
+        dimension: 1,
+        maturity: 1,
+        equation: "u_t = 0.02*u_xx + 5*(u - 2)*u_x",
+        initial: "2 + (x < 2)",
+      },
+    ],
+    [
+      "a better value at a wall",
+      problemOf("better-target-far-away", {
+        terminal: "10",
+        boundary: { inside: "x < 2", value: 0 },
+      }),
+    ],
   ])("%s that no path meets is reported", async (_, problem) => {
     expect(codesOf(await solve(problem, PLAIN))).toContain("far-data");
   });
