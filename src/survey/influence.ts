@@ -50,7 +50,14 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
   const direction = graph.position(dimension, dimension);
   const [g, data, inside] = dataOf(view, equation);
   const variance = graph.dot(covary(graph, diffusion, direction), direction);
-  const measure = evaluator([g, data, graph.scale(variance, maturity), inside]);
+  const drift = graph.dot(graph.broadcast(diffusion.drift, dimension), direction);
+  const measure = evaluator([
+    g,
+    data,
+    graph.scale(variance, maturity),
+    inside,
+    graph.scale(drift, maturity),
+  ]);
   const carry = evaluator(carriersOf(view, equation));
   const flow = flowOf(equation);
   const steps = radii();
@@ -65,7 +72,13 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
     const scale = Math.sqrt(noise) || 0.03 * Math.max(Math.abs(along(centre, unit)), 1);
     const distances = steps.map((step) => step * scale);
     const places = placesAt(distances);
-    const [values, levels, variances, insides] = measure(places);
+    const [values, whole, spread, insides, drifts] = measure(places);
+    // A drift that reverts at the rate κ forgets all but the last 1/κ of the time.
+    const memories = distances.map((r, k) => 1 / Math.max((drifts[0] - drifts[k]) / r || 0, 1));
+    const remembered = (row: Float64Array): Float64Array =>
+      row.map((entry, k) => entry * memories[k]);
+    const sources = remembered(whole.map((level, k) => level - values[k] - (whole[0] - values[0])));
+    const [levels, variances] = [values.map((value, k) => value + sources[k]), remembered(spread)];
     const end = values.findIndex((value, k) => !Number.isFinite(value) || insides[k - 1] === 0);
     if (end >= 0) levels.fill(NaN, end);
     const deviations = deviationsOf(distances, variances);
@@ -74,7 +87,8 @@ export function influenceOf(view: View<Pde>): ((point: Float64Array) => Region) 
       (level, k) => (level - levels[0]) / (deviations[k] * lengths[k]) || 0,
     );
     const here = values.map(() => values[0]);
-    const [pulls, spreads, growths] = carry({ ...places, x: [...places.x, here, values, slopes] });
+    const carried = carry({ ...places, x: [...places.x, here, values, slopes] });
+    const [[pulls, spreads], growths] = [carried.slice(0, 2).map(remembered), carried[2]];
     const shortened = withSpread(distances, deviations, spreads);
     const scores = shortened.map((rho, k) => {
       const length = (lengths[k] * deviations[k]) / rho;
